@@ -1,0 +1,57 @@
+from . import papers, plots
+from .api import (
+    benchmark,
+    compare,
+    export_bif,
+    fit,
+    lsq,
+    model_file,
+    predict,
+    pymc_model,
+    read,
+    reproduce,
+    simulate,
+)
+from .benchmarking import Benchmark
+from .classical import LeastSquares
+from .comparison import Comparison
+from .errors import InputError
+from .laws import erfc, exp, log
+from .ledger import Ledger
+from .model import (
+    Batch,
+    Beta,
+    Bias,
+    ChildRange,
+    Children,
+    Data,
+    Distribution,
+    Fixed,
+    HalfNormal,
+    Histogram,
+    LimitState,
+    LogNormal,
+    Model,
+    Noise,
+    NoiseCurve,
+    Normal,
+    Parent,
+    Shared,
+    Simulation,
+    Uniform,
+    Varying,
+)
+from .readings import Readings
+from .result import Result, load
+from .study import load_model
+from .tabulation import tables
+from .version import __version__
+
+__all__ = [
+    "Batch", "Benchmark", "Beta", "Bias", "ChildRange", "Children", "Comparison", "Data",
+    "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError", "LeastSquares", "Ledger",
+    "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal", "Parent", "Readings",
+    "Result", "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "compare",
+    "erfc", "exp", "export_bif", "fit", "load", "load_model", "log", "lsq", "model_file", "papers",
+    "plots", "predict", "pymc_model", "read", "reproduce", "simulate", "tables",
+]  # fmt: skip

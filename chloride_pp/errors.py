@@ -1,0 +1,44 @@
+"""Errors that the user can put right."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from types import UnionType
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the way out."""
+
+
+class NoAgeError(InputError):
+    """A data file does not say how long the concrete was exposed."""
+
+
+class TooLargeError(InputError):
+    """A discrete network would need more memory or time than its limits allow."""
+
+
+class NoHistogramError(InputError):
+    """The histogram rule cannot be applied to these readings."""
+
+
+def choices(given: str, valid: Iterable[str]) -> str:
+    """The sentences that follow an unknown name: the nearest match, then all valid names."""
+    names = list(valid)
+    folded = {name.lower(): name for name in names}
+    nearest = get_close_matches(given.lower(), folded, n=1)
+    hint = f'Did you mean "{folded[nearest[0]]}"? ' if nearest else ""
+    return f"{hint}Choose from: {', '.join(names)}."
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    """The first items, and how many more there are."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def need(value: object, kinds: type | UnionType, what: str) -> None:
+    """Refuse an argument of another type. `what` says what to pass."""
+    if not isinstance(value, kinds):
+        raise InputError(
+            f"A value of type {type(value).__name__} cannot be used here. Pass {what}."
+        )

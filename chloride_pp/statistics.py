@@ -1,0 +1,58 @@
+"""The five statistics reported for every quantity, their errors, and the limits of agreement."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.stats import qmc
+
+STATISTICS = ("mean", "sd", "q05", "q50", "q95")
+LEVELS = np.array([0.05, 0.5, 0.95])
+
+AGREEMENT = np.array([0.1, 0.1, 0.2, 0.2, 0.2])
+"""How far two answers may differ in each statistic, in sds of the quantity."""
+
+PROBABILITY_AGREEMENT = 0.01
+
+MC_ERRORS = 3
+"""A difference within this many Monte Carlo errors agrees, whatever its size."""
+
+_BATCHES = 40
+
+
+def of_draws(draws: np.ndarray) -> np.ndarray:
+    return np.array([draws.mean(), draws.std(ddof=1), *np.quantile(draws, LEVELS)])
+
+
+def moments(weights: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Mean and sd of a discrete distribution."""
+    mean = float(weights @ values)
+    return mean, float(np.sqrt(weights @ (values - mean) ** 2))
+
+
+def step_density(edges: np.ndarray, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A histogram as the corners of its steps: values, and the density at each."""
+    return np.repeat(edges, 2)[1:-1], np.repeat(mass / np.diff(edges), 2)
+
+
+def batch_error(values: np.ndarray) -> np.ndarray:
+    """Monte Carlo error of the mean over the first axis, which runs along chains (batch means)."""
+    batches = np.array_split(values, min(_BATCHES, len(values)))
+    means = np.array([batch.mean(axis=0) for batch in batches])
+    return means.std(axis=0, ddof=1) / np.sqrt(len(means))
+
+
+def quantile_error(quantile: Callable[[float], float], level: float, level_error: float) -> float:
+    """Turn the Monte Carlo error of a quantile's level into one of the quantile.
+
+    The slope is taken over three errors each way; over one, too few draws would set it.
+    """
+    low, high = np.clip([level - 3 * level_error, level + 3 * level_error], 1e-9, 1 - 1e-9)
+    return (quantile(high) - quantile(low)) / 6
+
+
+def even_points(count: int, dimensions: int) -> np.ndarray:
+    """Sobol' points inside the unit cube: a fixed quadrature rule, the same for every seed."""
+    if not dimensions:
+        return np.empty((count, 0))
+    sobol = qmc.Sobol(dimensions, rng=np.random.default_rng(0))
+    return sobol.random_base2(max(count - 1, 1).bit_length())[:count] + 2.0**-31

@@ -1,0 +1,43 @@
+"""Work on several cores, with results that do not depend on how many there are."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_MOST_THREADS = 4  # beyond this the interpreter's lock leaves little to gain
+
+
+def cpu_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def in_order(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    """Like `map`, on threads. Few answers are held at a time, and BLAS starts no threads."""
+    items = list(items)
+    threads = min(cpu_count(), _MOST_THREADS, len(items) // 2)
+    with _libraries().limit(limits=1, user_api="blas"):
+        if threads < 2:
+            yield from map(work, items)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            running: deque[Future[Answer]] = deque()
+            for item in items:
+                running.append(pool.submit(work, item))
+                if len(running) > threads:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()

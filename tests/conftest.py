@@ -1,0 +1,39 @@
+import pytest
+from hypothesis import settings
+
+import chloride_pp as cp
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def imounga():
+    return cp.fit("imounga2020")
+
+
+@pytest.fixture(scope="session")
+def comparison(tmp_path_factory):
+    """All three fits of the bundled study, and the folder that they were written to."""
+    out = tmp_path_factory.mktemp("comparison")
+    return cp.compare("imounga2020", out=out), out
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="cores.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep on one worker the tests that share a compiled sampler, or a module's fixtures."""
+    for item in items:
+        shared = "comparison" in item.fixturenames or item.path.name == "test_comparison.py"
+        shared = shared or item.path.parent.name == "mcmc"
+        own = "benchmarking" if item.path.parent.name == "benchmarking" else item.path.stem
+        item.add_marker(pytest.mark.xdist_group("comparison" if shared else own))

@@ -1,0 +1,74 @@
+"""Small synthetic inputs that several tests share."""
+
+import math
+
+import chloride_pp as cp
+from chloride_pp import readings
+
+HEADER = "core,depth [mm],age [y],chloride [% concrete]\n"
+YEAR = 365.25 * 86400
+
+
+def content(depth, age, Cs, D, Ci=0.0):
+    """Fick's solution in SI units, written apart from the package's."""
+    return Ci + (Cs - Ci) * (1 - math.erf(depth / 1000 / math.sqrt(4 * D * age * YEAR)))
+
+
+def read(source, **hints):
+    """A file as read, before any screening."""
+    return readings.read(source, readings.Hints(**hints))
+
+
+def survey(names=("A", "B", "C", "D"), depths=(5, 15, 25, 35)):
+    """A synthetic survey with a fixed ripple for noise."""
+    rows = []
+    for i, name in enumerate(names):
+        for depth in depths:
+            value = content(depth, 20, 0.4 + 0.05 * i, (6 + 2 * (3 * i % 4)) * 1e-13)
+            rows.append(f"{name},{depth},20,{value + 0.012 * math.sin(7 * i + depth):.4f}\n")
+    return HEADER + "".join(rows)
+
+
+def small_model(**changes):
+    """Two varying parameters and one noise node: quick to solve."""
+    spread = cp.HalfNormal(scale=0.3, upper=1.0)
+    keys = {
+        "law": "fick",
+        "parameters": {
+            "Cs": cp.Varying(median=cp.LogNormal(median=0.5, log_sd=1), log_sd=spread),
+            "D": cp.Varying(median=cp.LogNormal(median=1e-12, log_sd=1), log_sd=spread),
+        },
+        "noise": cp.Noise(floor=cp.HalfNormal(scale=0.05, lower=0.001)),
+    }
+    return cp.Model(**keys | changes)
+
+
+# From 160,000 NUTS draws of an implementation independent of this package.
+IMOUNGA_POSTERIOR = {
+    "Cs_median": (0.2672, 0.0118),
+    "Cs_log_sd": (0.2194, 0.0387),
+    "D_median": (9.62e-12, 1.28e-12),
+    "D_log_sd": (0.286, 0.1055),
+    "alpha[static]": (1.563, 0.292),
+    "alpha[cyclic]": (1.881, 0.347),
+    "noise_floor": (0.02292, 0.00238),
+}
+IMOUNGA_AT_TWO_YEARS = {"unloaded": 0.464, "static": 0.794, "cyclic": 0.881}
+
+# Arbitrary valid arguments for each law. Hyvert's constants describe no real mix.
+_HYVERT = {"error": 1.1, "fc": 45.0, "co2": 0.5}
+LAW_VALUES = {
+    "fick": {"Cs": 0.5, "D": 1e-12, "Ci": 0.02},
+    "ageing": {"Cs": 0.5, "D0": 5e-12, "n": 0.4, "t0": 0.08, "t_ex": 0.1, "Ci": 0.02},
+    "root-time": {"K": 3.0},
+    "petre-lazar": {"gamma": 1.2, "RH": 0.65, "fc": 30.0},
+    "hyvert": _HYVERT | {"beta": 2.0, "n": 0.6, "C2": 3.0, "Q1": 1.5, "phi_p": 0.3},
+    "hyvert-lumped": _HYVERT | {"binding": 85.0},
+}
+
+
+def changed(model, table, **keys):
+    """A model with other keys in one of its tables."""
+    part = getattr(model, table)
+    part = part | keys if isinstance(part, dict) else type(part)(**dict(part) | keys)
+    return cp.Model(**dict(model) | {table: part})
