@@ -1,0 +1,151 @@
+"""Depth of the carbonation front. The named laws are as on the slides of Capra et al.
+
+Each law takes an age in years and a compressive strength `fc` in MPa, and gives a depth in mm. A
+front has no depth of reading, so the first argument is ignored. The published laws grow as the
+square root of time; another `exponent` turns the curve about its value at the age `t0`.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..units import CARBONATION, SECONDS_PER_YEAR
+from .law import Argument, Law, Scaling
+from .special import Array, exp
+
+STRONGEST = (2.1 * 0.06) ** -2
+"""The strength, about 63 MPa, above which Petre-Lazar's depth is negative."""
+
+_GAS_CONSTANT = 8.314462618  # J/(mol K)
+_ATMOSPHERE = 101_325.0  # Pa
+
+
+def _growth(age: Array, exponent: Array, t0: Array) -> Array:
+    return t0**0.5 * (age / t0) ** exponent
+
+
+def root_time(
+    depth: Array, age: Array, *, K: Array, exponent: Array = 0.5, t0: Array = 1.0
+) -> Array:
+    """The plain square-root law, with K in mm per root year."""
+    return K * _growth(age, exponent, t0)
+
+
+def petre_lazar_rate(*, RH: Array, fc: Array) -> Array:
+    """f(RH) k(fc), in mm per root year. The slides give no units; only cm and years fit."""
+    humidity = -3.5833 * RH**2 + 3.4833 * RH + 0.2
+    return 10 * humidity * 365**0.5 * (1 / (2.1 * fc**0.5) - 0.06)
+
+
+def petre_lazar(
+    depth: Array,
+    age: Array,
+    *,
+    gamma: Array,
+    RH: Array,
+    fc: Array,
+    exponent: Array = 0.5,
+    t0: Array = 1.0,
+) -> Array:
+    """Petre-Lazar (2001). `gamma` is the exposure to CO2, and RH the humidity from 0 to 1."""
+    return gamma * petre_lazar_rate(RH=RH, fc=fc) * _growth(age, exponent, t0)
+
+
+def hyvert_diffusivity(*, fc: Array) -> Array:
+    """The reference ratio of CO2's diffusivity to Q1, in m⁵/(mol s)."""
+    return 6.44e-13 * (27.2 * exp(-0.032 * fc)) ** 2
+
+
+def hyvert_lumped(
+    depth: Array,
+    age: Array,
+    *,
+    error: Array,
+    fc: Array,
+    co2: Array,
+    binding: Array,
+    T: Array = 293.15,
+    exponent: Array = 0.5,
+    t0: Array = 1.0,
+) -> Array:
+    """`hyvert`, with the one factor `binding` in place of the constants of the mix."""
+    rate = 2 * error * hyvert_diffusivity(fc=fc) * co2 * _ATMOSPHERE / (_GAS_CONSTANT * T * binding)
+    return 1000 * (rate * SECONDS_PER_YEAR) ** 0.5 * _growth(age, exponent, t0)
+
+
+def hyvert(
+    depth: Array,
+    age: Array,
+    *,
+    error: Array,
+    fc: Array,
+    co2: Array,
+    beta: Array,
+    n: Array,
+    C2: Array,
+    Q1: Array,
+    phi_p: Array,
+    T: Array = 293.15,
+    exponent: Array = 0.5,
+    t0: Array = 1.0,
+) -> Array:
+    """Hyvert et al. (2010). `error` multiplies the square of the depth.
+
+    `co2` is the partial pressure in atmospheres and T the temperature in K. beta, n, C2, Q1 and
+    phi_p describe the mix; C2 and Q1 share a unit, and beta is in its inverse.
+    """
+    bound = C2 * co2**n
+    binding = (1 + beta * bound) * (phi_p * bound / (1 + n) + Q1) / Q1
+    return hyvert_lumped(
+        depth, age, error=error, fc=fc, co2=co2, binding=binding, T=T, exponent=exponent, t0=t0
+    )
+
+
+def _law(
+    name: str, function: Callable[..., Array], own: Mapping[str, Argument], scaling: Scaling | None
+) -> Law:
+    def initiation(cover: Array, threshold: Array, **values: Array) -> Array:
+        """Age at which the front reaches the cover."""
+        t0 = values.get("t0", 1.0)
+        with np.errstate(divide="ignore", over="ignore"):
+            ratio = np.divide(cover, np.maximum(function(0.0, t0, **values), 0.0))
+            return t0 * ratio ** (1 / values.get("exponent", 0.5))
+
+    growth = {
+        "exponent": Argument(lower=0.0, upper=1.0, default=0.5, positive=True),
+        "t0": Argument("y", lower=0.0, default=1.0, positive=True),
+    }
+    papers = () if function is root_time else ("capra",)
+    return Law(name, function, {**own, **growth}, initiation, CARBONATION, scaling, papers=papers)
+
+
+_POSITIVE = Argument(lower=0.0, positive=True)
+_NOT_NEGATIVE, _SHARE = Argument(lower=0.0), Argument(lower=0.0, upper=1.0)
+_HYVERT = {
+    "error": _POSITIVE,
+    "fc": Argument("MPa", lower=0.0, positive=True),
+    "co2": Argument("atm", lower=0.0, upper=1.0, positive=True),
+    "T": Argument("K", lower=200.0, upper=400.0, default=293.15),
+}
+_MIX = {
+    "beta": _NOT_NEGATIVE,
+    "n": _NOT_NEGATIVE,
+    "C2": _NOT_NEGATIVE,
+    "Q1": _POSITIVE,
+    "phi_p": _SHARE,
+}
+_BY_STRENGTH = Scaling("error", hyvert_diffusivity, ("fc",), timed=False)
+
+ROOT_TIME = _law("root-time", root_time, {"K": Argument("mm/√y", lower=0.0, positive=True)}, None)
+PETRE_LAZAR = _law(
+    "petre-lazar",
+    petre_lazar,
+    {
+        "gamma": _POSITIVE,
+        "RH": _SHARE,
+        "fc": Argument("MPa", lower=0.0, upper=STRONGEST, positive=True),
+    },
+    Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False),
+)
+HYVERT = _law("hyvert", hyvert, _HYVERT | _MIX, _BY_STRENGTH)
+HYVERT_LUMPED = _law("hyvert-lumped", hyvert_lumped, _HYVERT | {"binding": _POSITIVE}, _BY_STRENGTH)
