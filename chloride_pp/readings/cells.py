@@ -1,0 +1,117 @@
+"""The text of cells as numbers, ranges and units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..errors import InputError
+from .grid import Exact
+
+_MISSING = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "k.a."}
+_NOT_DETECTED = re.compile(
+    r"n\.? ?[dn]\.?|b\.?d\.?l\.?|not detected|below( the)? detection( limit)?|traces?"
+    r"|< ?(lod|loq|dl|mdl|ld|lq|ng|bg|nwg|rl)"
+)
+_DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?![\d/])|\d[\d.,]*(?<![.,])|\d+\.|[.,]\d+)"
+_NUMBER = rf"(?:(?:[1-9]\d*[ -])?\d+/\d+|{_DIGITS}(?:[.,]\d+)?\.?(?:e[-+]?\d+)?)"
+_UNIT = r'(?:[a-zà-ÿμ%"][^<>]*?)?'
+_QUANTITY = re.compile(
+    rf"(?P<below><=?|≤)? ?(?P<first>[-+]?{_NUMBER}) ?(?P<first_unit>[a-z\"]{{0,6}}?)"
+    rf" ?(?:-|to|à|a|bis|\.\.\.?) ?(?P<second>{_NUMBER}) ?(?P<unit>{_UNIT})"
+)
+_SINGLE = re.compile(rf"(?P<below><=?|≤)? ?(?P<first>[-+]?{_NUMBER}) ?(?P<unit>{_UNIT})")
+_REST_OF_RANGE = re.compile(r"(to|à|a|bis) ?[.,]?\d|[a-z\"]{1,6} ?(-|to|à|a|bis) ?[.,]?\d")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+_LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number or the two ends of a range, still as text, with what follows them."""
+
+    numbers: tuple[str, ...]
+    unit: str
+    below: bool
+    exact: bool
+
+
+@lru_cache(maxsize=2**15)
+def _tidy(cell: str) -> str:
+    if _PLAIN.fullmatch(cell):
+        return str(cell)
+    cell = re.sub("(?<=\\d)(?=[¼-¾⅐-⅞])", " ", cell[:80])
+    cell = unicodedata.normalize("NFKC", cell.replace("″", '"').replace("”", '"'))
+    cell = re.sub("[‐-―−]", "-", cell).replace("⁄", "/").replace("''", '"')  # noqa: RUF001
+    return " ".join(cell.lower().lstrip("'").split())
+
+
+def is_missing(cell: str) -> bool:
+    return _tidy(cell) in _MISSING
+
+
+def is_not_detected(cell: str) -> bool:
+    return bool(_NOT_DETECTED.fullmatch(_tidy(cell)))
+
+
+@lru_cache(maxsize=2**15, typed=True)
+def quantity(cell: str) -> Quantity | None:
+    text, exact = _tidy(cell), isinstance(cell, Exact)
+    if _PLAIN.fullmatch(text):
+        return Quantity((text,), "", False, exact)
+    match = _SINGLE.fullmatch(text)
+    if match and not _REST_OF_RANGE.match(match["unit"]):
+        return Quantity((match["first"],), match["unit"], bool(match["below"]), exact)
+    match = _QUANTITY.fullmatch(text)
+    if match and not match["below"] and match["first_unit"] in ("", match["unit"]):
+        return Quantity((match["first"], match["second"]), match["unit"], False, exact)
+    return None
+
+
+def is_numeric(cell: str) -> bool:
+    """Loosely: whether a cell reads as a measurement rather than a name."""
+    found = quantity(cell)
+    if found is None:
+        return False
+    return not re.search(r"\d", found.unit.replace("3", "").replace("100", ""))
+
+
+def decimal_marks(quantities: Iterable[Quantity | None]) -> set[str]:
+    """The marks that some number shows, beyond doubt, to be decimal."""
+    marks = set()
+    for found in filter(None, quantities):
+        for text in () if found.exact else found.numbers:
+            last = re.search(r"([.,])\d+(?:e.*)?$", text)
+            if last and not _LIKE_THOUSANDS.fullmatch(text):
+                marks.add(last[1] if text.count(last[1]) == 1 else ".,".replace(last[1], ""))
+    return marks
+
+
+def to_float(text: str, exact: bool, marks: set[str], stated: bool) -> float:
+    """`marks` are the decimal marks in use, and `stated` whether the user has said so.
+
+    Raises ValueError for text that is no number, and InputError for an ambiguous one.
+    """
+    if "/" in text:
+        *whole, above, below = map(int, re.split("[ /-]", text))
+        if not 0 < above < below or below not in (2, 4, 8, 16, 32):
+            raise ValueError(text)
+        return sum(whole) + above / below
+    text = re.sub("[ '’]", "", text)
+    if (doubt := _LIKE_THOUSANDS.fullmatch(text)) and not exact:
+        mark = doubt[1]
+        if not stated and mark not in marks and (marks or mark == ","):
+            raise InputError(
+                f"the file does not show whether its {'comma' if mark == ',' else 'point'} marks "
+                "decimals or thousands. Pass --decimal comma or --decimal point."
+            )
+        text = text.replace(mark, "." if mark in marks or not marks else "")
+    elif (grouped := _GROUPED.fullmatch(text)) and not exact:
+        text = text.replace(grouped[1], "")
+    value = float(text.replace(",", "."))
+    if not math.isfinite(value):
+        raise ValueError(text)
+    return value

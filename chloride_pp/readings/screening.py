@@ -1,0 +1,114 @@
+"""Leaving out the convection zone, and naming implausible readings."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from .. import units
+from ..errors import InputError, listed
+from .table import Readings
+
+FEWEST_READINGS = 3
+_NAMED = 8
+
+
+def parse_convection(text: str, place: str = "--convection") -> str | float:
+    """Either "peak", "none", or a depth in mm."""
+    if text in ("peak", "none"):
+        return text
+    try:
+        return units.millimetres(text, place)
+    except InputError:
+        raise InputError(
+            f'{place}: "{text}" is not understood. Choose peak, none, or a depth such as 5mm.'
+        ) from None
+
+
+def screen(readings: Readings, convection: str) -> Readings:
+    """Mark the readings shallower than each profile's peak, or than a depth, as left out.
+
+    A slice counts as being at its middle.
+    """
+    table, warnings = readings.table.copy(), list(readings.warnings)
+    zone = parse_convection(convection)
+    if readings.measures == units.CHLORIDE and (rising := _rising(readings.used)):
+        warnings.append(
+            "These profiles rise with depth, and do not look like ingress from this face: "
+            f"{listed(rising, _NAMED)}. Check which end the depths are measured from."
+        )
+    if zone != "none" and readings.measures == units.CARBONATION:
+        raise InputError(f"{readings.name}: carbonation has no convection zone. Drop --convection.")
+    if zone != "none":
+        live = table[table["left_out"] == ""]
+        limit = _peak_depths(live) if isinstance(zone, str) else zone
+        shallow = live["depth"] < limit - 1e-9
+        reason = "shallower than the peak" if zone == "peak" else f"shallower than {zone:g} mm"
+        table.loc[live.index[shallow], "left_out"] = reason
+        rest = live[~shallow].groupby("core").size().reindex(live["core"].unique(), fill_value=0)
+        short = list(rest.index[rest < FEWEST_READINGS])
+        in_short = table["core"].isin(short) & (table["left_out"] == "")
+        table.loc[in_short, "left_out"] = f"core has under {FEWEST_READINGS} usable readings"
+        if short:
+            warnings.append(
+                f"Cores left out, with under {FEWEST_READINGS} readings beyond the convection "
+                f"zone: {listed(short, _NAMED)}. --convection none keeps them."
+            )
+    screened = replace(readings, table=table)
+    return replace(screened, warnings=(*warnings, *_implausible(screened)))
+
+
+def check_something_is_left(readings: Readings) -> None:
+    if readings.used.empty:
+        sentences = [f"no core keeps {FEWEST_READINGS} readings beyond the convection zone."]
+        sentences += [warning for warning in readings.warnings if "rise with depth" in warning]
+        if readings.table["core"].is_unique:
+            sentences.append("Each core has one reading; --column core=NAME picks another column.")
+        sentences.append("To fit them as they are, pass --convection none.")
+        raise InputError(f"{readings.name}: {' '.join(sentences)}")
+
+
+def _rising(table: pd.DataFrame) -> list[str]:
+    """Cores whose readings climb with depth, by a good part of their level."""
+    profile = table.groupby(["core", "age"], sort=False).ngroup()
+    x, y = (
+        table[name] - table[name].groupby(profile).transform("mean") for name in ("depth", "value")
+    )
+    xy, xx, yy = ((a * b).groupby(profile).sum() for a, b in ((x, y), (x, x), (y, y)))
+    values = table["value"].groupby(profile)
+    climbs = (
+        (xy > 0.7 * (xx * yy) ** 0.5)
+        & (values.min() < 0.6 * values.max())
+        & (values.size() >= FEWEST_READINGS)
+    )
+    return list(table["core"].groupby(profile).first()[climbs].unique())
+
+
+def _peak_depths(table: pd.DataFrame) -> pd.Series:
+    """For each row, the shallowest depth at which its profile is highest (replicates averaged)."""
+    level = table.groupby(["core", "age", "depth"])["value"].transform("mean")
+    profile = [table["core"], table["age"]]
+    at_peak = level == level.groupby(profile).transform("max")
+    return table["depth"].where(at_peak).groupby(profile).transform("min")
+
+
+def _implausible(readings: Readings) -> list[str]:
+    """A blank correction can leave a reading a little below zero, but not far below."""
+    used, top = readings.used, abs(readings._top) if len(readings.used) else 0.0
+    kinds = {
+        "far below zero": used[used["value"] < -0.1 * top],
+        "over 20 times the typical core's highest": used[used["value"] > 20 * top],
+    }
+    warnings = []
+    for kind, rows in kinds.items():
+        if len(rows):
+            front = readings.measures == units.CARBONATION
+            place = "{age:.3g} years" if front else "{depth:g} mm"
+            names = [
+                f"{r.core} at {place.format(**r._asdict())} ({r.value:g})"
+                for r in rows.itertuples()
+            ]
+            warnings.append(
+                f"Readings {kind}: {listed(names, _NAMED)}. They are used as given; "
+                "check them against the laboratory's sheet."
+            )
+    return warnings

@@ -1,0 +1,119 @@
+"""The tidy table of readings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..display import Displayed
+from ..serialise import strict
+from ..units import CARBONATION, CHLORIDE, DAYS_PER_YEAR
+
+ALL = "all"
+"""The one group of a survey that has no groups."""
+
+SYNTHETIC_PREFIX = "synthetic-"
+"""Starts the name of every simulated core, so that the label survives a trip through CSV."""
+
+
+class Skipped(NamedTuple):
+    """A row of the file that holds no reading."""
+
+    row: int
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Readings(Displayed):
+    """One row of `table` per reading. `understood` says how the file was read.
+
+    The columns are core, group, operator ("" if not given), depth (mm, to the middle of a slice),
+    width (of the slice, or 0), age (years), value (in `unit`), censored (the value is a detection
+    limit that the reading is below), left_out (why no fit uses the reading, or "") and row (in the
+    file). The depth of a carbonation front is its value, in mm, and its `depth` is 0.
+    """
+
+    table: pd.DataFrame
+    unit: str
+    name: str
+    warnings: tuple[str, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    understood: tuple[str, ...] = ()
+
+    @cached_property
+    def used(self) -> pd.DataFrame:
+        """The rows that the fits use."""
+        return self.table[self.table["left_out"] == ""].reset_index(drop=True)
+
+    @property
+    def groups(self) -> list[str]:
+        """Group names, in order of first appearance."""
+        return list(self.used["group"].unique())
+
+    @property
+    def cores(self) -> list[str]:
+        """Core names, in order of first appearance."""
+        return list(self.used["core"].unique())
+
+    @property
+    def operators(self) -> list[str]:
+        return list(self.used["operator"].unique())
+
+    @property
+    def measures(self) -> str:
+        return CARBONATION if self.unit == "mm" else CHLORIDE
+
+    @property
+    def _top(self) -> float:
+        """The median over cores of each core's highest reading: the survey's scale."""
+        return float(self.used.groupby("core")["value"].max().median())
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.table["core"].str.startswith(SYNTHETIC_PREFIX).all())
+
+    @property
+    def left_out(self) -> list[dict[str, Any]]:
+        """The readings that no fit uses, each with its reason."""
+        rows = self.table[self.table["left_out"] != ""]
+        names = {
+            "core": "core",
+            "depth": "depth_mm",
+            "value": "value",
+            "left_out": "reason",
+            "row": "row",
+        }
+        return rows[list(names)].rename(columns=names).to_dict(orient="records")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `read --json` prints."""
+        table = self.table[self.table["value"].notna()]
+        columns = {
+            "core": table["core"],
+            "depth_mm": table["depth"],
+            "age_days": (table["age"] * DAYS_PER_YEAR).round(9),
+            "value": table["value"],
+            "censored": table["censored"],
+            "width_mm": table["width"],
+            "group": table["group"],
+            "operator": table["operator"],
+            "row": table["row"],
+            "used": table["left_out"] == "",
+        }
+        return strict(
+            {
+                "format": 1,
+                "unit": self.unit,
+                "measures": self.measures,
+                "understood": self.understood,
+                "readings": pd.DataFrame(columns).to_dict(orient="records"),
+                "left_out": self.left_out,
+                "skipped": [row._asdict() for row in self.skipped],
+                "warnings": self.warnings,
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<Readings of {self.name}, in {self.unit or 'no stated unit'}>\n{self.table}"

@@ -1,0 +1,41 @@
+"""Readings as a tidy table and as CSV."""
+
+import re
+
+import pandas as pd
+
+from .. import units
+from .table import ALL, Readings
+
+_FORMULA = r"^(?=[=+\-@\t\r])"
+
+
+def to_frame(readings: Readings, group_column: str, everything: bool = False) -> pd.DataFrame:
+    """The readings in use under the tidy header; or `everything`, with why any is left out."""
+    table = readings.table if everything else readings.used
+    columns = {"core": table["core"]}
+    if (table["group"] != ALL).any():
+        columns[group_column] = table["group"]
+    if (table["operator"] != "").any():
+        columns["operator"] = table["operator"]
+    if table["width"].any():
+        columns["from [mm]"] = table["depth"] - table["width"] / 2
+        columns["to [mm]"] = table["depth"] + table["width"] / 2
+    elif readings.measures == units.CHLORIDE:
+        columns["depth [mm]"] = table["depth"]
+    columns["age [y]"] = table["age"]
+    value = table["value"]
+    if table["censored"].any():
+        value = value.astype(object).mask(table["censored"], value.map("<{:.12g}".format))
+    columns[readings.measures + (f" [{readings.unit}]" if readings.unit else "")] = value
+    return pd.DataFrame(columns | ({"left out": table["left_out"]} if everything else {}))
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """A name that a spreadsheet would run as a formula gets an apostrophe; reading removes it."""
+
+    def as_text(cell: object) -> object:
+        return re.sub(_FORMULA, "'", cell) if isinstance(cell, str) else cell
+
+    safe = table.map(as_text).rename(columns=as_text)
+    return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
