@@ -1,0 +1,43 @@
+"""The model description: parameters, priors and noise, as Python objects and as TOML."""
+
+from .default import default_model
+from .description import Data, Model
+from .distributions import Beta, Distribution, HalfNormal, LogNormal, Normal, Uniform
+from .hierarchy import Hierarchy, Node
+from .histogram import ChildRange, Children, Histogram, Parent
+from .limit_state import LimitState
+from .noise import Bias, Noise, NoiseCurve
+from .parameters import Fixed, Shared, Varying
+from .simulation import Batch, Simulation
+from .toml import from_toml, to_toml
+from .validation import validated
+
+__all__ = [
+    "Batch",
+    "Beta",
+    "Bias",
+    "ChildRange",
+    "Children",
+    "Data",
+    "Distribution",
+    "Fixed",
+    "HalfNormal",
+    "Hierarchy",
+    "Histogram",
+    "LimitState",
+    "LogNormal",
+    "Model",
+    "Node",
+    "Noise",
+    "NoiseCurve",
+    "Normal",
+    "Parent",
+    "Shared",
+    "Simulation",
+    "Uniform",
+    "Varying",
+    "default_model",
+    "from_toml",
+    "to_toml",
+    "validated",
+]

@@ -1,0 +1,93 @@
+"""A model as a TOML file that explains itself."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import tomli_w
+
+from .description import Model
+from .toml import FORMAT
+
+_TOP = """\
+# A chloride_pp model. Edit it, then run: chloride-pp fit THIS_FILE.toml
+#
+# A prior is one of these, and lower and upper cut any of them:
+#   { dist = "lognormal", median = 1.0, log_sd = 0.5 }    90 % lies within a factor exp(1.64 log_sd)
+#   { dist = "normal", mean = 1.0, sd = 0.2, lower = 0.0 }
+#   { dist = "halfnormal", scale = 1.0 }
+#   { dist = "uniform", lower = 0.0, upper = 1.0 }
+#   { dist = "beta", mean = 0.3, sd = 0.1 }"""
+
+_KINDS = {
+    "fixed": 'Known. To estimate it, write kind = "shared", and a prior in place of the value.',
+    "shared": 'One unknown for all cores. To fix it, write kind = "fixed" and a value.',
+    "varying": "Lognormal over cores: a prior for the median, and one for the sd of the logarithm.",
+}
+_MEANINGS = {
+    "Cs": "Surface content",
+    "Ci": "Content before exposure",
+    "D": "Apparent diffusion coefficient",
+    "D0": "Diffusion coefficient when the concrete is t0 old",
+    "t_ex": "Age of the concrete when exposure began",
+    "K": "Carbonation depth after one year",
+}
+_TABLES = {
+    "data": "The readings, relative to this file, and how to read them. --data names another file.",
+    "noise": (
+        "A reading is Student-t with nu degrees of freedom. At a content C its scale is the root\n"
+        "of floor² + (rel C)². Each is a number or a prior."
+    ),
+    "limit_state": (
+        "Corrosion starts when the content at the cover (mm) reaches the threshold, or the\n"
+        "front the cover. Each is a number or a distribution. The service life ends when the\n"
+        "probability reaches the target."
+    ),
+    "histogram": "The papers' network, for compare and --evidence histogram. Nothing else uses it.",
+    "simulation": "A synthetic survey, for simulate and when there is no data file.",
+}
+_SUBTABLES = ("parents", "truth", "curve", "columns")
+
+
+def commented_toml(model: Model, content_unit: str) -> str:
+    content = model.model_dump(exclude_none=True)
+    if not model.papers:
+        del content["papers"]
+    parameters = content.pop("parameters")
+    tables = {name: content.pop(name) for name in _TABLES if name in content}
+    parts = [_TOP, "\n".join(_pairs({"format": FORMAT} | content))]
+    parts += _table("data", _TABLES["data"], tables.pop("data"))
+    for name, keys in parameters.items():
+        unit = keys.get("unit") or model.unit(name, content_unit)
+        meaning = _MEANINGS.get(name, name) + (f", in {unit}." if unit else ".")
+        parts += _table(f"parameters.{name}", f"{meaning}\n{_KINDS[keys['kind']]}", keys)
+    for name, keys in tables.items():
+        parts += _table(name, _TABLES[name], keys)
+    return "\n\n".join(parts) + "\n"
+
+
+def _table(name: str, comment: str, keys: dict[str, Any]) -> Iterator[str]:
+    own = {
+        key: value for key, value in keys.items() if key not in _SUBTABLES and value not in ({}, ())
+    }
+    lines = [f"# {line}" for line in comment.splitlines()]
+    yield "\n".join([*lines, f"[{name}]", *_pairs(own)])
+    for key in _SUBTABLES:
+        if keys.get(key):
+            yield from _table(f"{name}.{key}", "", keys[key])
+
+
+def _pairs(keys: dict[str, Any]) -> list[str]:
+    leading = sorted(keys, key=lambda key: (key not in ("kind", "dist"), key in ("lower", "upper")))
+    return [
+        f"{key if re.fullmatch(r'[A-Za-z0-9_]+', key) else _value(key)} = {_value(keys[key])}"
+        for key in leading
+    ]
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()

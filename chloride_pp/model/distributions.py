@@ -1,0 +1,210 @@
+"""Distributions for priors, covers and thresholds. Each can be cut to `lower` and `upper`."""
+
+import math
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import AllowInfNan, BeforeValidator, Field, Strict, model_validator
+from scipy import stats
+
+from .validation import Description
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+Number = Annotated[float, Strict(), AllowInfNan(False), BeforeValidator(_plain)]
+Positive = Annotated[Number, Field(gt=0)]
+
+
+class Distribution(Description):
+    """A distribution of one real number."""
+
+    lower: Number | None = None
+    upper: Number | None = None
+
+    def _uncut(self) -> Any:
+        """The frozen SciPy distribution, before `lower` and `upper` cut it."""
+        raise ValueError(
+            "it is only the base class. Use Normal, LogNormal or another of its kinds."
+        )
+
+    def _formula(self) -> str:
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _valid(self) -> Self:
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError(f"lower ({self.lower:g}) must be below upper ({self.upper:g}).")
+        if not _cut(self)[2] > 1e-9:
+            raise ValueError("lower and upper cut off nearly all of the distribution. Widen them.")
+        return self
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return _support(self, _cut(self)[0])
+
+    def logpdf(self, x: ArrayLike) -> np.ndarray:
+        base, _, mass = _cut(self)
+        lower, upper = self.support
+        x = np.asarray(x, dtype=float)
+        return np.where((lower <= x) & (x <= upper), base.logpdf(x) - math.log(mass), -np.inf)
+
+    def cdf(self, x: ArrayLike) -> np.ndarray:
+        base, below, mass = _cut(self)
+        return np.clip((base.cdf(x) - below) / mass, 0, 1)
+
+    def quantile(self, p: ArrayLike) -> np.ndarray:
+        base, below, mass = _cut(self)
+        return np.clip(base.ppf(below + mass * np.asarray(p)), *self.support)
+
+    def scaled(self, factor: float) -> Self:
+        """The same distribution in a unit that is `factor` times smaller."""
+        sized = ("lower", "upper", "mean", "sd", "median", "scale")
+        update = {k: v * factor for k in sized if (v := getattr(self, k, None)) is not None}
+        return self.model_copy(update=update)
+
+    def __str__(self) -> str:
+        bounds = (("above", self.lower), ("below", self.upper))
+        cuts = [f", {side} {bound:.4g}" for side, bound in bounds if bound is not None]
+        return self._formula() + "".join(cuts)
+
+
+def _support(distribution: Distribution, base: Any) -> tuple[float, float]:
+    lower, upper = map(float, base.support())
+    if distribution.lower is not None:
+        lower = max(lower, distribution.lower)
+    if distribution.upper is not None:
+        upper = min(upper, distribution.upper)
+    return lower, upper
+
+
+@lru_cache(maxsize=256)
+def _cut(distribution: Distribution) -> tuple[Any, float, float]:
+    """The uncut distribution, its mass below the support, and its mass inside."""
+    base = distribution._uncut()
+    below, through = base.cdf(_support(distribution, base))
+    return base, float(below), float(through - below)
+
+
+class _ByMoments(Distribution):
+    mean: Number | None = None
+    sd: Positive | None = None
+    cov: Positive | None = None
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """Mean and sd before any cut."""
+        if self.mean is None or (self.sd is None) == (self.cov is None):
+            raise ValueError("give the mean, and either sd or cov (sd / mean).")
+        if self.sd is None and self.mean == 0:
+            raise ValueError("cov needs a mean that is not zero. Give sd instead.")
+        return self.mean, self.sd or abs(self.mean) * (self.cov or 0.0)
+
+    @property
+    def _has_moments(self) -> bool:
+        return (self.mean, self.sd, self.cov) != (None, None, None)
+
+
+class Normal(_ByMoments):
+    """Normal, by `mean` and either `sd` or `cov`."""
+
+    dist: Literal["normal"] = "normal"
+
+    def _uncut(self) -> Any:
+        return stats.norm(*self.moments)
+
+    def _formula(self) -> str:
+        return "normal(mean {:.4g}, sd {:.4g})".format(*self.moments)
+
+
+class LogNormal(_ByMoments):
+    """Lognormal, by `median` and `log_sd`, or by `mean` and either `sd` or `cov`."""
+
+    dist: Literal["lognormal"] = "lognormal"
+    median: Positive | None = None
+    log_sd: Positive | None = None
+
+    @property
+    def log_moments(self) -> tuple[float, float]:
+        """Mean and sd of the logarithm."""
+        if self.median and self.log_sd and not self._has_moments:
+            return math.log(self.median), self.log_sd
+        if self.median or self.log_sd or not self._has_moments:
+            raise ValueError("give median and log_sd, or else mean and either sd or cov.")
+        mean, sd = self.moments
+        if mean <= 0:
+            raise ValueError(f"the mean is {mean:g}; a lognormal needs one above zero.")
+        variance = math.log1p((sd / mean) ** 2)
+        return math.log(mean) - variance / 2, math.sqrt(variance)
+
+    def _uncut(self) -> Any:
+        location, spread = self.log_moments
+        return stats.lognorm(spread, scale=math.exp(location))
+
+    def _formula(self) -> str:
+        location, spread = self.log_moments
+        return f"lognormal(median {math.exp(location):.4g}, log-sd {spread:.4g})"
+
+
+class HalfNormal(Distribution):
+    """The positive half of a normal with mean 0 and sd `scale`."""
+
+    dist: Literal["halfnormal"] = "halfnormal"
+    scale: Positive
+
+    def _uncut(self) -> Any:
+        return stats.halfnorm(scale=self.scale)
+
+    def _formula(self) -> str:
+        return f"half-normal({self.scale:.4g})"
+
+
+class Uniform(_ByMoments):
+    """Uniform, by `lower` and `upper`, or by `mean` and either `sd` or `cov`."""
+
+    dist: Literal["uniform"] = "uniform"
+
+    def _uncut(self) -> Any:
+        if self._has_moments:
+            mean, sd = self.moments
+            return stats.uniform(mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd)
+        if self.lower is None or self.upper is None:
+            raise ValueError("give lower and upper, or else mean and either sd or cov.")
+        return stats.uniform(self.lower, self.upper - self.lower)
+
+    def __str__(self) -> str:
+        return "uniform({:.4g} to {:.4g})".format(*self.support)
+
+
+class Beta(_ByMoments):
+    """Beta, by `mean` and either `sd` or `cov`, stretched over `lower` (0) to `upper` (1)."""
+
+    dist: Literal["beta"] = "beta"
+    lower: Number = 0.0
+    upper: Number = 1.0
+
+    @property
+    def shapes(self) -> tuple[float, float]:
+        mean, sd = self.moments
+        width = self.upper - self.lower
+        share = (mean - self.lower) / width
+        total = share * (1 - share) / (sd / width) ** 2 - 1
+        if total <= 0:
+            raise ValueError(
+                f"no beta from {self.lower:g} to {self.upper:g} has mean {mean:g} and sd {sd:g}. "
+                "Widen lower and upper, or reduce the sd."
+            )
+        return share * total, (1 - share) * total
+
+    def _uncut(self) -> Any:
+        return stats.beta(*self.shapes, loc=self.lower, scale=self.upper - self.lower)
+
+    def _formula(self) -> str:
+        return "beta(mean {:.4g}, sd {:.4g})".format(*self.moments)
+
+
+Prior = Annotated[Normal | LogNormal | HalfNormal | Uniform | Beta, Field(discriminator="dist")]

@@ -1,0 +1,54 @@
+"""The hierarchical model run forwards, in NumPy: cores, then readings."""
+
+import numpy as np
+from scipy import stats
+
+from ..laws import Array
+from .hierarchy import Hierarchy, Values
+
+
+def draw_cores(hierarchy: Hierarchy, values: Values, rng: np.random.Generator) -> dict[str, Array]:
+    """Each core's own parameters, given population values with a last axis over cores."""
+    return {
+        name: np.exp(rng.normal(*hierarchy.population(name, values)))
+        for name in hierarchy.model.varying
+    }
+
+
+def draw_readings(
+    hierarchy: Hierarchy, content: Array, values: Values, rng: np.random.Generator
+) -> np.ndarray:
+    """Add bias and noise to contents. Nothing is clipped, so a reading can be negative."""
+    scale = hierarchy.squared_scale(content, values) ** 0.5
+    centre = content + hierarchy.bias(hierarchy.read_by, values)
+    shape = np.broadcast_shapes(np.shape(centre), np.shape(scale), np.shape(values["nu"]))
+    if hierarchy.normal_noise:
+        return centre + scale * rng.standard_normal(shape)
+    return centre + scale * rng.standard_t(values["nu"], shape)
+
+
+def fitted(hierarchy: Hierarchy, per_reading: Values) -> Array:
+    """The law at the depth and age of each reading in use."""
+    used = hierarchy.readings.used
+    return hierarchy.model.content(
+        used["depth"].to_numpy(), used["age"].to_numpy(), per_reading, hierarchy.widths
+    )
+
+
+def log_likelihood(hierarchy: Hierarchy, per_reading: Values) -> np.ndarray:
+    """The log-density of each reading in use, or the log-probability of a censored one."""
+    content = fitted(hierarchy, per_reading)
+    scale = hierarchy.squared_scale(content, per_reading) ** 0.5
+    observed, nu = unbiased(hierarchy, per_reading), per_reading["nu"]
+    density = stats.t.logpdf(observed, nu, content, scale)
+    if not hierarchy.censored.any():
+        return density
+    return np.where(
+        hierarchy.censored, hierarchy.log_below((observed - content) / scale, nu), density
+    )
+
+
+def unbiased(hierarchy: Hierarchy, per_reading: Values) -> Array:
+    """The readings in use, less their operators' biases."""
+    observed = hierarchy.readings.used["value"].to_numpy()
+    return observed - hierarchy.bias(hierarchy.read_by, per_reading)

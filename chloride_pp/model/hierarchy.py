@@ -1,0 +1,258 @@
+"""A model joined to readings: its unknowns, and the equations that link them.
+
+    log X[core] ~ Normal(log X_median + sum of log factors, X_log_sd)    for each varying X
+    reading     ~ StudentT(nu, C + bias[operator], scale(C)),            C = law(depth, age; ...)
+
+C is averaged over a reading's slice. A censored reading only says that it is below its limit.
+The equations take NumPy arrays and PyTensor tensors alike, so both back-ends share them.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import log_ndtr, stdtr
+
+from ..laws import Array, Scaling, log
+from ..readings import Readings
+from .description import Model
+from .distributions import Distribution
+from .matching import check_match
+from .noise import log_below_t4
+from .parameters import Shared, Varying
+
+Values = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Node:
+    """One unknown above the cores, with its prior in the unit in which it is reported.
+
+    `governs` is the varying parameter whose distribution over cores it sets. A node without one
+    enters the likelihood of the readings directly. A bias has an `operator`.
+    """
+
+    name: str
+    prior: Distribution
+    unit: str = ""
+    group: str | None = None
+    governs: str | None = None
+    operator: str | None = None
+
+    @property
+    def key(self) -> str:
+        if self.operator is not None:
+            return f"bias[{self.operator}]"
+        return self.name if self.group is None else f"{self.name}[{self.group}]"
+
+    @property
+    def is_scatter(self) -> bool:
+        """Whether it is the size of a scatter: between cores, or of the noise."""
+        return self.name.endswith("_log_sd") or self.name.startswith("noise_")
+
+
+@dataclass(frozen=True, eq=False)
+class Hierarchy:
+    """What a back-end compiles."""
+
+    model: Model
+    readings: Readings
+
+    def __post_init__(self) -> None:
+        check_match(self.model, self.readings)
+
+    @cached_property
+    def groups(self) -> list[str]:
+        return self.readings.groups
+
+    @cached_property
+    def cores(self) -> list[str]:
+        return self.readings.cores
+
+    @cached_property
+    def core_of_reading(self) -> np.ndarray:
+        return pd.Index(self.cores).get_indexer(self.readings.used["core"])
+
+    @cached_property
+    def group_of_core(self) -> np.ndarray:
+        first = self.readings.used.drop_duplicates("core")
+        return pd.Index(self.groups).get_indexer(first["group"])
+
+    @cached_property
+    def widths(self) -> np.ndarray | None:
+        """Of each reading's slice; None if all are points."""
+        widths = self.readings.used["width"].to_numpy()
+        return widths if widths.any() else None
+
+    @cached_property
+    def censored(self) -> np.ndarray:
+        return self.readings.used["censored"].to_numpy()
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        """Populations first, then factors, other shared parameters and the noise."""
+        model, content = self.model, self.readings.unit
+        nodes: list[Node] = []
+        for name in dict.fromkeys([*model.varying, *model._neutral, *model.parameters]):
+            nodes += self._nodes_of(name)
+        for name, value in self._noise.items():
+            if isinstance(value, Distribution):
+                nodes.append(Node(name, value, content if name == "noise_floor" else ""))
+        return nodes + self._biases
+
+    @cached_property
+    def _biases(self) -> list[Node]:
+        """An operator's name is any text, and a node's must suit PyMC and netCDF."""
+        if (bias := self.model.noise.bias) is None:
+            return []
+        operators, nodes = self.readings.operators, dict[str, Node]()
+        for operator in operators:
+            name = "bias_" + re.sub(r"[^A-Za-z0-9]+", "_", operator)[:40]
+            name += f"_{len(nodes)}" * (name in nodes)
+            if operator != (bias.reference or operators[0]):
+                nodes[name] = Node(name, bias.prior, self.readings.unit, operator=operator)
+        return list(nodes.values())
+
+    @cached_property
+    def read_by(self) -> dict[str, np.ndarray]:
+        """For each bias, 1 at its operator's readings and 0 at the others."""
+        column = self.readings.used["operator"]
+        return {node.name: (column == node.operator).to_numpy(float) for node in self._biases}
+
+    def _nodes_of(self, name: str) -> Iterator[Node]:
+        parameter = self.model.parameters[name]
+        if not isinstance(parameter, Shared | Varying):
+            return
+        size, unit = self.model._unit_size(name), self.model.unit(name, self.readings.unit)
+        groups = list[str | None](self.groups) if parameter.per_group else [None]
+        if isinstance(parameter, Varying):
+            for group in groups:
+                yield Node(f"{name}_median", parameter.median.scaled(size), unit, group, name)
+            yield Node(f"{name}_log_sd", parameter.log_sd, governs=name)
+        else:
+            for group in groups:
+                if group is None or group != parameter.reference:
+                    governs = self.model._factors.get(name)
+                    yield Node(name, parameter.prior.scaled(size), unit, group, governs)
+
+    def nodes_in(self, group: str) -> list[Node]:
+        """The nodes on which the cores of one group depend."""
+        return [node for node in self.nodes if node.group in (None, group)]
+
+    @cached_property
+    def one_population(self) -> bool:
+        """Whether a new core is alike in all groups, as when they differ only in a test's speed."""
+        own = (
+            node
+            for node in self.nodes
+            if node.group is not None or node.name in self.model._factors
+        )
+        return all(node.name in self.model._clocks for node in own)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The unknowns, without their groups."""
+        return list(dict.fromkeys(node.name for node in self.nodes))
+
+    def nodes_named(self, name: str) -> list[Node]:
+        return [node for node in self.nodes if node.name == name]
+
+    def group_dimension(self, name: str) -> str:
+        """The dimension along which a parameter's groups run; a reference group is not on it."""
+        complete = len(self.nodes_named(name)) == len(self.groups)
+        return "group" if complete else f"{name}_group"
+
+    @property
+    def _noise(self) -> dict[str, float | Distribution]:
+        noise = self.model.noise
+        curve = {"noise_factor": noise.curve.factor} if noise.curve else {}
+        return {"noise_floor": noise.floor, "noise_rel": noise.rel, **curve, "nu": noise.nu}
+
+    @cached_property
+    def constants(self) -> dict[str, float]:
+        """Known values. A factor or a clock has no effect wherever it has no node."""
+        noise = {k: v for k, v in self._noise.items() if not isinstance(v, Distribution)}
+        return self.model.fixed | noise | self.model._neutral
+
+    def in_group(self, group: str, by_key: Values) -> dict[str, Array]:
+        """One group's values by name, from all nodes' values by key."""
+        own = {node.name: by_key[node.key] for node in self.nodes_in(group)}
+        return self.constants | own | self.model._references(group)
+
+    def per_core(self, by_key: Values) -> dict[str, Array]:
+        """Values by name, with a last axis over cores; `by_key` holds arrays of one shape."""
+        values: dict[str, Array] = dict(self.constants)
+        groups = [self.in_group(group, by_key) for group in self.groups]
+        for name in self.names:
+            stacked = np.stack(np.broadcast_arrays(*(group[name] for group in groups)), axis=-1)
+            values[name] = stacked[..., self.group_of_core]
+        return values
+
+    def per_reading(self, per_core: Values) -> dict[str, Array]:
+        """The same values with a last axis over readings."""
+        return {
+            name: value[..., self.core_of_reading] if getattr(value, "ndim", 0) else value
+            for name, value in per_core.items()
+        }
+
+    def population(self, name: str, values: Values) -> tuple[Array, Array]:
+        """Mean and sd of the logarithm of a varying parameter over cores."""
+        location = log(values[f"{name}_median"])
+        for factor, target in self.model._factors.items():
+            if target == name:
+                location = location + log(values[factor])
+        return location, values[f"{name}_log_sd"]
+
+    @cached_property
+    def scaling(self) -> Scaling | None:
+        """The law's scaling, if through it shared unknowns only shift the log of a core's value."""
+        scaling, varying = self.model.law.scaling, set(self.model.varying)
+        if scaling is None or scaling.parameter not in varying or varying & set(scaling.through):
+            return None
+        return scaling
+
+    @cached_property
+    def shifting(self) -> list[str]:
+        """Those unknowns."""
+        if self.scaling is None:
+            return []
+        names = [*self.scaling.through, *(self.model._clocks if self.scaling.timed else ())]
+        return [name for name in self.names if name in names]
+
+    def shift(self, age: Array, values: Values) -> Array:
+        """The log of the scaling's factor."""
+        assert self.scaling is not None
+        ages = [self.model._natural_age(age, values)] if self.scaling.timed else []
+        return log(self.scaling.factor(*ages, **{n: values[n] for n in self.scaling.through}))
+
+    def bias(self, read_by: Values, values: Values) -> Array:
+        """What the operator adds to a reading."""
+        return sum(values[name] * own for name, own in read_by.items())
+
+    def squared_scale(self, content: Array, values: Values) -> Array:
+        """The square of the Student-t scale of a reading."""
+        total = values["noise_floor"] ** 2
+        for name, shape in self.noise_shapes(content).items():
+            total = total + (values[name] * shape) ** 2
+        return total
+
+    def noise_shapes(self, content: Array) -> dict[str, Array]:
+        """The parts of the scale that follow the content, by the name of their factor."""
+        noise, unit = self.model.noise, self.readings.unit
+        shapes = {"noise_rel": content} if noise.rel != 0 else {}
+        return shapes | ({"noise_factor": noise.curve.at(content, unit)} if noise.curve else {})
+
+    def log_below(self, score: np.ndarray, nu: Array) -> np.ndarray:
+        """The log of the chance that the noise is below `score` scales."""
+        if self.model.noise.nu == 4:
+            return log_below_t4(score)
+        with np.errstate(divide="ignore"):
+            return log_ndtr(score) if self.normal_noise else np.log(stdtr(nu, score))
+
+    @property
+    def normal_noise(self) -> bool:
+        return self.model.noise.nu == math.inf

@@ -1,0 +1,90 @@
+"""Corrosion starts when the content at the cover reaches the threshold, or a front the cover."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from .. import units
+from ..errors import InputError
+from ..readings import Hints
+from .distributions import Beta, Distribution, Positive
+from .parameters import NumberOrPrior
+from .spelling import parse_amount
+from .validation import Description
+
+LONGEST = 10_000.0
+"""The furthest forecast, in years."""
+
+
+def _in_mm(value: Any) -> Any:
+    def size(unit: str) -> float:
+        if not unit:
+            raise InputError(f'cover: "{value}" has no unit. Write, for example, 50mm.')
+        return units.size(unit, units.LENGTH, "cover")
+
+    example = '50mm or "normal(50mm, 8mm)"'
+    return parse_amount(value, "cover", size, example) if isinstance(value, str) else value
+
+
+def _positive(value: float | Distribution) -> float | Distribution:
+    """Refuse a number that is not positive; cut a distribution at zero."""
+    if isinstance(value, Distribution):
+        if value.support[0] >= 0:
+            return value
+        if value.quantile(0.5) <= 0 or isinstance(value, Beta):
+            raise ValueError("the distribution must lie above zero. Check its mean and lower.")
+        return value.model_copy(update={"lower": 0.0})
+    if value <= 0:
+        raise ValueError(f"it is {value:g}. Give a value above zero.")
+    return value
+
+
+class LimitState(Description):
+    """Cover (mm, or text with a unit) and threshold (in the readings' unit; none for a front).
+
+    `years` count from the start of exposure. The service life ends when the probability of
+    initiation reaches `target`.
+    """
+
+    cover: Annotated[NumberOrPrior, BeforeValidator(_in_mm), AfterValidator(_positive)]
+    threshold: Annotated[NumberOrPrior, AfterValidator(_positive)] | None = None
+    years: Annotated[tuple[Annotated[Positive, Field(le=LONGEST)], ...], Field(min_length=1)] = (
+        10.0,
+        25.0,
+        50.0,
+        100.0,
+    )
+    target: Annotated[Positive, Field(lt=1)] = 0.1
+
+
+def with_overrides(
+    limit: LimitState | None, options: Mapping[str, Any], unit: str, data: Hints
+) -> dict[str, Any] | None:
+    """The keys of a limit state, with those given in place of its own; None if there are none.
+
+    A threshold written with a unit is converted to the readings' `unit`, by the mix in `data`.
+    """
+
+    def size(written: str) -> float:
+        if not written:
+            return 1.0
+        written = units.content_unit(written, "--threshold")
+        return units.content_ratio(written, unit, "--threshold", data.density, data.binder)
+
+    given = {key: options[key] for key in LimitState.model_fields if options.get(key) is not None}
+    content = dict(limit or {}) | given
+    front = unit == "mm"
+    if front and content.get("threshold") is not None:
+        raise InputError(
+            "Carbonation has no threshold: corrosion starts when the front reaches the cover. "
+            "Drop the threshold."
+        )
+    if isinstance(text := content.get("threshold"), str):
+        example = '0.05, "0.4 % binder" or "lognormal(0.05, 0.01)"'
+        content["threshold"] = parse_amount(text, "--threshold", size, example)
+    needed = {"--cover": "50mm"} | ({} if front else {"--threshold": "0.05"})
+    if missing := [flag for flag in needed if content and content.get(flag[2:]) is None]:
+        example = " ".join(" ".join(pair) for pair in needed.items())
+        raise InputError(f"A forecast needs {' and '.join(missing)} too, for example {example}.")
+    return content or None

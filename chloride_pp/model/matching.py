@@ -1,0 +1,63 @@
+"""Whether a model and readings belong together."""
+
+from .. import units
+from ..errors import InputError, choices
+from ..readings import Readings
+from .description import Model
+from .parameters import Shared
+
+
+def check_match(model: Model, readings: Readings) -> None:
+    check_kind(model, readings)
+    _check_groups(model, readings)
+    _check_noise(model, readings)
+
+
+def check_kind(model: Model, readings: Readings) -> None:
+    if model.law.measures not in (None, readings.measures):
+        raise InputError(
+            f"The law {model.law.name} is for {model.law.measures}, but {readings.name} holds "
+            f"{readings.measures} readings. Use another model or another file."
+        )
+
+
+def _check_groups(model: Model, readings: Readings) -> None:
+    named = {
+        f"parameters.{name}.reference": parameter.reference
+        for name, parameter in model.parameters.items()
+        if isinstance(parameter, Shared)
+    }
+    if model.histogram:
+        named["histogram.first_group"] = model.histogram.first_group
+    for place, group in named.items():
+        if group is not None and group not in readings.groups:
+            raise InputError(
+                f'{place}: {readings.name} has no usable core in a group "{group}". '
+                f"{choices(group, readings.groups)} The group column is set by data.group."
+            )
+    for name, clock in model._clocks.items():
+        if clock.replaces:
+            used = readings.used[readings.used["group"] != clock.reference]
+            ages = used.groupby("group" if clock.per_group else lambda row: "")["age"].nunique()
+            if (ages > 1).any():
+                where = f'group "{ages.idxmax()}"' if clock.per_group else "the survey"
+                raise InputError(
+                    f"parameters.{name} is one time for all of {where}, but {readings.name} has "
+                    'several ages there. Give each age its own group, or use multiplies = "age".'
+                )
+
+
+def _check_noise(model: Model, readings: Readings) -> None:
+    if curve := model.noise.curve:
+        units.content_ratio(curve.unit, readings.unit, "The noise curve")
+    per_operator = model.histogram and model.histogram.children.per_operator
+    if (model.noise.bias or per_operator) and "" in readings.operators:
+        raise InputError(
+            f"The model tells operators apart, but {readings.name} does not name one for every "
+            'reading. Fill in an "operator" column, or drop noise.bias and per_operator.'
+        )
+    if (bias := model.noise.bias) and bias.reference not in (None, *readings.operators):
+        raise InputError(
+            f'noise.bias.reference: {readings.name} has no operator "{bias.reference}". '
+            f"{choices(str(bias.reference), readings.operators)}"
+        )
