@@ -1,0 +1,81 @@
+"""Times to initiation, at the points of a quadrature rule over a new core, cover and threshold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..laws import Array, Law
+from ..model import Distribution, LimitState
+from ..statistics import even_points
+from .population import Population
+
+POINTS = 2**20
+
+# Points come from a normal this much wider than the true one, and are weighted back. About 1 % of
+# them then fall where the probability is 1e-4.
+_WIDENING = 1.6
+
+_EARLIEST, _LATEST = 1e-6, 1e9
+_HALVINGS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Weighted points: a standard normal per varying parameter, a cover and a threshold."""
+
+    weights: np.ndarray
+    normals: Mapping[str, np.ndarray]
+    cover: np.ndarray
+    threshold: np.ndarray
+
+    def times(self, law: Law, population: Population, states: Array, points: Array) -> np.ndarray:
+        """The time to initiation for each pair of state and point; infinite if it never comes."""
+        normals = {name: z[points] for name, z in self.normals.items()}
+        values = population.arguments(states, normals)
+        arguments = {name: values[name] for name in law.arguments}
+        cover, threshold = self.cover[points], self.threshold[points]
+        if law.initiation:
+            return law.initiation(cover, threshold, **arguments)
+        return _bisect(law, cover, threshold, arguments)
+
+
+@lru_cache(maxsize=2)
+def _rule(
+    varying: tuple[str, ...], cover: float | Distribution, threshold: float | Distribution | None
+) -> Rule:
+    """Without a threshold the law gives a front, which has to reach the cover."""
+    random = sum(isinstance(value, Distribution) for value in (cover, threshold))
+    standard = ndtri(np.ascontiguousarray(even_points(POINTS, len(varying) + random).T))
+    weights = np.exp(-(_WIDENING**2 - 1) / 2 * (standard**2).sum(axis=0))
+    columns = iter(_WIDENING * standard)
+    normals = {name: next(columns) for name in varying}
+
+    def at_points(value: float | Distribution) -> np.ndarray:
+        if isinstance(value, Distribution):
+            return value.quantile(np.clip(ndtr(next(columns)), 1e-15, 1 - 1e-15))
+        return np.broadcast_to(value, POINTS)
+
+    covers = at_points(cover)
+    thresholds = covers if threshold is None else at_points(threshold)
+    return Rule(weights / weights.mean(), normals, covers, thresholds)
+
+
+def rule_for(population: Population, limit: LimitState) -> Rule:
+    return _rule(tuple(population.spread), limit.cover, limit.threshold)
+
+
+def _bisect(law: Law, cover: Array, threshold: Array, arguments: Mapping[str, Array]) -> np.ndarray:
+    """For a law that does not fall with age. The result is right to 0.03 %."""
+
+    def reached(log_age: Array) -> np.ndarray:
+        return law.function(cover, np.exp(log_age), **arguments) >= threshold
+
+    earliest, latest = np.log(_EARLIEST), np.log(_LATEST)
+    middle, step = (earliest + latest) / 2, (latest - earliest) / 4
+    for _ in range(_HALVINGS):
+        middle = middle + np.where(reached(middle), -step, step)
+        step /= 2
+    return np.where(reached(earliest), 0.0, np.where(reached(latest), np.exp(middle), np.inf))

@@ -1,0 +1,17 @@
+"""The one result type of all three fits, and its file."""
+
+from .assembly import assemble
+from .layout import Marginal, Outcome, cells_dataset, draws_dataset, joint_dataset
+from .result import Result
+from .storage import load
+
+__all__ = [
+    "Marginal",
+    "Outcome",
+    "Result",
+    "assemble",
+    "cells_dataset",
+    "draws_dataset",
+    "joint_dataset",
+    "load",
+]

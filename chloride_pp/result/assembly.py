@@ -1,0 +1,46 @@
+"""From a back-end's outcome to a result."""
+
+import json
+from typing import Any
+
+import xarray as xr
+
+from ..laws import LAWS
+from ..model import Hierarchy, to_toml
+from ..serialise import strict
+from ..version import versions
+from . import layout
+from .adequacy import review
+from .result import Result
+
+
+def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result:
+    readings, law = hierarchy.readings, hierarchy.model.law
+    records: dict[str, Any] = {
+        "settings": outcome.settings,
+        "diagnostics": outcome.diagnostics,
+        "seconds": outcome.seconds,
+        "warnings": [*readings.warnings, *outcome.warnings],
+        "versions": versions(),
+    }
+    if law is not LAWS.get(law.name):
+        records["own_law"] = {n: [a.unit, a.default] for n, a in law.arguments.items()}
+    attrs = {
+        "chloride_pp_format": layout.FORMAT,
+        "backend": outcome.backend,
+        "seed": seed,
+        "model": to_toml(hierarchy.model),
+    } | {name: json.dumps(strict(record)) for name, record in records.items()}
+    datasets = {
+        "/": xr.Dataset(attrs=attrs),
+        "readings": layout.readings_dataset(readings),
+        "summary": layout.summary_dataset(outcome.posterior),
+        **outcome.datasets,
+    }
+    for index, group in enumerate(hierarchy.groups):
+        datasets[f"population_{index}"] = layout.summary_dataset(outcome.population[group])
+    result = Result(xr.DataTree.from_dict(datasets), hierarchy)
+    warnings, unidentified = review(result)
+    result.tree.attrs["warnings"] = json.dumps([*records["warnings"], *warnings])
+    result.tree.attrs["unidentified"] = json.dumps(unidentified)
+    return result

@@ -1,0 +1,45 @@
+"""Parts of a result as plain data."""
+
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from ..readings import Readings
+
+
+def data_dict(readings: Readings) -> dict[str, Any]:
+    """What was read, and what was left out and why."""
+    return {
+        "name": readings.name,
+        "unit": readings.unit,
+        "synthetic": readings.synthetic,
+        "cores": len(readings.cores),
+        "readings": len(readings.used),
+        "left_out": readings.left_out,
+    }
+
+
+def statistics_dict(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    return table.to_dict(orient="index")
+
+
+def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
+    has_band = not group["q05"].isnull().all()
+    times = dict(zip(("q05", "q50", "q95"), group["time_to_initiation"].values, strict=True))
+    return {
+        "years": group["year"].values,
+        "probability": group["probability"].values,
+        "q05": group["q05"].values if has_band else None,
+        "q95": group["q95"].values if has_band else None,
+        "beta": group["beta"].values,
+        "now": {"years": group["now"].values}
+        | {key: group[f"now_{key}"].values for key in ("probability", "q05", "q95")},
+        "time_to_initiation": times | {"never": group["never"].values},
+        "service_life": {
+            "target": group.attrs["target"],
+            "years": group["service_life"].values,
+            "q05": group["service_life_q05"].values,
+            "q95": group["service_life_q95"].values,
+        },
+    }

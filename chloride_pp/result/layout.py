@@ -1,0 +1,184 @@
+"""How a back-end's answer is laid out as xarray datasets, and read back from them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..model import Hierarchy, Node
+from ..readings.table import Readings, Skipped
+from ..reliability import Cells, Lognormals
+from ..statistics import STATISTICS
+from .between import weighted_points
+
+FORMAT = 1
+DENSITY_POINTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """One quantity's five statistics, their numerical errors, and its density for plots."""
+
+    unit: str
+    statistics: np.ndarray
+    errors: np.ndarray = field(default_factory=lambda: np.full(len(STATISTICS), np.nan))
+    density: tuple[np.ndarray, np.ndarray] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a back-end hands over. `population` is keyed by group, then by parameter."""
+
+    backend: str
+    posterior: Mapping[str, Marginal]
+    population: Mapping[str, Mapping[str, Marginal]]
+    datasets: Mapping[str, xr.Dataset]
+    diagnostics: dict[str, Any]
+    settings: dict[str, Any]
+    seconds: dict[str, float] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+def write_tree(tree: xr.DataTree, path: Path) -> None:
+    """As netCDF, with checksums. Callers stage the file."""
+    checked = {"zlib": True, "complevel": 1, "fletcher32": True}
+    encoding = {
+        node.path: {
+            name: checked
+            for name, array in node.data_vars.items()
+            if array.dtype.kind in "fi" and array.size > 1
+        }
+        for node in tree.subtree
+    }
+    tree.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def readings_dataset(readings: Readings) -> xr.Dataset:
+    columns = {
+        name: ("reading", column.to_numpy(dtype=None if column.dtype.kind in "fib" else str))
+        for name, column in readings.table.items()
+    }
+    notes = {name: json.dumps(getattr(readings, name)) for name in ("skipped", "understood")}
+    return xr.Dataset(columns, attrs={"unit": readings.unit, "name": readings.name} | notes)
+
+
+def readings_of(dataset: xr.Dataset) -> Readings:
+    """The reverse of `readings_dataset`."""
+    return Readings(
+        pd.DataFrame({name: array.values for name, array in dataset.data_vars.items()}),
+        str(dataset.attrs["unit"]),
+        str(dataset.attrs["name"]),
+        skipped=tuple(Skipped(*row) for row in json.loads(dataset.attrs["skipped"])),
+        understood=tuple(json.loads(dataset.attrs["understood"])),
+    )
+
+
+def summary_dataset(marginals: Mapping[str, Marginal]) -> xr.Dataset:
+    rows, dims = list(marginals.values()), ("quantity", "statistic")
+    shape = (len(rows), len(STATISTICS))
+    data: dict[str, Any] = {
+        "value": (dims, np.reshape([row.statistics for row in rows], shape)),
+        "error": (dims, np.reshape([row.errors for row in rows], shape)),
+        "unit": ("quantity", np.array([row.unit for row in rows], dtype=str)),
+    }
+    if curves := [row.density for row in rows if row.density]:
+        padded = np.full((2, len(curves), max(len(x) for x, _ in curves)), np.nan)
+        for row, curve in enumerate(curves):
+            padded[:, row, : len(curve[0])] = curve
+        data |= {"x": (("quantity", "point"), padded[0])}
+        data |= {"density": (("quantity", "point"), padded[1])}
+    quantity = np.array(list(marginals), dtype=str)
+    return xr.Dataset(data, {"quantity": quantity, "statistic": list(STATISTICS)})
+
+
+def draws_dataset(
+    hierarchy: Hierarchy,
+    by_key: Mapping[str, np.ndarray],
+    cores: Mapping[str, np.ndarray] | None = None,
+) -> xr.Dataset:
+    """Draws by key, each (chain, draw), as one variable per name with a dimension for groups."""
+    variables = {}
+    for name in hierarchy.names:
+        nodes = hierarchy.nodes_named(name)
+        if nodes[0].group is None:
+            variables[name] = xr.DataArray(by_key[nodes[0].key], dims=("chain", "draw"))
+        else:
+            dim = hierarchy.group_dimension(name)
+            variables[name] = xr.DataArray(
+                np.stack([by_key[node.key] for node in nodes], axis=-1),
+                dims=("chain", "draw", dim),
+                coords={dim: [node.group for node in nodes]},
+            )
+        variables[name].attrs["units"] = nodes[0].unit
+    for name, draws in (cores or {}).items():
+        variables[name] = xr.DataArray(
+            draws,
+            dims=("chain", "draw", "core"),
+            coords={"core": hierarchy.cores},
+            attrs={"units": hierarchy.model.unit(name, hierarchy.readings.unit)},
+        )
+    dataset = xr.Dataset(variables)
+    return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in ("chain", "draw")})
+
+
+def draws_by_key(hierarchy: Hierarchy, dataset: xr.Dataset) -> dict[str, np.ndarray]:
+    """The reverse of `draws_dataset`."""
+    by_key = {}
+    for node in hierarchy.nodes:
+        variable = dataset[node.name]
+        if node.group is not None:
+            variable = variable.sel({variable.dims[-1]: node.group})
+        by_key[node.key] = variable.values
+    return by_key
+
+
+def joint_dataset(
+    nodes: Sequence[Node], values: Sequence[np.ndarray], table: np.ndarray
+) -> xr.Dataset:
+    """The joint posterior of the nodes on which a new core of one group depends."""
+    names = [node.name for node in nodes]
+    return xr.Dataset({"probability": (names, table)}, dict(zip(names, values, strict=True)))
+
+
+def joint_population(hierarchy: Hierarchy, group: str, joint: xr.Dataset) -> Lognormals:
+    table = joint["probability"]
+    shared = {
+        node.name: node.prior
+        for node in hierarchy.nodes_in(group)
+        if node.name in table.dims and node.governs is None and node.name not in hierarchy.shifting
+    }
+    values, weights = weighted_points(table, shared)
+    known = {**hierarchy.constants, **values, **hierarchy.model._references(group)}
+    return Lognormals.of(hierarchy, known, weights / weights.sum())
+
+
+def cells_dataset(
+    edges: Mapping[str, np.ndarray],
+    cells: np.ndarray,
+    probability: np.ndarray,
+    fixed: Mapping[str, float],
+) -> xr.Dataset:
+    """A histogram network's joint posterior: each possible cell's state of every parent."""
+    states = np.unravel_index(cells, [len(bounds) - 1 for bounds in edges.values()])
+    data: dict[str, Any] = {"probability": ("cell", probability)}
+    for (name, bounds), state in zip(edges.items(), states, strict=True):
+        data[f"state_{name}"] = ("cell", state.astype(np.int32))
+        data[f"edges_{name}"] = (f"edge_{name}", bounds)
+    return xr.Dataset(data | {f"fixed_{name}": ((), value) for name, value in fixed.items()})
+
+
+def cells_population(hierarchy: Hierarchy, cells: xr.Dataset) -> Cells:
+    location, width = {}, {}
+    for name in (*hierarchy.model.law.arguments, *hierarchy.model._neutral):
+        if f"fixed_{name}" in cells:
+            location[name] = cells[f"fixed_{name}"].values
+        else:
+            edges = cells[f"edges_{name}"].values
+            width[name] = edges[1] - edges[0]
+            location[name] = edges[cells[f"state_{name}"].values] + width[name] / 2
+    return Cells(cells["probability"].values, location, width, hierarchy.model._factors)

@@ -1,0 +1,90 @@
+"""A fit's posterior, in the forms that forecasts, bands and checks compute with."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..errors import InputError
+from ..model import Hierarchy, LimitState
+from ..reliability import Lognormals, Population, assess
+from . import layout
+
+_BAND_DRAWS = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    tree: xr.DataTree
+    hierarchy: Hierarchy
+
+    @property
+    def backend(self) -> str:
+        return str(self.tree.attrs["backend"])
+
+    @property
+    def distinct_groups(self) -> list[str]:
+        """The groups, or only the first if a new core is alike in all of them."""
+        alike = self.backend != "bn-histogram" and self.hierarchy.one_population
+        return self.hierarchy.groups[: 1 if alike else None]
+
+    @cached_property
+    def draws(self) -> dict[str, np.ndarray]:
+        """Equally weighted points of the hierarchical posterior, keyed like a summary."""
+        if "posterior" not in self.tree:
+            raise InputError(f"A {self.backend} fit has no draws. Use the bn or mcmc fit.")
+        by_key = layout.draws_by_key(self.hierarchy, self.tree["posterior"].to_dataset())
+        return {key: draws.ravel() for key, draws in by_key.items()}
+
+    def core_draws(self) -> tuple[dict[str, np.ndarray], dict[str, float]]:
+        """Points of each core's own parameters, with axes (point, core).
+
+        They hold with the shared unknowns in the second mapping at those values.
+        """
+        if not (varying := self.hierarchy.model.varying):
+            return {}, {}
+        node = self.tree["cores" if self.backend == "bn" else "posterior"]
+        count = len(self.hierarchy.cores)
+        own = {name: np.asarray(node[name]).reshape(-1, count) for name in varying}
+        return own, {str(k): float(v) for k, v in node.attrs.items() if self.backend == "bn"}
+
+    def new_core(self, group: str, smooth: bool = False) -> Population:
+        """The distribution of the law's arguments at a new core of one group.
+
+        For `bn` it runs over the network's states, or with `smooth` over points between them.
+        """
+        index = self.hierarchy.groups.index(group)
+        if self.backend == "bn-histogram":
+            return layout.cells_population(self.hierarchy, self.tree[f"cells_{index}"].to_dataset())
+        if self.backend == "bn" and not smooth:
+            joint = self.tree[f"joint_{index}"].to_dataset()
+            return layout.joint_population(self.hierarchy, group, joint)
+        return Lognormals.of_draws(self.hierarchy, group, self.draws)
+
+    def assess(self, limit: LimitState) -> xr.Dataset:
+        """Corrosion initiation at a new core of each group."""
+        hierarchy, distinct = self.hierarchy, self.distinct_groups
+        ages = hierarchy.readings.used.groupby("group")["age"].max()
+        parts = [
+            assess(
+                hierarchy.model.law,
+                limit,
+                self.new_core(group),
+                self._band_draws(group),
+                sampled=self.backend == "mcmc",
+                now=ages[group] if len(distinct) > 1 else ages.max(),
+            )
+            for group in distinct
+        ]
+        parts *= len(hierarchy.groups) // len(parts)
+        return xr.concat(parts, pd.Index(hierarchy.groups, name="group", dtype="O"))
+
+    def _band_draws(self, group: str) -> Population | None:
+        if "posterior" not in self.tree:
+            return None
+        step = math.ceil(len(next(iter(self.draws.values()))) / _BAND_DRAWS)
+        thinned = {key: draws[::step] for key, draws in self.draws.items()}
+        return Lognormals.of_draws(self.hierarchy, group, thinned)

@@ -1,0 +1,72 @@
+"""Opening a saved result."""
+
+import json
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import NoReturn
+
+import xarray as xr
+
+from ..errors import InputError, need
+from ..laws import Argument, Array, Law
+from ..model import Hierarchy, from_toml
+from .layout import FORMAT, readings_of
+from .result import Result
+
+_MOST_BYTES = 4 * 10**9
+
+
+def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = None) -> Result:
+    """Open a saved result, without refitting.
+
+    Code is never saved. A fit with a law of your own opens as it is, but needs that `law` again
+    before it can forecast.
+    """
+    need(path, str | PathLike, "the name of a saved result")
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Check the name and the folder.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as opened:
+            _check_format(opened, path)
+            if opened.nbytes > _MOST_BYTES:
+                raise InputError(
+                    f"{path} unpacks to more than {_MOST_BYTES // 10**9} GB, which no saved fit "
+                    "does. Restore it from a copy, or fit again."
+                )
+            tree = opened.load()
+        model = from_toml(tree.attrs["model"], f"the model in {path}", _own_law(tree, path, law))
+        result = Result(tree, Hierarchy(model, readings_of(tree["readings"].to_dataset())))
+        result.summary(), result.population(), result.warnings, result.diagnostics
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError, TypeError, IndexError) as error:
+        raise InputError(
+            f"{path} is damaged, or is not a netCDF file. Restore it from a copy, or fit again."
+        ) from error
+    return result
+
+
+def _check_format(tree: xr.DataTree, path: Path) -> None:
+    version = tree.attrs.get("chloride_pp_format")
+    if version is None:
+        raise InputError(f"{path} was not saved by chloride_pp. Name the file of a saved fit.")
+    if version > FORMAT:
+        raise InputError(
+            f"{path} is a result of format {version}; this version reads up to format {FORMAT}. "
+            "Upgrade chloride_pp."
+        )
+
+
+def _own_law(tree: xr.DataTree, path: Path, law: Law | Callable[..., Array] | None) -> Law | None:
+    if "own_law" not in tree.attrs:
+        return None
+    if law is not None:
+        return law if isinstance(law, Law) else Law.from_function(law)
+
+    def missing(*args: Array, **kwargs: Array) -> NoReturn:
+        raise InputError(f"{path} was fitted with a law of your own. Pass it: load(path, law=...).")
+
+    saved = json.loads(tree.attrs["own_law"])
+    return Law("own", missing, {n: Argument(unit, default=d) for n, (unit, d) in saved.items()})

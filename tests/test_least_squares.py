@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import quad
+from scipy.optimize import curve_fit
+
+import chloride_pp as cp
+
+from helpers import content
+
+DEPTHS = np.array([2.0, 6, 12, 20, 30, 45])
+
+
+def lsq(depth, value, age="20y", **options):
+    table = pd.DataFrame({"depth [mm]": depth, "chloride [%]": value})
+    return cp.lsq(table, age=age, **options).cores.iloc[0]
+
+
+def test_the_worked_example_of_astm_c1556():
+    depth = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20, 25]
+    value = np.array([368, 450, 410, 326, 266, 231, 175, 183, 132, 124, 117, 80, 78]) / 1000
+    found, whole = (lsq(depth, value, "365d", initial=0.085, convection=c) for c in (None, "none"))
+    assert found.Cs == pytest.approx(0.6048, abs=5e-5)
+    assert pytest.approx(4.859, abs=5e-4) == found.D * 1e13
+    assert pytest.approx(1.42, abs=0.005) == whole.D / found.D
+
+
+@given(st.floats(1e-4, 1e3), st.floats(1e-13, 5e-12), st.floats(0, 0.3))
+def test_exact_readings_give_back_their_parameters_in_any_unit(Cs, D, share):
+    found = lsq(DEPTHS, [content(x, 20, Cs, D, share * Cs) for x in DEPTHS])
+    assert (found.Cs / Cs, found.D / D, found.Ci / Cs) == pytest.approx((1, 1, share), abs=1e-4)
+
+
+def test_estimates_and_standard_errors_match_scipys():
+    law = np.vectorize(lambda x, Cs, Ci, D: content(x, 20, Cs, D * 1e-12, Ci))
+    value = law(DEPTHS, 0.5, 0.05, 0.3) + 0.004 * np.sin(DEPTHS)
+    best, covariance = curve_fit(law, DEPTHS, value, [0.5, 0.05, 0.3])
+    found = lsq(DEPTHS, value)
+    assert [found.Cs, found.Ci, found.D * 1e12] == pytest.approx(best, rel=1e-5)
+    errors = [found.Cs_se, found.Ci_se, found.D_se * 1e12]
+    assert errors == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-3)
+
+
+def test_slices_are_averaged_over():
+    tops = (0, 10, 20, 30)
+    value = [quad(content, top, top + 10, (20, 0.5, 1e-13))[0] / 10 for top in tops]
+    found = lsq([f"{top}-{top + 10}" for top in tops], value, initial=0)
+    assert (found.Cs, found.D * 1e13) == pytest.approx((0.5, 1), rel=1e-5)
+
+
+def test_a_detection_limit_counts_only_where_the_fit_is_above_it():
+    value = [content(x, 20, 0.5, 3e-13) for x in DEPTHS]
+    assert pytest.approx(3, rel=1e-5) == lsq(DEPTHS, [*value[:-1], "<0.05"], initial=0).D * 1e13
+    assert lsq(DEPTHS, [*value[:-2], "<0.02", "<0.02"], initial=0).D * 1e13 < 2.8
+
+
+@pytest.mark.parametrize("initial", [None, 0.0])
+@pytest.mark.parametrize(
+    "value", [np.full(6, 0.3), DEPTHS / 100, np.zeros(6), 0.02 + 0.001 * np.cos(DEPTHS)]
+)
+def test_a_profile_that_does_not_fall_has_no_d(value, initial):
+    assert np.isnan(lsq(DEPTHS, value, initial=initial).D)
