@@ -1,0 +1,1 @@
+"""The discrete back-end: the hierarchical network, and the papers' histogram network."""
