@@ -1,0 +1,117 @@
+"""PyMC, nutpie and ArviZ, with what differs between their versions kept here."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numba
+import numpy as np
+import xarray as xr
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Hide notices that users cannot act on. nutpie's Numba path needs no BLAS."""
+    logger = logging.getLogger("pytensor")
+    level = logger.level
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*BLAS")
+        warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing")
+        logger.setLevel(logging.ERROR)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
+
+
+with quiet():
+    import arviz
+    import nutpie
+    import pymc as pm
+    import pytensor
+    import pytensor.tensor as pt
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+if TYPE_CHECKING:
+    from .density import Density
+
+__all__ = ["measure", "pm", "pt", "pytensor", "quiet", "sample"]
+
+C_POINTERS = ("0.16.",)
+"""The releases of nutpie whose C interface has been tested here."""
+
+
+@cache
+def _copy_point() -> Any:
+    """nutpie's C function from a point to what is stored of it."""
+    reals = numba.types.CPointer(numba.types.double)
+    size = numba.types.uint64
+
+    def copy(count: int, stored: int, point: Any, out: Any, address: Any) -> int:
+        for index in range(count):
+            out[index] = point[index]
+        return 0
+
+    return numba.cfunc(numba.types.int64(size, size, reals, reals, numba.types.voidptr))(copy)
+
+
+def _for_nutpie(density: "Density") -> Any:
+    """By a C pointer where nutpie is known to take one, or else through Python, which is slower."""
+    size = len(density.start)
+
+    def start(seed: int) -> np.ndarray:
+        return density.start + np.random.default_rng(seed).uniform(-1, 1, size)
+
+    if not nutpie.__version__.startswith(C_POINTERS):
+        store = lambda *seeds: lambda point: {"point": point}  # noqa: E731
+        return from_pyfunc(
+            size, lambda: density, store, [np.dtype(float)], [(size,)], ["point"],
+            make_initial_point_fn=start,
+        )  # fmt: skip
+    from nutpie.compile_pymc import CompiledPyMCModel
+
+    known = {
+        "compiled_logp_func": density.function,
+        "compiled_expand_func": _copy_point(),
+        "initial_point_func": start,
+        "user_data": density.buffer,
+        "shape_info": (["point"], [slice(size)], [(size,)]),
+        "n_expanded": size,
+        "_n_dim": size,
+        "_shapes": {"point": (size,)},
+        "_coords": {},
+        "dims": {},
+    }
+    return CompiledPyMCModel(**{f.name: known.get(f.name) for f in fields(CompiledPyMCModel)})
+
+
+def sample(density: "Density", **settings: Any) -> tuple[np.ndarray, xr.Dataset]:
+    """Points with axes (chain, draw, coordinate), and the sampler's statistics.
+
+    nutpie's blocking call answers Ctrl-C with a cut-short trace, which could pass for a result.
+    """
+    compiled = _for_nutpie(density)
+    running = nutpie.sample(
+        compiled, blocking=False, progress_bar=False, save_warmup=False, **settings
+    )
+    try:
+        with quiet():
+            trace = running.wait()
+    except KeyboardInterrupt:
+        running.cancel()
+        raise
+    stats = trace["sample_stats"]
+    stats = stats.to_dataset() if isinstance(stats, xr.DataTree) else stats
+    return trace["posterior"]["point"].values, stats.drop_attrs()
+
+
+def measure(function: str, draws: np.ndarray, **options: Any) -> np.ndarray:
+    """An ArviZ diagnostic of each column of draws with axes (chain, draw, column)."""
+    dataset = xr.Dataset({"x": (("chain", "draw", "column"), draws)})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a stuck chain gives NaN, which fails
+        return getattr(arviz, function)(dataset, **options)["x"].values.ravel()
