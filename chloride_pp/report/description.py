@@ -1,0 +1,68 @@
+"""The tables of a model that has not been fitted."""
+
+from collections.abc import Iterator
+
+from ..model import Distribution, Fixed, Model, Shared
+from . import text
+from .tables import Table
+
+
+def _amount(value: float | Distribution) -> str:
+    return str(value) if isinstance(value, Distribution) else f"{value:g}"
+
+
+def _parameters(model: Model) -> Iterator[list[str]]:
+    for name, parameter in model.parameters.items():
+        unit = parameter.unit or model.unit(name, model.content_unit)
+        if isinstance(parameter, Fixed):
+            yield [name, "fixed", _amount(parameter.value), unit]
+            continue
+        each = ", per group" * parameter.per_group
+        if isinstance(parameter, Shared):
+            verb = "replaces" if parameter.replaces else "multiplies"
+            acts = f"; {verb} {parameter._acts_on}" if parameter._acts_on else ""
+            yield [name, f"shared{each}{acts}", str(parameter.prior), unit]
+        else:
+            yield [f"{name}_median", f"median over cores{each}", str(parameter.median), unit]
+            yield [f"{name}_log_sd", "spread over cores", str(parameter.log_sd), ""]
+
+
+def _noise(model: Model) -> Iterator[list[str]]:
+    noise, unit = model.noise, model.content_unit
+    terms = [
+        ("noise_floor", "noise at any level", noise.floor, unit),
+        ("noise_rel", "noise as a share of the level", noise.rel, ""),
+        ("noise_factor", "factor on the noise curve", noise.curve.factor if noise.curve else 0, ""),
+        ("bias", "what an operator adds", noise.bias.prior if noise.bias else 0, unit),
+        ("nu", "degrees of freedom of the noise", noise.nu, ""),
+    ]
+    yield from ([name, role, _amount(value), own] for name, role, value, own in terms if value != 0)
+
+
+def model_tables(model: Model) -> Iterator[Table | str]:
+    rows = [*_parameters(model), *_noise(model)]
+    header = ["Parameter", "Role", "Prior or value", "Unit"]
+    yield Table(text.printable(model.title or "Model"), f"Law: {model.law.name}.", header, rows, 4)
+    if histogram := model.histogram:
+        rows = [
+            [
+                name,
+                str(parent.prior or "uniform"),
+                _written_unit(model, name),
+                "{:g} to {:g}".format(*parent.range),
+                str(parent.states),
+            ]
+            for name, parent in histogram.parents.items()
+        ]
+        note = f"Each child has {histogram.children.states} states."
+        note += "".join(f" Fixed: {name} = {value:g}." for name, value in histogram.fixed.items())
+        header = ["Parent", "Prior", "Unit", "Range", "States"]
+        yield Table("Its histogram network", note, header, rows, labels=3)
+    if limit := model.limit_state:
+        threshold = limit.threshold and f"{_amount(limit.threshold)} {model.content_unit}".strip()
+        yield f"Cover: {_amount(limit.cover)} mm." + f" Threshold: {threshold}." * bool(threshold)
+
+
+def _written_unit(model: Model, name: str) -> str:
+    written = model.parameters[name].unit if name in model.parameters else None
+    return written or model.unit(name, model.content_unit)

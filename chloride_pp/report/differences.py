@@ -1,0 +1,119 @@
+"""The tables that set three fits side by side."""
+
+import pandas as pd
+
+from ..comparison import Comparison
+from ..readings import ALL
+from ..statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT
+from . import tables, text
+from .tables import Table, label
+
+
+def _side_by_side(rows: list[pd.Series | None]) -> list[str]:
+    present = [row for row in rows if row is not None]
+    factor = text.shown_unit(present[-1]["unit"])[0]
+    scale = min(present[-1]["sd"], present[-1]["q95"] - present[-1]["q05"]) * factor
+    return [
+        "-" if row is None else text.plus_minus(row["mean"] * factor, row["sd"] * factor, scale)
+        for row in rows
+    ]
+
+
+def posterior(comparison: Comparison) -> Table:
+    bn, mcmc = (comparison._results[name].summary() for name in ("bn", "mcmc"))
+    errors = comparison._results["mcmc"].summary(errors=True)
+    rows = []
+    for key, reference in mcmc.iterrows():
+        gap = (bn.loc[key, "mean"] - reference["mean"]) / reference["sd"]
+        error = errors.loc[key, "mean"] / reference["sd"]
+        pair = _side_by_side([bn.loc[key], reference])
+        rows.append([label(key, reference["unit"]), *pair, f"{gap:+.3f}", f"{error:.3f}"])
+    return Table(
+        "Posterior: how well the data pin down each unknown",
+        "Mean ± sd. The last two columns are for the mean, in posterior sds.",
+        ["Unknown", "bn", "mcmc", "bn − mcmc", "MC error"],
+        rows,
+    )
+
+
+def parents(comparison: Comparison) -> Table:
+    histogram, refined = comparison.fits["bn-histogram"], comparison.refined
+    if histogram is None:
+        return Table("", "", [], [])
+    summaries = [result.summary() for result in (histogram, refined) if result is not None]
+    rows = [
+        [label(key, row["unit"]), *_side_by_side([summary.loc[key] for summary in summaries])]
+        for key, row in summaries[0].iterrows()
+    ]
+    header = ["Parent", "bn-histogram"]
+    note = "Mean ± sd."
+    if refined is not None:
+        header.append("refined")
+        note += f" Refined: up to {refined.settings['refinement']} times as many parent states."
+        if (moved := refined.diagnostics["last_move"]) is not None:
+            note += f" The last halving moved no statistic by more than {moved:.2f} sd."
+    return Table("Posterior of the histogram network's parents", note, header, rows)
+
+
+def population(comparison: Comparison) -> Table:
+    found = {name: result.population() for name, result in comparison._results.items()}
+    rows = []
+    for key, row in found["mcmc"].iterrows():
+        each = [table.loc[key] if key in table.index else None for table in found.values()]
+        rows.append([label(key[1], row["unit"], key[0]), *_side_by_side(each)])
+    return Table("A new core: how much cores differ", "Mean ± sd.", ["Parameter", *found], rows)
+
+
+def split(comparison: Comparison) -> Table:
+    differences, units = comparison.differences, comparison._results["mcmc"].population()["unit"]
+    shown = differences[
+        (differences["section"] != "posterior")
+        & differences["statistic"].isin(["mean", "sd", "probability"])
+    ]
+    by_key = shown.set_index(["kind", "fit", "quantity", "statistic"])["difference"].to_dict()
+    parts = [("discretisation", "bn-histogram"), ("evidence-rule", "bn-histogram")]
+    rows = []
+    for row in shown[shown["fit"] == "bn"].itertuples():
+        if row.section == "population":
+            unit = units[row.group, row.parameter]
+            name = label(f"{row.statistic} of {row.parameter}", unit, row.group)
+            factor = text.shown_unit(unit)[0]
+            scale = row.sd * factor
+        else:
+            name = f"P at {row.year:g} y" + ("" if row.group == ALL else f", {row.group}")
+            factor, scale = 1.0, 0.01
+        values = [by_key.get((*part, row.quantity, row.statistic), float("nan")) for part in parts]
+        cells = [text.rounded(value * factor, scale, "+") for value in (*values, row.difference)]
+        rows.append([name, *cells, text.rounded(row.mc_error * factor, scale)])
+    return Table(
+        "Why the fits differ, for a new core",
+        "The first two columns add up to bn-histogram − mcmc: what its parents' states cost, and "
+        "what remains because a histogram is a different statistical model. The third is "
+        "bn − mcmc.",
+        [
+            "Quantity",
+            "bn-histogram discretisation",
+            "Evidence-rule gap",
+            "bn discretisation",
+            "MC error",
+        ],
+        rows,
+    )
+
+
+def comparison_tables(comparison: Comparison, everything: bool = False) -> list[Table]:
+    results = comparison._results
+    found = [tables.priors(results["bn"])]
+    if everything and "bn-histogram" in results:
+        found.append(tables.priors(results["bn-histogram"]))
+    found += [tables.left_out(results["bn"].readings, everything), posterior(comparison)]
+    found += [parents(comparison), population(comparison), *tables.forecast_tables(results)]
+    return [table for table in (*found, split(comparison), tables.checks(results)) if table.rows]
+
+
+def verdict(comparison: Comparison) -> str:
+    mean, sd, quantile = AGREEMENT[:3]
+    return (
+        f"{comparison.verdict} Limits: means {mean:g} sd, quantiles {quantile:g} sd, sds {sd:.0%}, "
+        f"probabilities {PROBABILITY_AGREEMENT:g}; or {MC_ERRORS} Monte Carlo (MC) errors."
+    )

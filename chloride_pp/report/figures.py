@@ -1,0 +1,135 @@
+"""The figures of a report."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from . import panels, tables, text
+from .style import panels_for, plain, shared_legend
+from .tables import Results, is_unidentified, shown_groups
+
+_MOST_PANELS = 12
+_CORES_A_PAGE, _MOST_CORES = 36, 144
+
+
+class Picture(NamedTuple):
+    """`name` is the stem of its file. Call `draw` in the context of `STYLE`."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+class Pictures:
+    """Each method gives none where there is nothing to draw."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.hierarchical = {name: each for name, each in results.items() if name != "bn-histogram"}
+        self.main = next(iter((self.hierarchical or results).values()))
+        many = len(self.main.groups) > _MOST_PANELS
+        self.cut = f" At most {_MOST_PANELS} groups are drawn." * many
+
+    def __iter__(self) -> Iterator[Picture]:
+        for some in (self.reliability, self.posterior, self.population, self.cores):
+            yield from some()
+
+    def reliability(self) -> Iterator[Picture]:
+        if self.main.model.limit_state:
+            band = " Shaded: the 90 % band of that probability." * bool(self.hierarchical)
+            caption = tables.limit_state(self.main) + band + self.cut
+            draw = partial(_reliability, self.results)
+            yield Picture("reliability", "When corrosion starts", caption, draw)
+
+    def posterior(self) -> Iterator[Picture]:
+        caption = "Densities of the unknowns: how well the data pin each down." + self.cut
+        draw = partial(_posteriors, self.hierarchical or self.results)
+        yield Picture("posterior", "Posterior", caption, draw)
+
+    def population(self) -> Iterator[Picture]:
+        if set(self.main.population().index.get_level_values(1)) - set(self.main.unidentified):
+            caption = "Densities at a core not yet drilled: how much cores differ." + self.cut
+            yield Picture("population", "A new core", caption, partial(_populations, self.results))
+        caption = "Median and 90 % predictive band for a reading from a new core."
+        caption += " bn-histogram has no measurement noise." * ("bn-histogram" in self.results)
+        draw = partial(_surveys, self.results)
+        yield Picture("profiles", "Profiles of the survey", caption + self.cut, draw)
+
+    def cores(self) -> Iterator[Picture]:
+        count = len(panels.profile_keys(self.main.readings, "core")) if self.hierarchical else 0
+        caption = "Median and 90 % predictive band for another reading from the same core."
+        caption += f" The first {_MOST_CORES} of {count}." * (count > _MOST_CORES)
+        for page, start in enumerate(range(0, min(count, _MOST_CORES), _CORES_A_PAGE), start=1):
+            title = "Profiles of the cores" + ", continued" * (page > 1)
+            draw = partial(_cores, self.hierarchical, start)
+            yield Picture(f"cores-{page}", title, caption, draw)
+
+
+def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
+    figure.supxlabel(labels[0])
+    figure.supylabel(labels[1])
+    return shared_legend(figure)
+
+
+def _posteriors(results: Results) -> Figure:
+    first = next(iter(results.values()))
+    keys = [k for k in first.summary().index[: 3 * _MOST_PANELS] if not is_unidentified(first, k)]
+    figure, all_axes = panels_for(len(keys), 4 if len(keys) > 6 else 3, 1.9)
+    for axes, key in zip(all_axes, keys, strict=True):
+        panels.posterior(axes, results, key)
+    return shared_legend(figure)
+
+
+def _populations(results: Results) -> Figure:
+    last = list(results.values())[-1]
+    shown = last.population()
+    shown = shown[shown.index.isin(shown_groups(results), "group")].head(2 * _MOST_PANELS)
+    shown = shown.drop(last.unidentified, level="parameter")
+    groups = shown.index.get_level_values("group").nunique()
+    if groups > 1:
+        shown = shown.sort_index(level="parameter", sort_remaining=False, kind="stable")
+    figure, all_axes = panels_for(len(shown), min(groups, 4) if groups > 1 else 3, 2.0)
+    for axes, (group, parameter) in zip(all_axes, shown.index, strict=True):
+        panels.population(axes, results, parameter, group)
+    return shared_legend(figure)
+
+
+def _surveys(results: Results) -> Figure:
+    """One panel per group and age; where there are many, those with the most readings."""
+    readings = next(iter(results.values())).readings
+    sizes = readings.used.value_counts(panels.profile_columns(readings, "group"), sort=False)
+    largest = set(sizes.nlargest(_MOST_PANELS).index)
+    keys = [key for key in panels.profile_keys(readings, "group") if key in largest]
+    figure, all_axes = panels_for(len(keys), 3, 2.8)
+    for axes, key in zip(all_axes, keys, strict=True):
+        panels.profile(axes, readings, results, "group", key)
+        axes.set_title(panels.profile_title(key))
+        if axes is not all_axes[0]:
+            axes.sharey(all_axes[0])
+    return _labelled(figure, panels.profile_labels(readings))
+
+
+def _cores(results: Results, start: int) -> Figure:
+    """One page of the profiles."""
+    readings = next(iter(results.values())).readings
+    keys = panels.profile_keys(readings, "core")
+    repeated = len(keys) > len(readings.cores)
+    columns = 6 if len(keys) > 12 else 2 if len(keys) == 4 else 3
+    keys = keys[start : start + _CORES_A_PAGE]
+    figure, all_axes = panels_for(len(keys), columns, 1.55 if columns == 6 else 2.2)
+    for axes, key in zip(all_axes, keys, strict=True):
+        panels.profile(axes, readings, results, "core", key)
+        axes.set_title(plain(key[0], 20) + (f", {text.age(key[1])}" if repeated else ""))
+        axes.locator_params(nbins=4)
+    return _labelled(figure, panels.profile_labels(readings))
+
+
+def _reliability(results: Results) -> Figure:
+    groups = list(shown_groups(results))[:_MOST_PANELS]
+    figure, all_axes = panels_for(len(groups), 3, 2.8)
+    for axes, group in zip(all_axes, groups, strict=True):
+        panels.reliability(axes, results, group)
+    return _labelled(figure, panels.RELIABILITY_LABELS)

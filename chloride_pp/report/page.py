@@ -1,0 +1,95 @@
+"""One self-contained HTML page."""
+
+import base64
+import io
+import warnings
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+
+from ..comparison import Comparison
+from ..model.commented import commented_toml
+from ..result import Result
+from . import answer, differences, style, tables
+from .figures import Picture, Pictures
+from .rendering import render
+from .tables import Results, Table
+
+
+class _Embedded(NamedTuple):
+    title: str
+    caption: str
+    svg: str
+
+
+def fit_page(result: Result) -> str:
+    results = {result.backend: result}
+    pictures = Pictures(results)
+    sections: list[Table | Picture] = [
+        *pictures.reliability(),
+        *tables.forecast_tables(results),
+        *pictures.cores(),
+        tables.left_out(result.readings, everything=True),
+        *pictures.population(),
+        tables.population(result),
+        *pictures.posterior(),
+        tables.posterior(result),
+    ]
+    return _page(
+        results,
+        answers=list(answer.answers(result)),
+        meaning=answer.meaning(result),
+        verdict=answer.trust(result),
+        ok=result.ok,
+        warnings=result.warnings,
+        sections=sections,
+        closing=[tables.priors(result), tables.checks(results)],
+        bibtex=result.bibtex(),
+    )
+
+
+def comparison_page(comparison: Comparison) -> str:
+    verdict = differences.verdict(comparison)
+    if not comparison.ok:
+        verdict = f"A fit failed its own checks: see Checks below. {verdict}"
+    pictures = Pictures(comparison._results)
+    return _page(
+        comparison._results,
+        answers=[],
+        meaning=" ".join(tables.advice(pictures.main)),
+        verdict=verdict,
+        ok=comparison.ok and comparison.agrees,
+        warnings=comparison._cautions,
+        sections=[*pictures, *differences.comparison_tables(comparison, everything=True)],
+        closing=[],
+        bibtex=comparison.bibtex(),
+    )
+
+
+def _page(results: Results, sections: list[Table | Picture], **parts: Any) -> str:
+    main = results.get("bn") or next(iter(results.values()))
+    title, lines = tables.heading(main)
+    return render(
+        "page.html",
+        title=title,
+        lines=lines,
+        fits=list(results),
+        sections=[embedded(section) for section in sections],
+        assumptions=list(answer.assumptions(main)),
+        citation=main.model.citation,
+        model=commented_toml(main.model, main.readings.unit),
+        versions=main.versions,
+        seed=main.seed,
+        **parts,
+    )
+
+
+def embedded(section: Table | Picture) -> Table | _Embedded:
+    """A picture becomes SVG in base 64."""
+    if isinstance(section, Table):
+        return section
+    buffer = io.BytesIO()
+    with mpl.rc_context(style.STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph")  # the browser's fonts draw the text
+        style.write(section.draw(), buffer, "svg", dpi=150)
+    return _Embedded(section.title, section.caption, base64.b64encode(buffer.getvalue()).decode())

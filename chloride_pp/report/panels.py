@@ -1,0 +1,158 @@
+"""One panel each. They take results by name, so that one fit and three are drawn alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..readings import ALL, Readings
+from ..result.bands import core_band, new_core_band
+from ..units import CHLORIDE
+from . import text
+from .style import FITS, OTHERS, plain, plain_log_labels
+from .tables import Results, label, shown_groups
+
+RELIABILITY_LABELS = "Time since exposure began (years)", "Probability of initiation"
+
+
+def _mark_synthetic(axes: Axes, results: Results, side: str) -> None:
+    """For a panel that shows no readings, and so does not name them in its legend."""
+    if next(iter(results.values())).readings.synthetic:
+        x = 0.02 if side == "left" else 0.98
+        axes.text(x, 0.98, "synthetic", ha=side, va="top", color="0.4", transform=axes.transAxes)
+
+
+def _density_axes(axes: Axes, name: str) -> None:
+    axes.set(xlabel=plain(name), yticks=[])
+    axes.autoscale(axis="y")
+    axes.set_ylim(0, 1.06 * axes.get_ylim()[1])
+    axes.spines["left"].set_visible(False)
+    axes.locator_params(axis="x", nbins=5)
+
+
+def posterior(axes: Axes, results: Results, key: str) -> None:
+    row = next(iter(results.values())).summary().loc[key]
+    factor = text.shown_unit(row["unit"])[0]
+    for name, result in results.items():
+        curve = result.tree["summary"].to_dataset().sel(quantity=key).dropna("point")
+        x, density = curve["x"].values * factor, curve["density"].values / factor
+        if name == "mcmc":
+            axes.fill_between(x, density, color=FITS[name]["color"], alpha=0.35, lw=0, label=name)
+        else:
+            axes.plot(x, density, label=name, **FITS[name])
+    reach = 0.6 * (row["q95"] - row["q05"])
+    low, high = (row["q05"] - reach) * factor, (row["q95"] + reach) * factor
+    axes.set_xlim(max(low, x[0]), min(high, x[-1]))
+    _density_axes(axes, label(key, row["unit"]))
+    _mark_synthetic(axes, results, "right")
+
+
+def population(axes: Axes, results: Results, parameter: str, group: str) -> None:
+    tables = {name: result.population() for name, result in results.items()}
+    rows = {n: t.loc[group, parameter] for n, t in tables.items() if (group, parameter) in t.index}
+    reach = 1.35 * max(row["q95"] for row in rows.values())
+    edges, unit = np.linspace(reach * 1e-6, reach, 161), next(iter(rows.values()))["unit"]
+    shown = edges * text.shown_unit(unit)[0]
+    for name in rows:
+        mixture = results[name]._posterior.new_core(group, smooth=True).mixture(parameter).merged()
+        mass = np.diff([mixture.cdf(edge) for edge in edges])
+        axes.plot((shown[1:] + shown[:-1]) / 2, mass / np.diff(shown), label=name, **FITS[name])
+    _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL)))
+    _mark_synthetic(axes, results, "right")
+
+
+def _band(axes: Axes, name: str, x: np.ndarray, band: Sequence[np.ndarray] | np.ndarray) -> None:
+    low, middle, high = band
+    axes.plot(x, middle, label=name, linewidth=1.4, **FITS[name])
+    axes.fill_between(x, low, high, color=FITS[name]["color"], alpha=0.1, linewidth=0)
+    for edge in (low, high):
+        axes.plot(x, edge, linewidth=0.5, **FITS[name])
+
+
+def profile_columns(readings: Readings, owner: str) -> list[str]:
+    """Contents are drawn against depth, one age at a time, and fronts against age."""
+    return [owner, "age"] if readings.measures == CHLORIDE else [owner]
+
+
+def profile_keys(readings: Readings, owner: str) -> list[tuple[Any, ...]]:
+    """The profiles of each "group", or of each "core"."""
+    unique = readings.used[profile_columns(readings, owner)].drop_duplicates()
+    return list(unique.itertuples(index=False, name=None))
+
+
+def profile_labels(readings: Readings) -> tuple[str, str]:
+    if readings.measures == CHLORIDE:
+        return "Depth (mm)", label("Chloride", readings.unit)
+    return "Age (years)", label("Carbonation depth", readings.unit)
+
+
+def profile_title(key: tuple[Any, ...]) -> str:
+    name, *age = key
+    return plain(", ".join([name] * (name != ALL) + [f"after {text.age(each)}" for each in age]))
+
+
+def profile(
+    axes: Axes, readings: Readings, results: Results, owner: str, key: tuple[Any, ...]
+) -> None:
+    """The readings of a group or a core, with each fit's band; without fits, joined by core."""
+    table = readings.table
+    rows = table[(table[profile_columns(readings, owner)] == list(key)).all(axis=1)]
+    along = "depth" if readings.measures == CHLORIDE else "age"
+    out, below = rows["left_out"] != "", rows["censored"]
+    used = "synthetic readings" if readings.synthetic else "readings"
+    kinds: dict[str, tuple[pd.Series, dict[str, Any]]] = {
+        used: (~out & ~below, {"marker": "."}),
+        "below this limit": (~out & below, {"marker": "v", "markerfacecolor": "none"}),
+        "left out": (out, {"marker": "x", "color": "0.4"}),
+    }
+    for name, (which, look) in kinds.items():
+        if len(part := rows[which].dropna()):
+            look = {"color": "k", "linestyle": "", "ms": 4, "rasterized": len(part) > 500, **look}
+            axes.plot(part[along], part["value"], zorder=3, label=name, **look)
+            if len(slices := part[part["width"] > 0].head(500)):
+                ends = (slices["depth"] + side * slices["width"] for side in (-0.5, 0.5))
+                axes.hlines(slices["value"], *ends, color=look["color"], linewidth=0.5)
+    for _, own in () if results else rows.groupby("core"):
+        axes.plot(own.groupby(along)["value"].mean(), color="0.7", linewidth=0.6)
+    reach = 1.15 * ((rows[along] + rows["width"] / 2).max() or 1.0)
+    x = reach * np.linspace(1e-4, 1, 40) ** (1 if along == "depth" else 2)
+    where = (x, key[1]) if along == "depth" else (0.0, x)
+    band = new_core_band if owner == "group" else core_band
+    for name, result in results.items():
+        _band(axes, name, x, band(result, key[0], *where))
+
+
+def reliability(axes: Axes, results: Results, group: str) -> None:
+    """Every group gets the same limits, so that their panels can be compared."""
+    assessed = {name: result.reliability() for name, result in results.items()}
+    first = next(iter(assessed.values()))
+    horizon, target = float(first["year"].max()), first.attrs["target"]
+    highest = target
+    for name, each in assessed.items():
+        shown = each.sel(time=slice(1.1 * horizon))
+        curves = shown[["curve_q05", "curve", "curve_q95"]].to_dataarray()
+        highest = max(highest, float(curves.max()))
+        _band(axes, name, shown["time"].values, curves.sel(group=group).values)
+    axes.axhline(target, color="0.4", linewidth=0.8, linestyle=":", label=f"target {target:g}")
+    axes.set(xlim=(0, horizon), ylim=(0, min(1.2 * highest, 1.02)))
+    axes.set_title("" if shown_groups(results).get(group, ALL) == ALL else plain(group))
+    _mark_synthetic(axes, results, "left")
+
+
+def discretisation(axes: Axes, table: pd.DataFrame) -> None:
+    """From `Comparison.discretisation`. The default states come last, apart from the curves."""
+    kinds = ["means", "sds", "quantiles"]
+    fits, floor = table[kinds].iloc[:-1], table[kinds].iloc[-1].max()
+    x = np.arange(len(fits))
+    for kind, colour, marker in zip(kinds, OTHERS, "os^", strict=False):
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 4}
+        axes.plot(x[:-1], fits[kind].iloc[:-1], label=kind, linewidth=1.3, **look)
+        axes.plot(x[-1], fits[kind].iloc[-1], **look)
+    bottom = min(fits.min(axis=None), floor) / 2
+    axes.axhspan(bottom, floor, color="0.88", linewidth=0, label="worst Monte Carlo error")
+    axes.set(yscale="log", ylim=(bottom, 2 * max(fits.max(axis=None), floor)))
+    axes.set_xticks(x, [str(states) for states in fits.index])
+    axes.set(xlabel="States per node", ylabel="Worst |bn − mcmc| (sds)")
+    plain_log_labels(axes)

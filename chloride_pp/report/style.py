@@ -1,0 +1,94 @@
+"""The one look of every figure."""
+
+import math
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
+
+from .text import printable
+
+# Okabe and Ito's colours, with line styles that also tell the fits apart in grey.
+FITS: dict[str, dict[str, Any]] = {
+    "bn-histogram": {"color": "#009E73", "linestyle": "-."},
+    "bn": {"color": "#0072B2", "linestyle": "-"},
+    "mcmc": {"color": "#D55E00", "linestyle": "--"},
+    "lsq": {"color": "#CC79A7", "linestyle": ":"},
+}
+OTHERS = ("#332288", "#E69F00", "#88CCEE", "#AA4499", "#999933", "#777777", "#661100", "#000000")
+"""For whatever is not a fit; mostly from Paul Tol's palettes for colour-blind readers."""
+
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": f"cycler(color={list(OTHERS)})",
+    "figure.labelsize": 9,
+    "figure.titlesize": 10,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # journals refuse Matplotlib's default, Type 3
+    "svg.fonttype": "none",
+    "svg.hashsalt": "chloride_pp",
+}
+
+_UNDATED: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def plain(words: str, most: int = 44) -> str:
+    """Users' text as a label: cut short, and never taken for mathematics."""
+    words = printable(words)
+    return (words if len(words) <= most else words[: most - 1] + "…").replace("$", r"\$")
+
+
+def panels_for(
+    count: int, columns: int, height: float, figure: Figure | None = None
+) -> tuple[Figure, list[Axes]]:
+    """Rows of `height` inches, on a new figure or on an empty one."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = figure or Figure()
+    figure.set_size_inches(min(9.6, 6.0 * columns), rows * height + 0.5 + 0.4 * (columns == 1))
+    figure.set_layout_engine("constrained", wspace=0.05, hspace=0.06)
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
+    for unused in axes[count:]:
+        unused.remove()
+    return figure, list(axes[:count])
+
+
+def shared_legend(figure: Figure) -> Figure:
+    """One legend for all panels, below them and so clear of the data. It replaces any earlier."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legends.clear()
+    if entries:
+        fitting = int(figure.get_figwidth() / (0.55 + 0.06 * max(map(len, entries))))
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / max(fitting, 1)))
+        place = "outside upper center" if figure.get_supxlabel() else "outside lower center"
+        figure.legend(list(entries.values()), list(entries), loc=place, ncols=columns)  # type: ignore[call-overload]
+    return figure
+
+
+def plain_log_labels(axes: Axes) -> None:
+    """0.1, 1 and 10 on a logarithmic y axis, and 2 and 5 too where it is short."""
+    low, high = axes.get_ylim()
+    if high < 30 * low:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def write(figure: Figure, target: Path | BinaryIO, kind: str, dpi: int = 300) -> None:
+    """As png, svg or pdf, with no date in it."""
+    with mpl.rc_context(STYLE):
+        figure.savefig(target, format=kind, dpi=dpi, metadata=_UNDATED[kind])

@@ -1,0 +1,238 @@
+"""The tables of a report, as text that the terminal and the page both show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..model import Distribution
+from ..readings import ALL, Readings
+from ..result import Result
+from ..units import CHLORIDE
+from . import text
+
+Results = Mapping[str, Result]
+
+_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns hold words, and the rest numbers."""
+
+    title: str
+    note: str
+    header: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+
+
+def label(name: str, unit: str, group: str = ALL) -> str:
+    shown = text.shown_unit(unit)[1]
+    return name + ("" if group == ALL else f", {group}") + (f" ({shown})" if shown else "")
+
+
+def shown_groups(results: Results) -> dict[str, str]:
+    """The groups to list, with their labels. Where every fit has them alike, one stands for all."""
+    groups = max((result._posterior.distinct_groups for result in results.values()), key=len)
+    alike = len(groups) < len(next(iter(results.values())).groups)
+    return {group: ALL if alike else group for group in groups}
+
+
+def heading(result: Result) -> tuple[str, list[str]]:
+    """A title, and lines about the readings."""
+    readings, model = result.readings, result.model
+    kind = "SYNTHETIC readings" if readings.synthetic else "readings"
+    groups = f" in {len(result.groups)} groups" if len(result.groups) > 1 else ""
+    cores = f"{len(readings.cores)} core{'s' * (len(readings.cores) != 1)}"
+    zone = f"Convection: {model.data.convection or 'none'}. " * (readings.measures == CHLORIDE)
+    lines = [
+        f"{len(readings.used)} {kind} of {cores}{groups}, from {readings.name}. "
+        f"Law: {model.law.name}. {zone}Seed: {result.seed}."
+    ]
+    title = model.title or readings.name
+    return f"{title} (synthetic data)" if readings.synthetic else title, lines
+
+
+def priors(result: Result) -> Table:
+    if result.backend == "bn-histogram":
+        units = result.summary()["unit"]
+        rows = [[key, prior, units[key]] for key, prior in result.settings["priors"].items()]
+        fixed = {
+            str(name).removeprefix("fixed_"): float(value)
+            for name, value in result.tree["cells_0"].data_vars.items()
+            if str(name).removeprefix("fixed_") in result.model.law.arguments
+        }
+    else:
+        hierarchy = result._hierarchy
+        nodes = [hierarchy.nodes_named(name)[0] for name in hierarchy.names]
+        rows = [[f"{n.name}[group]" if n.group else n.key, str(n.prior), n.unit] for n in nodes]
+        fixed = {k: v for k, v in hierarchy.constants.items() if k not in hierarchy.names}
+    unit = {name: result.model.unit(name, result.readings.unit) for name in fixed}
+    known = [
+        f"{name} = {value:.6g} {unit[name] if value else ''}".strip()
+        for name, value in fixed.items()
+        if value or not name.startswith("noise_")
+    ]
+    note = f"Fixed: {', '.join(known)}." if known else ""
+    whose = "bn-histogram" if result.backend == "bn-histogram" else "the hierarchical model"
+    return Table(f"Priors of {whose}", note, ["Unknown", "Prior", "Unit"], rows, labels=3)
+
+
+def depth_of(row: Any) -> str:
+    half = row.width / 2
+    return f"{row.depth - half:.4g} to {row.depth + half:.4g}" if half else f"{row.depth:.4g}"
+
+
+def value_of(row: Any) -> str:
+    return "" if np.isnan(row.value) else f"{'<' * row.censored}{row.value:g}"
+
+
+def left_out(readings: Readings, everything: bool) -> Table:
+    table = readings.table[readings.table["left_out"] != ""]
+    shown = table if everything else table.head(_LISTED)
+    rows = [
+        [row.core, row.left_out, str(row.row), depth_of(row), value_of(row)]
+        for row in shown.itertuples()
+    ]
+    note = f"The first {len(shown)}; the JSON has all." if len(shown) < len(table) else ""
+    header = ["Core", "Reason", "Row", "Depth (mm)", "Reading"]
+    return Table(f"Readings left out: {len(table)}", note, header, rows, labels=2)
+
+
+def is_unidentified(result: Result, name: str) -> bool:
+    """Such numbers would be read as results, so tables and figures leave them out."""
+    return (
+        name.partition("[")[0].removesuffix("_median").removesuffix("_log_sd")
+        in result.unidentified
+    )
+
+
+def _statistics(result: Result, name: str, row: pd.Series, group: str = ALL) -> list[str]:
+    if is_unidentified(result, name):
+        return [f"{label(name, '', group)}: not identifiable", *["-"] * 5]
+    factor = text.shown_unit(row["unit"])[0]
+    scale = min(row["sd"], row["q95"] - row["q05"]) * factor
+    values = (row[s] * factor for s in ("mean", "sd", "q05", "q50", "q95"))
+    return [label(name, row["unit"], group), *(text.rounded(value, scale) for value in values)]
+
+
+_STATISTICS = ["mean", "sd", "5 %", "median", "95 %"]
+
+
+def posterior(result: Result) -> Table:
+    rows = [_statistics(result, key, row) for key, row in result.summary().iterrows()]
+    if result.backend == "bn-histogram":
+        return Table("Posterior of the parent nodes", "", ["Parent", *_STATISTICS], rows)
+    title = "Posterior: how well the data pin down each unknown"
+    return Table(title, "", ["Unknown", *_STATISTICS], rows)
+
+
+def population(result: Result) -> Table:
+    shown = shown_groups({result.backend: result})
+    rows = [
+        _statistics(result, name, row, shown[group])
+        for (group, name), row in result.population().iterrows()
+        if group in shown
+    ]
+    return Table("A new core: how much cores differ", "", ["Parameter", *_STATISTICS], rows)
+
+
+def limit_state(result: Result) -> str:
+    limit = result.model.limit_state
+    assert limit is not None
+    cover, threshold = (
+        str(value) if isinstance(value, Distribution) else f"{value:g}"
+        for value in (limit.cover, limit.threshold or 0.0)
+    )
+    unit = text.shown_unit(result.readings.unit)[1]
+    end = "reached by the front" if limit.threshold is None else f"threshold {threshold} {unit}"
+    return f"Cover {cover} mm; {end.strip()}." + " Years of natural exposure." * bool(
+        result.model._clocks
+    )
+
+
+def _with_band(point: xr.Dataset) -> str:
+    value = text.probability(float(point["probability"]))
+    if point["q05"].isnull():
+        return value
+    low, high = (text.probability(float(point[end])) for end in ("q05", "q95"))
+    return f"{value} ({low} to {high})"
+
+
+def initiation(results: Results) -> Table:
+    assessed = {name: result.reliability() for name, result in results.items()}
+    main = "bn" if "bn" in results else next(iter(results))
+    rows = []
+    for group, shown in shown_groups(results).items():
+        for year in assessed[main]["year"].values:
+            points = {name: each.sel(group=group, year=year) for name, each in assessed.items()}
+            beta = text.index(float(points[main]["beta"]))
+            rows.append([shown, f"{year:g}", *map(_with_band, points.values()), beta])
+    band = "" if main == "bn-histogram" else " In brackets: the 90 % band."
+    return Table(
+        "Probability that corrosion has started at a new core",
+        f"{limit_state(results[main])}{band} Beta is the reliability index.",
+        ["Group", "Year", *results, f"beta ({main})"],
+        rows,
+    )
+
+
+def lifetimes(results: Results) -> Table:
+    assessed = {name: result.reliability() for name, result in results.items()}
+    rows = []
+    for group, shown in shown_groups(results).items():
+        for name, each in assessed.items():
+            one = each.sel(group=group)
+            life = text.duration(float(one["service_life"]))
+            if not one["service_life_q05"].isnull():
+                ends = (
+                    text.duration(float(one[f"service_life_{q}"]), ">10000") for q in ("q05", "q95")
+                )
+                life += f" ({' to '.join(ends)})"
+            times = [text.duration(value) for value in one["time_to_initiation"].values]
+            rows.append([shown, name, life, *times, text.probability(float(one["never"]))])
+    target = next(iter(assessed.values())).attrs["target"]
+    return Table(
+        "Service life and time to initiation, in years",
+        f"The service life ends when the probability reaches {target:g}. The percentages are of "
+        "the time to initiation.",
+        ["Group", "Fit", "Service life", "5 %", "median", "95 %", "P(never)"],
+        rows,
+        labels=2,
+    )
+
+
+def checks(results: Results) -> Table:
+    rows = []
+    for name, result in results.items():
+        found = result.diagnostics
+        verdict = found["verdict"] if found["ok"] else f"{found['verdict']} {found['next_step']}"
+        rows.append([name, verdict, f"{result.seconds['total']:.1f}"])
+    return Table("Checks", "", ["Fit", "Verdict", "Seconds"], rows, labels=2)
+
+
+def forecast_tables(results: Results) -> list[Table]:
+    has_limit = next(iter(results.values())).model.limit_state is not None
+    return [initiation(results), lifetimes(results)] if has_limit else []
+
+
+def fit_tables(result: Result) -> list[Table]:
+    results = {result.backend: result}
+    tables = [
+        priors(result),
+        left_out(result.readings, False),
+        posterior(result),
+        population(result),
+    ]
+    return [table for table in (*tables, *forecast_tables(results), checks(results)) if table.rows]
+
+
+def advice(result: Result) -> list[str]:
+    if result.model.limit_state:
+        return []
+    threshold = " and --threshold (in the readings' unit)" * (result.readings.measures == CHLORIDE)
+    return [f"For the probability of corrosion, pass --cover{threshold}, to fit or to predict."]

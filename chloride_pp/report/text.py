@@ -1,0 +1,67 @@
+"""Numbers, units and users' names as they are shown."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from ..units import DAYS_PER_YEAR
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Users' text without the characters that steer a terminal or break a figure."""
+    return _CONTROL.sub(" ", text)
+
+
+def shown_unit(unit: str) -> tuple[float, str]:
+    """The factor and the label with which a quantity is shown."""
+    if unit == "m2/s":
+        return 1e12, "1e-12 m²/s"
+    return 1.0, unit.replace("m3", "m³").replace("yd3", "yd³")
+
+
+def rounded(value: float, scale: float, sign: str = "") -> str:
+    """A value, to the third significant digit of `scale`."""
+    if not math.isfinite(value):
+        return "-"
+    if not (math.isfinite(scale) and scale > 0):
+        return f"{value:{sign}.3g}"
+    decimals = 2 - math.floor(math.log10(scale))
+    if decimals > 7 or abs(value) >= 1e7:
+        return f"{value:{sign}.3g}"
+    decimals = max(decimals, 0)
+    return f"{round(value, decimals) + 0.0:{sign}.{decimals}f}"
+
+
+def plus_minus(mean: float, sd: float, scale: float) -> str:
+    return f"{rounded(mean, scale)} ± {rounded(sd, scale)}"
+
+
+def probability(value: float) -> str:
+    """Values beyond what the quadrature resolves are shown as bounds."""
+    if value < 1e-6:
+        return "<1e-6"
+    if value > 0.9995:
+        return ">0.999"
+    return (
+        f"{value:.1e}".replace("e-0", "e-") if value < 0.001 else f"{value:.{3 + (value < 0.01)}f}"
+    )
+
+
+def index(beta: float) -> str:
+    return f"{beta:.2f}" if abs(beta) <= 4.75 else ">4.75" if beta > 0 else "<-4.75"
+
+
+def duration(years: float, infinite: str = "never") -> str:
+    if math.isinf(years):
+        return infinite
+    return ">10000" if years > 10_000 else f"{years:.0f}" if years >= 100 else f"{years:.3g}"
+
+
+def age(years: float) -> str:
+    return f"{years:.3g} years" if years >= 2 else f"{years * DAYS_PER_YEAR:.3g} days"
+
+
+def as_warnings(messages: Iterable[str]) -> list[str]:
+    return [f"Warning: {message}" for message in messages]
