@@ -1,0 +1,5 @@
+"""Published values beside recomputed ones."""
+
+from .ledger import Ledger, recompute
+
+__all__ = ["Ledger", "recompute"]

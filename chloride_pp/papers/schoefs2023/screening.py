@@ -1,0 +1,91 @@
+"""Section 3.2: which readings and profiles are fitted."""
+
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from ... import units
+from ...errors import InputError
+from ...readings import Readings
+from ...study import Options, Source, prepare
+
+FEWEST_READINGS = 4
+
+# In g/g. The paper gives the first. It calls a profile flat when its range is well below the error
+# of a reading, for which we take Eq. 5.
+_LARGEST_CHANGE, _LEAST_RANGE = 1e-3, 1.2e-4
+
+
+def all_readings(source: Source, seed: int, options: Options) -> Readings:
+    """With the convection zone, unless the caller says otherwise."""
+    readings = prepare(
+        source, options | {"convection": options.get("convection") or "none"}, seed
+    ).readings
+    if readings.measures != units.CHLORIDE:
+        raise InputError(f"{readings.name} holds carbonation depths. This needs chloride profiles.")
+    table = readings.table.copy()
+    table.loc[table["censored"], "left_out"] = "below the detection limit"
+    return replace(readings, table=table)
+
+
+def screen(
+    source: Source = "schoefs2023",
+    *,
+    largest_change: float | None = None,
+    least_range: float | None = None,
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Every reading, with the reason why it is `left_out` of its operator's profile, or "".
+
+    A reading goes if it is not above zero, is shallower than the peak, or breaks the strict fall
+    with depth. A profile goes if neighbours differ by over `largest_change` (0.001 g/g), if it
+    spans under `least_range` (0.00012 g/g), or if under four readings remain. The paper decided
+    case by case; these are its stated rules.
+    """
+    readings = all_readings(source, seed, options)
+    return screened(readings.table, readings.unit, largest_change, least_range)
+
+
+def screened(
+    table: pd.DataFrame, unit: str, largest_change: float | None, least_range: float | None
+) -> pd.DataFrame:
+    if largest_change is None or least_range is None:
+        size = units.content_ratio("g/g", unit, "The default of largest_change and least_range")
+        largest_change = _LARGEST_CHANGE * size if largest_change is None else largest_change
+        least_range = _LEAST_RANGE * size if least_range is None else least_range
+    table = table.copy()
+    for _, rows in table[table["left_out"] == ""].groupby(["core", "age", "operator"]):
+        profile = rows.groupby("depth")["value"].mean()  # an operator's replicates count as one
+        reasons = _reasons(profile.to_numpy(), largest_change, least_range)
+        table.loc[rows.index, "left_out"] = rows["depth"].map(pd.Series(reasons, profile.index))
+    table.attrs["unit"] = unit
+    return table
+
+
+def _reasons(values: np.ndarray, largest_change: float, least_range: float) -> np.ndarray:
+    reasons = np.full(len(values), "breaks the fall with depth", dtype=object)
+    peak = int(values.argmax())
+    beyond = peak + np.flatnonzero(values[peak:] > 0)
+    kept = beyond[_longest_fall(values[beyond])]
+    reasons[kept] = ""
+    reasons[:peak] = "shallower than the peak"
+    reasons[values <= 0] = "not above zero"
+    if (np.abs(np.diff(values[peak:])) > largest_change).any():
+        reasons[kept] = f"profile changes by over {largest_change:g} between neighbours"
+    elif np.ptp(values) < least_range:
+        reasons[kept] = f"profile is flat: it spans under {least_range:g}"
+    elif len(kept) < FEWEST_READINGS:
+        reasons[kept] = f"profile has under {FEWEST_READINGS} usable readings"
+    return reasons
+
+
+def _longest_fall(values: np.ndarray) -> list[int]:
+    """The most readings that fall strictly; of equally many, the shallowest."""
+    runs: list[list[int]] = []
+    for index, value in enumerate(values):
+        before = (run for run in runs if values[run[-1]] > value)
+        runs.append([*max(before, key=len, default=[]), index])
+    return max(runs, key=len, default=[])

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import chloride_pp as cp
+from chloride_pp.papers import capra
+
+
+def test_the_two_textbook_updates():
+    found = capra.update_discrete(
+        {"M1": 0.25, "M2": 0.25, "M3": 0.5}, {"M1": 1, "M2": 0.5, "M3": 0.25}
+    )
+    assert found == {"M1": 0.5, "M2": 0.25, "M3": 0.25}
+    posterior = capra.update_normal(cp.Normal(mean=40, sd=10), cp.Normal(mean=35, sd=7))
+    assert posterior.moments == pytest.approx((36.64, 5.73), abs=0.005)
+    with pytest.raises(cp.InputError, match="observation is possible"):
+        capra.update_discrete({"a": 1, "b": 0}, {"a": 0, "b": 1})
+
+
+@pytest.mark.parametrize("evidence", ["normal", "histogram"])
+@pytest.mark.parametrize("source", ["capra", "capra/petre-lazar"])
+def test_updating_in_turn_and_at_once_agree(source, evidence):
+    in_turn, at_once = (
+        capra.update(source, evidence=evidence, in_turn=way) for way in (True, False)
+    )
+    assert in_turn[-1].histogram("fc").values == pytest.approx(
+        at_once[-1].histogram("fc").values, abs=1e-12
+    )
+    assert not np.allclose(in_turn[-1].summary(), in_turn[1].summary(), rtol=0.01)
+
+
+def test_the_model_error_moves_as_in_an_independent_implementation():
+    means = [stage.summary().loc["error", "mean"] for stage in capra.update()]
+    assert means == pytest.approx([1.10, 1.12, 0.97], abs=0.006)
+
+
+def test_the_prior_is_cut_where_petre_lazars_law_ends():
+    drawn = capra.simulate_prior("capra/petre-lazar", draws=20_000)
+    uncut = cp.LogNormal(mean=58.3, sd=4.3)
+    assert (drawn["X_28d"] > 0).all()
+    assert stats.kstest(drawn["fc"], lambda x: uncut.cdf(x) / uncut.cdf(62.99)).pvalue > 0.01
+    assert (drawn["X_90d"] / drawn["X_28d"]).to_numpy() == pytest.approx((90 / 28) ** 0.5)
+
+
+def test_the_check_shows_the_square_roots_misfit_and_a_free_exponent_removes_it():
+    root, free = (capra.growth_check(cp.fit(name)) for name in ("capra", "capra/free-exponent"))
+    assert root.observed == pytest.approx(0.24, abs=0.005)
+    assert root.p_value < 0.01
+    assert free.p_value > 0.2
+
+
+def test_the_check_passes_synthetic_surveys_that_do_follow_the_square_root(tmp_path):
+    path, values = tmp_path / "made.csv", []
+    for seed in range(20):
+        cp.simulate("capra", truth={"noise_floor": 0.5}, seed=seed, out=path)
+        values.append(capra.growth_check(cp.fit("capra", data=path)).p_value)
+    assert stats.kstest(values, "uniform").pvalue > 0.01
