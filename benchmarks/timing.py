@@ -1,0 +1,81 @@
+"""What the speed scripts share: clocks, peak memory, and the check that two answers match."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import loky
+import numpy as np
+import psutil
+
+# Means and sds within 0.1 sd, and quantiles within 0.2; or within 3 Monte Carlo errors.
+_LIMITS = np.array([0.1, 0.1, 0.2, 0.2, 0.2])
+_NOISE = np.array([1.0, 0.71, 2.11, 1.25, 2.11])  # in sds, for one independent normal draw
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: Any
+
+
+def timed(work: Callable[[], Any], repeats: int) -> tuple[float, float, Any]:
+    """The first time, the median of the later ones, and the last answer."""
+    seconds = []
+    for _ in range(1 + repeats):
+        began = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - began)
+    return seconds[0], statistics.median(seconds[1:]), answer
+
+
+def _watched(process: psutil.Process, running: Callable[[], bool]) -> tuple[float, float]:
+    """Seconds until it ends, and its peak memory in MB, sampled 50 times a second."""
+    began, peak = time.perf_counter(), 0
+    while running():
+        try:
+            peak = max(peak, process.memory_info().rss)
+        except psutil.NoSuchProcess:
+            break
+        time.sleep(0.02)
+    return time.perf_counter() - began, peak / 1e6
+
+
+def command(arguments: Sequence[Any], output: Any, env: Mapping[str, str] | None = None) -> Run:
+    """Run Python with these arguments. `output` is an empty file for what it prints."""
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=output, stderr=subprocess.DEVNULL, env=env
+    ) as process:
+        seconds, megabytes = _watched(psutil.Process(process.pid), lambda: process.poll() is None)
+    if process.returncode:
+        sys.exit(f"{' '.join(map(str, arguments))} ended with status {process.returncode}.")
+    output.seek(0)
+    return Run(seconds, megabytes, output.read())
+
+
+def apart(function: Callable[..., Any], *arguments: Any, env: Mapping[str, str] = {}) -> Run:
+    """Call a function in a fresh process, so that its memory and its caches are its own."""
+    with loky.ProcessPoolExecutor(1, env=dict(env)) as pool:
+        process = psutil.Process(pool.submit(lambda: psutil.Process().pid).result())
+        future = pool.submit(function, *arguments)
+        return Run(*_watched(process, lambda: not future.done()), future.result())
+
+
+def empty_caches(folder: Any) -> dict[str, str]:
+    """The environment of a first run after installing."""
+    return {"NUMBA_CACHE_DIR": f"{folder}/numba", "PYTENSOR_FLAGS": f"base_compiledir={folder}/pt"}
+
+
+def check_match(ours: Mapping[str, Any], theirs: Mapping[str, Any], ess: float) -> float:
+    """The largest difference as a share of its limit. Rows are mean, sd and three quantiles."""
+    limits = np.maximum(_LIMITS, 3 * _NOISE / ess**0.5)
+    shares = {
+        name: (np.abs(np.subtract(ours[name], row)) / row[1] / limits).max()
+        for name, row in theirs.items()
+    }
+    if shares[worst := max(shares, key=shares.__getitem__)] > 1:
+        sys.exit(f"The two answers differ in {worst}, so their times cannot be compared.")
+    return float(shares[worst])

@@ -1,0 +1,230 @@
+"""From suites and sources to the table of results."""
+
+import platform
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..display import Displayed
+from ..errors import InputError, choices
+from ..progress import Progress
+from ..serialise import strict
+from ..study import Options, Source
+from ..threads import cpu_count
+from ..version import versions
+from . import calibration, discretisation, ladders, moments, reliability
+from .cases import Case, seeds_of
+from .plan import Answers, Plan
+from .recovery import recover
+from .rows import COLUMNS
+from .runner import run_cases
+from .subject import Subject
+
+SUITES: dict[str, Any] = {
+    "discretisation": discretisation,
+    "moments": moments,
+    "reliability": reliability,
+    "calibration": calibration,
+}
+SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/published-noise", "capra")
+"""The main networks of two studies take bn some 15 s a fit, so a lighter one stands for each."""
+
+_LIMITS = {"--seeds": (2, 100_000), "--workers": (1, 1024)}
+_TROUBLE = ["model", "case", "fit", "outcome", "count", "example"]
+
+
+@dataclass(frozen=True, eq=False)
+class Benchmark(Displayed):
+    """`rows` is the tidy table, and `trouble` counts the fits that failed or did not converge.
+
+    `ranks` has the calibration suite's ranks by source, fit and unknown. `ok` is false if a case
+    crashed, or a reference did not converge.
+    """
+
+    rows: pd.DataFrame
+    trouble: pd.DataFrame
+    ranks: dict[str, dict[str, dict[str, np.ndarray]]]
+    seed: int
+    settings: dict[str, Any]
+    warnings: list[str]
+    ok: bool
+    cases: dict[str, Any]
+    versions: dict[str, str]
+    hardware: dict[str, Any]
+    seconds: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        suites = {
+            suite: self.rows[self.rows["suite"] == suite].drop(columns="suite").to_dict("records")
+            for suite in self.settings["suites"]
+        }
+        return strict(
+            {"format": 1, "suites": suites, "trouble": self.trouble.to_dict("records")}
+            | {"ranks": self.ranks, "seed": self.seed, "settings": self.settings}
+            | {name: getattr(self, name) for name in ("cases", "versions", "hardware", "seconds")}
+            | {"ok": self.ok, "warnings": self.warnings}
+        )
+
+    def __repr__(self) -> str:
+        suites, sources = (", ".join(self.settings[name]) for name in ("suites", "sources"))
+        return f"<Benchmark of {suites} on {sources}: {len(self.rows)} rows>"
+
+
+def run_benchmark(
+    suites: Sequence[str],
+    sources: Sequence[Source],
+    options: Options,
+    *,
+    full: bool,
+    seeds: int | None,
+    seed: int,
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Benchmark:
+    """No suites means all of them, and so does no sources. `folder` keeps the finished cases."""
+    began, suites = time.perf_counter(), list(dict.fromkeys(suites or SUITES))
+    _check(suites, bool(sources), options, seeds, workers, scheduler)
+    progress("Planning the cases")
+    plans = _plans(sources or SOURCES, options, full, seeds, seed)
+    cases = [case for plan in plans for suite in suites for case in SUITES[suite].cases(plan)]
+    if not cases:
+        raise InputError(
+            "The reliability suite needs a limit state. Pass, for example, --cover 50mm "
+            "--threshold 0.05."
+        )
+    cases = list({case.key: case for case in cases}.values())
+    # The dearest go first, and each model is then compiled once rather than by all workers at once.
+    first = seeds_of(seed, 1)[0]
+    cases.sort(
+        key=lambda c: (c.measure is not ladders.reference or c.seed != first, c.measure is recover)
+    )
+    answers, reused = run_cases(cases, folder, workers, scheduler, progress)
+    rows = [
+        {"suite": suite, "source": plan.subject.name.partition("/")[0], "model": plan.subject.name}
+        | row
+        for suite in suites
+        for plan in plans
+        for row in SUITES[suite].rows(plan, answers)
+    ]
+    table = pd.DataFrame([{"unit": "", "note": ""} | row for row in rows], columns=COLUMNS)
+    table = table.astype({"states": "Int64", "cores": "Int64", "value": float, "error": float})
+    ranks = {
+        plan.subject.name: {
+            fit: calibration.ranks_of([answers[c.key] for c in calibration.prior_draws(plan, fit)])
+            for fit in calibration.FITS
+        }
+        for plan in (plans if "calibration" in suites else ())
+    }
+    settings = {
+        "suites": suites,
+        "full": full,
+        "sources": {
+            plan.subject.name: asdict(plan.size)
+            | {"group": plan.subject.group, "truth": dict(plan.subject.truth)}
+            | {"model": plan.subject.toml}
+            for plan in plans
+        },
+    }
+    run: dict[str, Any] = {
+        "cases": {"total": len(cases), "reused": reused, "on": "dask" if scheduler else "local"},
+        "versions": versions(),
+        "hardware": hardware(),
+        "seconds": {"total": time.perf_counter() - began},
+    }
+    trouble = _trouble(cases, answers)
+    unsound = (trouble["outcome"] == "crashed") | (trouble["case"] == ladders.reference.__name__)
+    warnings = _warnings(plans, suites, table, trouble[unsound])
+    return Benchmark(table, trouble, ranks, seed, settings, warnings, not unsound.any(), **run)
+
+
+def _check(
+    suites: Sequence[str],
+    has_sources: bool,
+    options: Options,
+    seeds: int | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    for suite in suites:
+        if suite not in SUITES:
+            raise InputError(
+                f'There is no suite "{suite}". {choices(suite, SUITES)} A study or a model file '
+                "goes after --source."
+            )
+    for (flag, (lowest, highest)), value in zip(_LIMITS.items(), (seeds, workers), strict=True):
+        if value is not None and not (hasattr(value, "__index__") and lowest <= value <= highest):
+            raise InputError(f"{flag} is {value}. Give a whole number from {lowest} to {highest}.")
+    if workers and scheduler:
+        raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
+    if not has_sources and (given := [name for name, v in options.items() if v is not None]):
+        raise InputError(f"--{given[0].replace('_', '-')} applies to a source. Pass --source too.")
+
+
+def _plans(
+    sources: Sequence[Source], options: Options, full: bool, seeds: int | None, seed: int
+) -> list[Plan]:
+    subjects: dict[str, Subject] = {}
+    for subject in (Subject.of(source, options) for source in sources):
+        if subjects.setdefault(subject.name, subject).digest != subject.digest:
+            raise InputError(f"Two sources are both called {subject.name}. Rename one.")
+    return [Plan.of(subject, full, seeds, seed) for subject in subjects.values()]
+
+
+def _trouble(cases: Sequence[Case], answers: Answers) -> pd.DataFrame:
+    counts, examples = Counter[tuple[str, ...]](), dict[tuple[str, ...], str]()
+    fits = {ladders.reference: "mcmc", ladders.networks: "bn", ladders.parents: "bn-histogram"}
+    for case in cases:
+        found, failure, crashed = answers[case.key]
+        outcomes = [("crashed" if crashed else "failed", failure)]
+        for part in (found, *found.get("rungs", ())) if found else ():
+            outcomes += [
+                ("failed", part.get("failure", "")),
+                ("unconverged", part.get("fault", "")),
+            ]
+        fit = case.settings.get("fit") or fits.get(case.measure, "")
+        for outcome, message in outcomes:
+            if message:
+                counts[key := (case.subject.name, case.measure.__name__, fit, outcome)] += 1
+                examples.setdefault(key, message)
+    return pd.DataFrame([(*key, n, examples[key]) for key, n in counts.items()], columns=_TROUBLE)
+
+
+def _warnings(
+    plans: Sequence[Plan], suites: Sequence[str], table: pd.DataFrame, unsound: pd.DataFrame
+) -> list[str]:
+    warnings = [
+        f"{row.model}: {row.count} {row.case} cases {row.outcome}, so figures that rest on them "
+        f"are in doubt. {row.example}"
+        for row in unsound.itertuples()
+    ]
+    warnings += [
+        f"{plan.subject.name} has no limit state, so no reliability. Pass --cover and --threshold."
+        for plan in plans
+        if "reliability" in suites and plan.subject.model.limit_state is None
+    ]
+    failed = table[(table["metric"] == "calibrated") & (table["value"] == 0)]
+    return warnings + [
+        f"{row.fit} fails simulation-based calibration on {row.model}. See its rank plots."
+        for row in failed.itertuples()
+    ]
+
+
+def hardware() -> dict[str, Any]:
+    """Of this machine; a cluster's workers may differ."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {
+        "processor": next(names, platform.processor() or platform.machine()),
+        "cores": cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+    }

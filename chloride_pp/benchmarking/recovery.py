@@ -1,0 +1,129 @@
+"""Cases that make a synthetic survey, fit it, and set the answer beside the known truth."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..classical import least_squares
+from ..errors import InputError
+from ..fitting import Settings, run
+from ..model import Hierarchy, from_toml
+from ..reliability import Lognormals
+from ..result import Result
+from .cases import Found
+from .forecast import forecast
+from .subject import Design, Subject
+
+NORMAL_ERRORS = "bn (normal errors)"
+COVERAGES = (0.5, 0.9)
+
+# One run of two chains keeps hundreds of fits affordable. One that fails its checks is counted.
+_SAMPLING = Settings(chains=2, draws=1000, target_accept=0.9)
+
+
+def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
+    """Relative errors in the mean and sd over cores; at the source's own design, more."""
+    hierarchy, truth = subject.survey(design, seed)
+    right = true_population(hierarchy, subject.group, truth)
+    if fit == "lsq":
+        return _classical(hierarchy, subject.group, right)
+    if fit == NORMAL_ERRORS:
+        model = hierarchy.model
+        noise = model.noise.model_copy(update={"nu": math.inf})
+        hierarchy = Hierarchy(model.model_copy(update={"noise": noise}), hierarchy.readings)
+    result = _fit(hierarchy, fit.partition(" ")[0], seed)
+    found: Found = {"errors": _errors(_moments(result, subject.group), right)}
+    found["fault"] = _fault(result)
+    if design == Design():
+        found["covers"] = _new_core_coverage(result, subject.group, right)
+        found["forecast"] = forecast(result.model, result._posterior.new_core(subject.group))
+    return found
+
+
+def true_forecast(subject: Subject, seed: int) -> Found:
+    hierarchy, truth = subject.survey(Design(), seed)
+    return {"forecast": forecast(hierarchy.model, true_population(hierarchy, subject.group, truth))}
+
+
+def rank(subject: Subject, seed: int, fit: str, fitted: str | None = None) -> Found:
+    """Draw the truth from the priors, and find the posterior's mass below it.
+
+    `fitted` is the model file to fit with, if that is not the one that made the readings.
+    """
+    rng = np.random.default_rng([seed, 2])
+    nodes = Hierarchy(subject.model, subject.readings).nodes
+    drawn = {node.key: float(node.prior.quantile(rng.random())) for node in nodes}
+    hierarchy, truth = subject.survey(Design(), seed, drawn)
+    if fitted is not None:
+        hierarchy = Hierarchy(from_toml(fitted, "the fitted model"), hierarchy.readings)
+    result = _fit(hierarchy, fit, seed)
+    ranks = {
+        key: (np.sum(draws < truth[key]) + rng.random()) / (len(draws) + 1)
+        for key, draws in result._posterior.draws.items()
+    }
+    return {"ranks": ranks, "fault": _fault(result)}
+
+
+def true_population(hierarchy: Hierarchy, group: str, truth: Mapping[str, float]) -> Lognormals:
+    return Lognormals.of_draws(hierarchy, group, {k: np.array([v]) for k, v in truth.items()})
+
+
+def _fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
+    return run(hierarchy, fit, replace(_SAMPLING, seed=seed))
+
+
+def _fault(result: Result) -> str:
+    return "" if result.diagnostics["ok"] else result.diagnostics["verdict"]
+
+
+def _lognormal_moments(population: Lognormals, name: str) -> tuple[float, float]:
+    """The medians, over equally weighted states, of the mean and the sd over cores."""
+    mixture = population.mixture(name)
+    means = mixture.raw_moment(1)
+    return float(np.median(means)), float(np.median(means * np.expm1(mixture.spread**2) ** 0.5))
+
+
+def _moments(result: Result, group: str) -> dict[str, tuple[float, float]]:
+    if result.backend == "bn-histogram":
+        table = result.population()
+        return {n: (row["mean"], row["sd"]) for (g, n), row in table.iterrows() if g == group}
+    population = Lognormals.of_draws(result._hierarchy, group, result._posterior.draws)
+    return {name: _lognormal_moments(population, name) for name in result.model.varying}
+
+
+def _errors(found: Mapping[str, tuple[float, float]], right: Lognormals) -> dict[str, float]:
+    """In %. A true sd of zero has no relative error."""
+    return {
+        f"{statistic} of {name}": 100 * (value / true - 1)
+        for name, pair in found.items()
+        for statistic, value, true in zip(
+            ("mean", "sd"), pair, _lognormal_moments(right, name), strict=True
+        )
+        if true
+    }
+
+
+def _classical(hierarchy: Hierarchy, group: str, right: Lognormals) -> Found:
+    cores = least_squares(hierarchy.readings, hierarchy.model.fixed.get("Ci")).cores
+    cores = cores[cores["group"] == group]
+    if (known := cores["D"].notna()).sum() < 2:
+        raise InputError("Least squares identifies D on fewer than two cores.")
+    names = [name for name in hierarchy.model.varying if name in ("Cs", "D")]
+    found = {name: (cores[name].mean(), cores[name].std()) for name in names}
+    return {"errors": _errors(found, right), "left_out": 100 * (1 - known.mean())}
+
+
+def _new_core_coverage(result: Result, group: str, right: Lognormals) -> dict[str, list[float]]:
+    """The true share of cores inside the fit's central intervals for a new core."""
+    population, covers = result._posterior.new_core(group), {}
+    for name in (name for name in result.model.varying if name in population.spread):
+        mixture, true = population.mixture(name).merged(), right.mixture(name)
+        with np.errstate(divide="ignore"):
+            below = [
+                [true.cdf(max(mixture.quantile((1 + side * share) / 2), 0)) for side in (-1, 1)]
+                for share in COVERAGES
+            ]
+        covers[name] = [upper - lower for lower, upper in below]
+    return covers

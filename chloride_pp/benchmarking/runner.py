@@ -1,0 +1,111 @@
+"""Run cases on local processes or on a Dask cluster, and keep each answer as it comes."""
+
+import json
+from collections.abc import Generator, Sequence
+from concurrent.futures import as_completed
+from contextlib import closing
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import text_writer, write_together
+from ..progress import Progress
+from ..threads import cpu_count
+from .cases import Answer, Case, answer, software
+
+Answers = Generator[tuple[Case, Answer], None, None]
+
+_CONNECT_SECONDS = 10
+_IDLE_SECONDS = 20  # after which the workers of a killed run leave
+
+
+def run_cases(
+    cases: Sequence[Case],
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> tuple[dict[str, Answer], int]:
+    """Every case's answer by key, and how many of them were already in `folder`."""
+    unique = {case.key: case for case in cases}
+    answers = {key: saved for key in unique if folder and (saved := _load(folder, key))}
+    reused, waiting = len(answers), [case for key, case in unique.items() if key not in answers]
+    if not waiting:
+        return answers, reused
+    progress(f"Running {len(waiting)} cases" + f"; {reused} more are already done" * bool(reused))
+    stream = _on_dask(waiting, scheduler, progress) if scheduler else _locally(waiting, workers)
+    with closing(stream):
+        for case, found in stream:
+            answers[case.key] = found
+            if folder and not found.crashed:
+                record = {"key": case.key, "found": found.found, "failure": found.failure}
+                write_together({folder / f"{case.key}.json": text_writer(json.dumps(record))})
+            share = 10 * (10 * len(answers) // len(unique))
+            progress(f"Cases: {share} % done (pass {len(answers)} of {len(unique)})")
+    return answers, reused
+
+
+def _load(folder: Path, key: str) -> Answer | None:
+    """A file that is missing or damaged only means that its case runs again."""
+    try:
+        record = json.loads((folder / f"{key}.json").read_text(encoding="utf-8"))
+        return Answer(record["found"], record["failure"]) if record["key"] == key else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _locally(cases: Sequence[Case], workers: int | None) -> Answers:
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    if (count := min(workers or cpu_count(), len(cases))) == 1:
+        yield from ((case, answer(case, software())) for case in cases)
+        return
+    # A compiled sampler would pass for a leak, and be thrown away with its worker.
+    env = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
+    pool = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env=env)
+    try:
+        futures = {pool.submit(answer, case, software()): case for case in cases}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    except BrokenProcessPool:
+        raise InputError(
+            "A worker process died, perhaps for lack of memory. Run the same command again, with "
+            "fewer --workers; cases that were saved are not repeated."
+        ) from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _on_dask(cases: Sequence[Case], address: str, progress: Progress) -> Answers:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(
+            f'No Dask scheduler answers at "{address}". Start one with "dask scheduler", and give '
+            "the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            progress("Waiting for a worker to join the scheduler")
+        futures = {
+            client.submit(answer, case, software(), pure=False, priority=-index): case
+            for index, case in enumerate(cases)
+        }
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except distributed.KilledWorker:
+                yield futures[future], Answer(None, "Every worker that took it died.", crashed=True)
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(
+                    f"The cluster could not run a case ({type(error).__name__}: {error}). Check "
+                    "that the scheduler is up, and that it and every worker have this version of "
+                    "chloride_pp. Cases that were saved are not repeated."
+                ) from None
