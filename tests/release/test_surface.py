@@ -1,0 +1,51 @@
+"""surface.json only ever gains entries."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import chloride_pp as cp
+from chloride_pp.cli.commands import app
+from chloride_pp.study import Options, ReadOptions
+
+from surface import PINNED, assert_pinned, columns, flags, json_keys, python_names
+
+
+def test_the_python_interface():
+    found = dict(python_names(cp))
+    found |= {f"**{kind.__name__}": list(kind.__annotations__) for kind in (Options, ReadOptions)}
+    assert set(found) == set(PINNED["python"])
+    assert_pinned("python", found)
+
+
+def test_the_commands_and_flags():
+    found = dict(flags(app))
+    assert set(found) == set(PINNED["flags"])
+    assert_pinned("flags", found)
+
+
+def test_the_json_of_the_fits(comparison):
+    document = comparison[0].to_dict()
+    found = {f"fit {name}": json_keys(fit) for name, fit in document["fits"].items()}
+    found["compare"] = json_keys(document | {"fits": dict.fromkeys(document["fits"])})
+    assert_pinned("json", found)
+
+
+@pytest.mark.parametrize("command", ["read", "lsq", "simulate", "predict", "reproduce"])
+def test_the_json_of_the_other_commands(command, comparison):
+    """tests/benchmarking holds the benchmark's."""
+    given = {"predict": [comparison[1] / "bn.nc"], "reproduce": ["capra"]}
+    line = [command, *given.get(command, ["imounga2020", "--convection", "10mm"]), "--json"]
+    done = CliRunner().invoke(app, list(map(str, line)), catch_exceptions=False)
+    assert_pinned("json", {command: json_keys(json.loads(done.stdout))})
+
+
+def test_the_files_that_are_written(comparison, tmp_path):
+    cp.predict(comparison[0].fits["bn"], out=tmp_path)
+    folders = {"compare": comparison[1], "fit": tmp_path}
+    assert_pinned("files", {k: [p.name for p in out.iterdir()] for k, out in folders.items()})
+
+
+def test_the_columns_of_the_tables(comparison):
+    assert_pinned("columns", columns(comparison[0]))
