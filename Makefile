@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+NOTEBOOKS := $(wildcard notebooks/*.ipynb)
+OVERVIEW := notebooks/discrete-vs-continuous.ipynb
+
+.PHONY: demo test lab notebooks install $(NOTEBOOKS)
+
+demo: install
+	$(BIN)/chloride-pp compare imounga2020
+
+test: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lab: $(VENV)/.installed-notebooks
+	$(BIN)/jupyter lab notebooks
+
+# Run them afresh, and then hold their prose against the new outputs.
+notebooks: $(NOTEBOOKS)
+	$(BIN)/pytest --quiet tests/test_notebooks.py
+
+$(NOTEBOOKS): $(VENV)/.installed-dev
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
+		--CoalesceStreamsPreprocessor.enabled=True $@
+
+# Last, because it reuses the samplers that the others compile.
+$(OVERVIEW): $(if $(filter notebooks,$(MAKECMDGOALS)),$(filter-out $(OVERVIEW),$(NOTEBOOKS)))
+
+install: $(VENV)/.installed
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed. Name one, for example: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing into $(VENV); the first time takes a few minutes."
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
+	@echo "Installing into $(VENV); the first time takes a few minutes."
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/.installed
