@@ -1,12 +1,28 @@
 """Errors that the user can put right."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from types import UnionType
 
+_FLAG = re.compile(r"(?<!\S)--([a-z]+(?:-[a-z]+)*)")
+_OTHER_KEYWORDS = {"column": "columns"}
+
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the way out."""
+    """Bad input. The message names the place, the cause and the way out.
+
+    Messages speak of flags. A note, which only a traceback shows, gives their Python keywords.
+    """
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        keywords = [
+            f"--{flag} is {_OTHER_KEYWORDS.get(flag, flag.replace('-', '_'))}=..."
+            for flag in dict.fromkeys(_FLAG.findall(str(self)))
+        ]
+        if keywords:
+            self.add_note(f"In Python, {'; '.join(keywords)}")
 
 
 class NoAgeError(InputError):
