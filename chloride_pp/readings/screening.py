@@ -10,6 +10,7 @@ from .table import Readings
 
 FEWEST_READINGS = 3
 _NAMED = 8
+_RISING = "These profiles rise with depth, and do not look like ingress from this face"
 
 
 def parse_convection(text: str, place: str = "--convection") -> str | float:
@@ -33,8 +34,7 @@ def screen(readings: Readings, convection: str) -> Readings:
     zone = parse_convection(convection)
     if readings.measures == units.CHLORIDE and (rising := _rising(readings.used)):
         warnings.append(
-            "These profiles rise with depth, and do not look like ingress from this face: "
-            f"{listed(rising, _NAMED)}. Check which end the depths are measured from."
+            f"{_RISING}: {listed(rising, _NAMED)}. Check which end the depths are measured from."
         )
     if zone != "none" and readings.measures == units.CARBONATION:
         raise InputError(f"{readings.name}: carbonation has no convection zone. Drop --convection.")
@@ -60,7 +60,7 @@ def screen(readings: Readings, convection: str) -> Readings:
 def check_something_is_left(readings: Readings) -> None:
     if readings.used.empty:
         sentences = [f"no core keeps {FEWEST_READINGS} readings beyond the convection zone."]
-        sentences += [warning for warning in readings.warnings if "rise with depth" in warning]
+        sentences += [warning for warning in readings.warnings if warning.startswith(_RISING)]
         if readings.table["core"].is_unique:
             sentences.append("Each core has one reading; --column core=NAME picks another column.")
         sentences.append("To fit them as they are, pass --convection none.")
