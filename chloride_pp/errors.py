@@ -5,8 +5,14 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from types import UnionType
 
-_FLAG = re.compile(r"(?<!\S)--([a-z]+(?:-[a-z]+)*)")
-_OTHER_KEYWORDS = {"column": "columns"}
+_FLAG = re.compile(r"(?<!\S)--[a-z]+(?:-[a-z]+)*")
+_OTHER_KEYWORDS = {"--column": "columns"}
+
+
+def flag_of(keyword: str) -> str:
+    """The command's flag for a Python keyword."""
+    others = {other: flag for flag, other in _OTHER_KEYWORDS.items()}
+    return others.get(keyword, "--" + keyword.replace("_", "-"))
 
 
 class InputError(ValueError):
@@ -18,7 +24,7 @@ class InputError(ValueError):
     def __init__(self, *args: object) -> None:
         super().__init__(*args)
         keywords = [
-            f"--{flag} is {_OTHER_KEYWORDS.get(flag, flag.replace('-', '_'))}=..."
+            f"{flag} is {_OTHER_KEYWORDS.get(flag, flag[2:].replace('-', '_'))}=..."
             for flag in dict.fromkeys(_FLAG.findall(str(self)))
         ]
         if keywords:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .bn.hierarchical import fit_network
 from .bn.histogram import fit_histogram
-from .errors import InputError, choices
+from .errors import InputError, choices, flag_of
 from .model import Hierarchy
 from .progress import Progress, silent
 from .result import Result, assemble
@@ -44,7 +44,7 @@ class Settings:
                 hasattr(value, "__index__") and lowest <= value <= highest
             ):
                 raise InputError(
-                    f"{_flag(name)} is {value}. Give a whole number from {lowest} to {highest}."
+                    f"{flag_of(name)} is {value}. Give a whole number from {lowest} to {highest}."
                 )
         if self.target_accept is not None and not 0 < self.target_accept < 1:
             raise InputError(f"--target-accept is {self.target_accept}. Give a value from 0 to 1.")
@@ -55,13 +55,9 @@ class Settings:
             for name in names:
                 if owner != fit and getattr(self, name):
                     raise InputError(
-                        f"{_flag(name)} belongs to the {owner} fit, and this one is {fit}. "
+                        f"{flag_of(name)} belongs to the {owner} fit, and this one is {fit}. "
                         "Drop it, or change --backend or --evidence."
                     )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def fit_name(backend: str, evidence: str) -> str:

@@ -48,3 +48,10 @@ def test_a_cell_that_looks_like_a_flag_gets_no_note():
 def test_an_error_from_a_worker_keeps_one_note():
     sent = pickle.loads(pickle.dumps(cp.InputError("Pass --age 27y, or --age with --exposed.")))
     assert sent.__notes__ == ["In Python, --age is age=...; --exposed is exposed=..."]
+
+
+@pytest.mark.parametrize("given", [["--column", "depth=x"], ["--depth-unit", "mm"]])
+def test_a_message_names_the_flag_as_it_was_typed(given, tmp_path):
+    done = CliRunner().invoke(app, ["benchmark", *given, "--out", str(tmp_path)])
+    assert done.exit_code == 2
+    assert f"{given[0]} applies to a source" in done.stderr

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..display import Displayed
-from ..errors import InputError, choices
+from ..errors import InputError, choices, flag_of
 from ..progress import Progress
 from ..serialise import strict
 from ..study import Options, Source
@@ -166,7 +166,7 @@ def _check(
     if workers and scheduler:
         raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
     if not has_sources and (given := [name for name, v in options.items() if v is not None]):
-        raise InputError(f"--{given[0].replace('_', '-')} applies to a source. Pass --source too.")
+        raise InputError(f"{flag_of(given[0])} applies to a source. Pass --source too.")
 
 
 def _plans(
