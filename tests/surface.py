@@ -96,3 +96,18 @@ def columns(comparison):
         "Result.reliability": list(result.reliability().variables),
         "Result.summary": list(result.summary().reset_index()),
     }
+
+
+def tree_layout(result):
+    """Each group of `result.tree`, and each of its attributes and variables with its dimensions."""
+    for node in result.tree.subtree:
+        yield node.path
+        yield from (f"{node.path} @{name}" for name in node.attrs)
+        variables = node.to_dataset(inherit=False).variables
+        yield from (f"{node.path} {name}({', '.join(v.dims)})" for name, v in variables.items())
+
+
+def pymc_variables(model):
+    """Each named variable, with its named dimensions."""
+    dims = model.named_vars_to_dims
+    return [f"{name}({', '.join(dims.get(name, ()))})" for name in model.named_vars]

@@ -1,5 +1,6 @@
 """surface.json only ever gains entries."""
 
+import importlib
 import json
 
 import pytest
@@ -9,7 +10,17 @@ import chloride_pp as cp
 from chloride_pp.cli.commands import app
 from chloride_pp.study import Options, ReadOptions
 
-from surface import PINNED, assert_pinned, columns, flags, json_keys, python_names
+from helpers import survey
+from surface import (
+    PINNED,
+    assert_pinned,
+    columns,
+    flags,
+    json_keys,
+    pymc_variables,
+    python_names,
+    tree_layout,
+)
 
 
 def test_the_python_interface():
@@ -49,3 +60,37 @@ def test_the_files_that_are_written(comparison, tmp_path):
 
 def test_the_columns_of_the_tables(comparison):
     assert_pinned("columns", columns(comparison[0]))
+
+
+def test_the_groups_and_dimensions_of_the_tree(comparison):
+    fits = comparison[0].fits | {
+        "mcmc with every group": cp.fit(
+            "imounga2020", backend="mcmc", draws=20, tune=20, predictive=True, log_likelihood=True
+        )
+    }
+    assert_pinned("tree", {name: list(tree_layout(fit)) for name, fit in fits.items()})
+
+
+def test_the_keys_of_the_diagnostics(comparison):
+    fits = comparison[0].fits | {"bn-histogram refined": comparison[0].refined}
+    assert_pinned("diagnostics", {name: json_keys(fit.diagnostics) for name, fit in fits.items()})
+
+
+@pytest.mark.parametrize("study", ["tran2016", "tran2017", "imounga2020", "schoefs2023", "capra"])
+def test_the_variables_of_a_study_in_pymc(study):
+    assert_pinned("pymc", {study: pymc_variables(cp.pymc_model(study))})
+
+
+def test_the_variables_of_the_default_model_in_pymc(write):
+    found = {
+        "default": cp.pymc_model(write(survey())),
+        "default, censored": cp.pymc_model(write(survey() + "D,45,20,<0.01\n")),
+        "default, ageing": cp.pymc_model(write(survey()), law="ageing"),
+    }
+    assert_pinned("pymc", {name: pymc_variables(model) for name, model in found.items()})
+
+
+@pytest.mark.parametrize(("path", "names"), PINNED["imports"].items())
+def test_the_import_paths_of_the_papers(path, names):
+    module = importlib.import_module(path)
+    assert not [name for name in names if not hasattr(module, name)]
