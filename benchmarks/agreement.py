@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import chloride_pp as cp
-from chloride_pp.study import bundled
+from chloride_pp.model.sources import bundled
 
 from surveys import MODEL, write_survey
 

@@ -17,8 +17,8 @@ import pandas as pd
 
 import chloride_pp as cp
 from chloride_pp.papers import tran2016, tran2017
-from chloride_pp.papers._networks import with_fixed
 from chloride_pp.papers.experiment import true_moments, true_probability
+from chloride_pp.papers.networks import with_fixed
 from chloride_pp.reliability import assess
 
 Fit = Callable[..., cp.Result]

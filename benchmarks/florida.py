@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import chloride_pp as cp
-from chloride_pp.units import DIFFUSIVITY
+from chloride_pp.support.units import DIFFUSIVITY
 
 from agreement import HEADER, measure
 

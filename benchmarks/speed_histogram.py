@@ -18,9 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from chloride_pp.bn.histogram import HistogramNetwork, Step, steps
-from chloride_pp.bn.histogram.network import TableStore
-from chloride_pp.study import prepare
+from chloride_pp.inference.bn.histogram import HistogramNetwork, Step, steps
+from chloride_pp.inference.bn.histogram.network import TableStore
+from chloride_pp.model.sources import prepare
 
 from timing import apart, empty_caches, timed
 
@@ -111,7 +111,7 @@ def updates(make: Callable[..., Update], repeats: int, *more: Any) -> tuple[floa
 
 def builds() -> tuple[float, float, Any]:
     """The first build loads Numba, and compiles the loop if its cache is empty."""
-    from chloride_pp.bn.histogram import Builder, samples_of
+    from chloride_pp.inference.bn.histogram import Builder, samples_of
 
     hierarchy = prepare("tran2017/age-factor", {}, 0)
     builder = Builder(hierarchy.model)

@@ -1,4 +1,5 @@
 from . import papers, plots
+from .analysis.comparison import Comparison
 from .api import (
     benchmark,
     compare,
@@ -13,11 +14,8 @@ from .api import (
     simulate,
 )
 from .benchmarking import Benchmark
-from .classical import LeastSquares
-from .comparison import Comparison
-from .errors import InputError
+from .inference.least_squares import LeastSquares
 from .laws import erfc, exp, log
-from .ledger import Ledger
 from .model import (
     Batch,
     Beta,
@@ -41,11 +39,13 @@ from .model import (
     Uniform,
     Varying,
 )
+from .model.sources import load_model
+from .papers.ledger import Ledger
 from .readings import Readings
+from .report.tabulation import tables
 from .result import Result, load
-from .study import load_model
-from .tabulation import tables
-from .version import __version__
+from .support.errors import InputError
+from .support.version import __version__
 
 __all__ = [
     "Batch", "Benchmark", "Beta", "Bias", "ChildRange", "Children", "Comparison", "Data",

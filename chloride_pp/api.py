@@ -15,22 +15,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from . import outputs, units
-from .bn.histogram import steps, write_bif
-from .classical import LeastSquares, least_squares
-from .comparison import Comparison, run_all
-from .errors import InputError, NoAgeError
-from .files import Writer, check_folder, figure_kinds, text_writer, write_together
-from .fitting import Settings, fit_name, run
+from .analysis.comparison import Comparison, run_all
+from .inference.bn.histogram import steps, write_bif
+from .inference.fit import Settings, fit_name, run
+from .inference.least_squares import LeastSquares, least_squares
 from .laws import LAWS
 from .model import Distribution, Model, Simulation, validated
 from .model.commented import commented_toml
-from .model.survey import simulate_survey
-from .outputs import Place
-from .progress import Progress, silent
-from .readings import Readings, to_frame
-from .result import Result, load
-from .study import (
+from .model.sources import (
     Options,
     ReadOptions,
     Source,
@@ -41,10 +33,19 @@ from .study import (
     read_source,
     resolve,
 )
+from .model.survey import simulate_survey
+from .readings import Readings, to_frame
+from .report import outputs
+from .report.outputs import Place
+from .result import Result, load
+from .support import units
+from .support.errors import InputError, NoAgeError
+from .support.files import Writer, check_folder, figure_kinds, text_writer, write_together
+from .support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from .benchmarking import Benchmark
-    from .ledger import Ledger
+    from .papers.ledger import Ledger
 
 
 def _check_outputs(out: Place | None, figures: str | Sequence[str] | None) -> list[str]:
@@ -248,7 +249,7 @@ def reproduce(
 
     `out` is a folder for ledger.json, ledger.csv, ledger.md, and each paper's figures.
     """
-    from .ledger import recompute
+    from .papers.ledger import recompute
 
     Settings(seed=seed)
     kinds = _check_outputs(out, figures) or ["png"]
@@ -305,7 +306,7 @@ def benchmark(
 def pymc_model(source: Source, *, seed: int = 0, **options: Unpack[Options]) -> Any:
     """The `pm.Model` that the `mcmc` fit samples, to extend or to sample yourself."""
     hierarchy = prepare(source, options, seed)
-    from .mcmc import build_model
+    from .inference.mcmc import build_model
 
     return build_model(hierarchy)
 

@@ -17,21 +17,21 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import units
+from .analysis.comparison import Comparison
 from .benchmarking import Benchmark
-from .benchmarking.figures import all_charts
-from .comparison import Comparison
-from .errors import InputError, choices, need
-from .files import figure_kinds, write_together
-from .ledger import Ledger
 from .model import Hierarchy
+from .model.sources import Source, prepare
+from .papers.ledger import Ledger
 from .readings import Readings
 from .report import diagrams, style
 from .report import panels as drawn
+from .report.benchmark.figures import all_charts
 from .report.charts import Chart
 from .report.tables import Results
 from .result import Result
-from .study import Source, prepare
+from .support import units
+from .support.errors import InputError, choices, need
+from .support.files import figure_kinds, write_together
 
 __all__ = [
     "chart", "chart_names", "discretisation", "hierarchy", "network", "panels", "population",

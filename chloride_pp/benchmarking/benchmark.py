@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..display import Displayed
-from ..errors import InputError, choices, flag_of
-from ..progress import Progress
-from ..serialise import strict
-from ..study import Options, Source
-from ..threads import cpu_count
-from ..version import versions
+from ..model.sources import Options, Source
+from ..support.display import Displayed
+from ..support.errors import InputError, choices, flag_of
+from ..support.progress import Progress
+from ..support.serialise import strict
+from ..support.threads import cpu_count
+from ..support.version import versions
 from . import calibration, discretisation, ladders, moments, reliability
 from .cases import Case, seeds_of
 from .plan import Answers, Plan

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..errors import InputError
-from ..version import versions
+from ..support.errors import InputError
+from ..support.version import versions
 from .subject import Subject
 
 Found = dict[str, Any]

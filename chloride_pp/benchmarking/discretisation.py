@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import stats
 
-from ..statistics import STATISTICS
+from ..support.statistics import STATISTICS
 from . import ladders
 from .cases import Answer, Case, Found
 from .ladders import AUTOMATIC

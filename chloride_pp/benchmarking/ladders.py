@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..bn.hierarchical import resolution
-from ..bn.hierarchical.axes import Axis, Smooth
-from ..bn.hierarchical.grids import SCHEMES, GridAxis, on_grids, solve_on_grids
-from ..bn.hierarchical.network import Network, Structure
-from ..bn.hierarchical.solution import Solution
-from ..bn.hierarchical.solver import Errors, Solver
-from ..bn.histogram import description, fit_histogram, fit_refined
-from ..errors import NoHistogramError, TooLargeError
-from ..fitting import Settings, run
+from ..inference.bn.hierarchical import resolution
+from ..inference.bn.hierarchical.axes import Axis, Smooth
+from ..inference.bn.hierarchical.grids import SCHEMES, GridAxis, on_grids, solve_on_grids
+from ..inference.bn.hierarchical.network import Network, Structure
+from ..inference.bn.hierarchical.solution import Solution
+from ..inference.bn.hierarchical.solver import Errors, Solver
+from ..inference.bn.histogram import description, fit_histogram, fit_refined
+from ..inference.fit import Settings, run
 from ..model import Hierarchy
-from ..progress import silent
 from ..result import Marginal
 from ..result.layout import joint_dataset, joint_population
-from ..statistics import LEVELS, STATISTICS, moments
+from ..support.errors import NoHistogramError, TooLargeError
+from ..support.progress import silent
+from ..support.statistics import LEVELS, STATISTICS, moments
 from .cases import Found
 from .forecast import forecast
 from .subject import Subject

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..classical import least_squares
-from ..errors import InputError
-from ..fitting import Settings, run
+from ..inference.fit import Settings, run
+from ..inference.least_squares import least_squares
 from ..model import Hierarchy, from_toml
 from ..reliability import Lognormals
 from ..result import Result
+from ..support.errors import InputError
 from .cases import Found
 from .forecast import forecast
 from .subject import Design, Subject

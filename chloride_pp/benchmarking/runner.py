@@ -6,10 +6,10 @@ from concurrent.futures import as_completed
 from contextlib import closing
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import text_writer, write_together
-from ..progress import Progress
-from ..threads import cpu_count
+from ..support.errors import InputError
+from ..support.files import text_writer, write_together
+from ..support.progress import Progress
+from ..support.threads import cpu_count
 from .cases import Answer, Case, answer, software
 
 Answers = Generator[tuple[Case, Answer], None, None]

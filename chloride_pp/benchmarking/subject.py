@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..fitting import Settings, run
+from ..inference.fit import Settings, run
 from ..laws import LAWS
 from ..model import Hierarchy, Model, Simulation, from_toml, to_toml
+from ..model.sources import Options, Source, bundled, own_survey, resolve
 from ..model.survey import simulate_survey
 from ..readings import Readings, check_something_is_left, screen
-from ..study import Options, Source, bundled, own_survey, resolve
-from ..units import CHLORIDE
+from ..support.errors import InputError
+from ..support.units import CHLORIDE
 
 _GROSS_ERROR = 0.5  # of the survey's typical highest reading
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..report.text import as_warnings
-from ..version import __version__
+from ..support.version import __version__
 from . import options as o
 from . import terminal
 
@@ -341,7 +341,7 @@ def benchmark(
     with terminal.reporting_errors():
         with terminal.showing_progress() as progress:
             from .. import api
-            from ..benchmarking import summary
+            from ..report.benchmark import tables as summary
 
             keywords: dict[str, Any] = o.keywords(options) | {"full": full, "seeds": seeds}
             keywords |= {"workers": workers, "scheduler": scheduler, "seed": seed, "out": out}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 Flags = Mapping[str, Any]
 """Annotated types, by the name of the Python keyword that each flag mirrors."""

@@ -12,10 +12,10 @@ from rich import progress
 from rich.console import Console
 from rich.text import Text
 
-from ..errors import InputError
-from ..progress import Progress
 from ..report import rendering
 from ..report.text import printable
+from ..support.errors import InputError
+from ..support.progress import Progress
 
 if TYPE_CHECKING:
     from ..report.tables import Table

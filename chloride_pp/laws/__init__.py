@@ -3,7 +3,7 @@
 import copyreg
 from typing import Any
 
-from ..errors import InputError, choices
+from ..support.errors import InputError, choices
 from .carbonation import HYVERT, HYVERT_LUMPED, PETRE_LAZAR, ROOT_TIME
 from .chloride import AGEING, FICK
 from .law import CONTENT, Argument, Law, Scaling

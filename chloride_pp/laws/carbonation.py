@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..units import CARBONATION, SECONDS_PER_YEAR
+from ..support.units import CARBONATION, SECONDS_PER_YEAR
 from .law import Argument, Law, Scaling
 from .special import Array, exp
 

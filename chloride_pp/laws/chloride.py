@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import erfcinv
 
-from ..units import CHLORIDE, MM2_PER_YEAR
+from ..support.units import CHLORIDE, MM2_PER_YEAR
 from .law import CONTENT, Argument, Law, Scaling
 from .special import Array, erfc, exp, expm1, log1p
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, choices
 from ..laws.chloride import fick, weighted_age
 from ..readings import Readings
-from ..units import CARBONATION, DAYS_PER_YEAR, years
+from ..support.errors import InputError, choices
+from ..support.units import CARBONATION, DAYS_PER_YEAR, years
 from .description import Data, Model
 from .distributions import HalfNormal, LogNormal, Uniform
 from .histogram import Children, Histogram, Parent

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, model_validator
 
-from .. import units
-from ..display import Displayed
-from ..errors import choices
 from ..laws import CONTENT, Argument, Array, Law, find_law
 from ..readings import Hints, parse_convection
-from ..references import PAPERS
+from ..support import units
+from ..support.display import Displayed
+from ..support.errors import choices
+from ..support.references import PAPERS
 from .histogram import Histogram
 from .limit_state import LimitState
 from .noise import Noise

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from .. import units
-from ..errors import InputError
 from ..readings import Hints
+from ..support import units
+from ..support.errors import InputError
 from .distributions import Beta, Distribution, Positive
 from .parameters import NumberOrPrior
 from .spelling import parse_amount

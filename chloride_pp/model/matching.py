@@ -1,8 +1,8 @@
 """Whether a model and readings belong together."""
 
-from .. import units
-from ..errors import InputError, choices
 from ..readings import Readings
+from ..support import units
+from ..support.errors import InputError, choices
 from .description import Model
 from .parameters import Shared
 

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
-from .. import units
 from ..laws import Array, log
+from ..support import units
 from .distributions import Number, Positive, Prior
 from .parameters import NumberOrPrior, bounds, form
 from .validation import Description

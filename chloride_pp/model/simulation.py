@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictInt
 
-from .. import units
+from ..support import units
 from .distributions import Number, Positive, Prior
 from .validation import Description
 

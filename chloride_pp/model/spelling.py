@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError, choices
-from ..units import NUMBER
+from ..support.errors import InputError, choices
+from ..support.units import NUMBER
 from .distributions import Beta, Distribution, LogNormal, Normal, Uniform
 from .validation import validated
 

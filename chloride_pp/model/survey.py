@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .. import units
-from ..errors import InputError, choices
 from ..laws import Array
 from ..readings import ALL, SYNTHETIC_PREFIX, Readings
+from ..support import units
+from ..support.errors import InputError, choices
 from .description import Model
 from .generate import draw_cores, draw_readings, fitted
 from .hierarchy import Hierarchy, Node

@@ -4,8 +4,8 @@ import tomllib
 
 import tomli_w
 
-from ..errors import InputError
 from ..laws import Law
+from ..support.errors import InputError
 from .description import Model
 from .validation import validated
 

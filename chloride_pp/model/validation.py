@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ..errors import InputError, choices
+from ..support.errors import InputError, choices
 
 T = TypeVar("T", bound=BaseModel)
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..bn.histogram import Builder, Joint, Place, description
-from ..errors import InputError, choices
+from ..inference.bn.histogram import Builder, Joint, Place, description
 from ..laws import Array
 from ..model import Model, Shared, Simulation, Varying
+from ..model.sources import Source, load_model
 from ..reliability import Lognormals
 from ..reliability.assessment import state_curves
-from ..study import Source, load_model
-from ._networks import ChildRange, with_children
+from ..support.errors import InputError, choices
+from .networks import ChildRange, with_children
 
 _TRUE_CORES = 4096
 

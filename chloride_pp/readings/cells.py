@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .grid import Exact
 
 _MISSING = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "k.a."}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .headings import plain
 
 _MONTHS = (

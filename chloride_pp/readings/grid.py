@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError
-from ..files import read_text
+from ..support.errors import InputError
+from ..support.files import read_text
 from .limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
 
 HEAD = 80

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from .. import units
-from ..errors import InputError
+from ..support import units
+from ..support.errors import InputError
 from .cells import is_missing, is_numeric, quantity
 from .grid import HEAD, Grid, Row
 from .headings import classify, content_unit_in, plain

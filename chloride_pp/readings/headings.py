@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .. import units
+from ..support import units
 
 
 def _words(text: str) -> frozenset[str]:

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from .. import units
-from ..errors import choices
+from ..support import units
+from ..support.errors import choices
 
 COLUMN_ROLES = (
     "core", "depth", "from", "to", "age", "exposed", "sampled", "chloride", "carbonation",

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from .. import units
-from ..errors import InputError, choices
+from ..support import units
+from ..support.errors import InputError, choices
 from .cells import is_missing, is_not_detected, is_numeric, quantity
 from .grid import Grid, Row
 from .header import TIDY, depth_in_heading, find_header

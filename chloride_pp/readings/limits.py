@@ -1,6 +1,6 @@
 """How large a file may be. Each limit is checked before the work that it guards."""
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 MOST_ROWS = 500_000
 MOST_COLUMNS = 10_000

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import units
-from ..errors import InputError, NoAgeError
+from ..support import units
+from ..support.errors import InputError, NoAgeError
 from . import dates
 from .cells import Quantity, decimal_marks, is_missing, is_not_detected, quantity, to_float
 from .headings import Heading, classify, content_unit_in, length_unit_in, unit_for

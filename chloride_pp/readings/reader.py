@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .. import units
-from ..errors import InputError, choices, listed
+from ..support import units
+from ..support.errors import InputError, choices, listed
 from .grid import Grid, frame_grid, text_grid
 from .header import no_readings, score
 from .hints import Hints

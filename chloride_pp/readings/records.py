@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..errors import InputError
-from ..units import CARBONATION
+from ..support.errors import InputError
+from ..support.units import CARBONATION
 from .cells import is_missing, is_not_detected, is_numeric
 from .grid import Grid, Row
 from .header import depth_in_heading

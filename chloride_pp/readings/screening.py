@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from .. import units
-from ..errors import InputError, listed
+from ..support import units
+from ..support.errors import InputError, listed
 from .table import Readings
 
 FEWEST_READINGS = 3

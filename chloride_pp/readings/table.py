@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..display import Displayed
-from ..serialise import strict
-from ..units import CARBONATION, CHLORIDE, DAYS_PER_YEAR
+from ..support.display import Displayed
+from ..support.serialise import strict
+from ..support.units import CARBONATION, CHLORIDE, DAYS_PER_YEAR
 
 ALL = "all"
 """The one group of a survey that has no groups."""

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from .. import units
+from ..support import units
 from .table import ALL, Readings
 
 _FORMULA = r"^(?=[=+\-@\t\r])"

@@ -6,8 +6,8 @@ from scipy.special import ndtri
 
 from ..laws import Law
 from ..model import LimitState
-from ..statistics import LEVELS, batch_error, quantile_error
-from ..threads import in_order
+from ..support.statistics import LEVELS, batch_error, quantile_error
+from ..support.threads import in_order
 from .initiation import POINTS, rule_for
 from .population import Population
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from ..laws import Array, Law
 from ..model import Distribution, LimitState
-from ..statistics import even_points
+from ..support.statistics import even_points
 from .population import Population
 
 POINTS = 2**20

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from ..laws import Array
 from ..model import Hierarchy
-from ..statistics import LEVELS, moments
+from ..support.statistics import LEVELS, moments
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..readings import ALL
 from ..result import Result
-from ..units import CHLORIDE
+from ..support.units import CHLORIDE
 from . import tables
 
 _LAWS = {

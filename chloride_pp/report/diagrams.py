@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Rectangle
 
-from ..bn.histogram import Builder, Place, samples_of
-from ..errors import NoHistogramError
+from ..inference.bn.histogram import Builder, Place, samples_of
 from ..model import Hierarchy
-from ..units import CHLORIDE
+from ..support.errors import NoHistogramError
+from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, plain
 

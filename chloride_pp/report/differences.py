@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ..comparison import Comparison
+from ..analysis.comparison import Comparison
 from ..readings import ALL
-from ..statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT
+from ..support.statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT
 from . import tables, text
 from .tables import Table, label
 

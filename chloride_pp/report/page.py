@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 
-from ..comparison import Comparison
+from ..analysis.comparison import Comparison
 from ..model.commented import commented_toml
 from ..result import Result
 from . import answer, differences, style, tables

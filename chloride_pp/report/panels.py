@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ..readings import ALL, Readings
 from ..result.bands import core_band, new_core_band
-from ..units import CHLORIDE
+from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, OTHERS, plain, plain_log_labels
 from .tables import Results, label, shown_groups

@@ -2,7 +2,7 @@
 
 import math
 
-from ..classical import LeastSquares
+from ..inference.least_squares import LeastSquares
 from ..readings import ALL, Readings
 from . import text
 from .tables import Table, depth_of, left_out, value_of

@@ -11,7 +11,7 @@ import xarray as xr
 from ..model import Distribution
 from ..readings import ALL, Readings
 from ..result import Result
-from ..units import CHLORIDE
+from ..support.units import CHLORIDE
 from . import text
 
 Results = Mapping[str, Result]

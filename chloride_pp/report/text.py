@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from ..units import DAYS_PER_YEAR
+from ..support.units import DAYS_PER_YEAR
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 

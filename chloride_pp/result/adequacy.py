@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..errors import listed
-from ..least_squares import fit_profiles
 from ..model import Distribution, Hierarchy, Node
 from ..model.generate import fitted, unbiased
-from ..units import CHLORIDE
+from ..model.profile_fit import fit_profiles
+from ..support.errors import listed
+from ..support.units import CHLORIDE
 
 if TYPE_CHECKING:
     from .result import Result

@@ -7,8 +7,8 @@ import xarray as xr
 
 from ..laws import LAWS
 from ..model import Hierarchy, to_toml
-from ..serialise import strict
-from ..version import versions
+from ..support.serialise import strict
+from ..support.version import versions
 from . import layout
 from .adequacy import review
 from .result import Result

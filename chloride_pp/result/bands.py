@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.special import ndtri
 
 from ..laws import Array
-from ..statistics import LEVELS, even_points
+from ..support.statistics import LEVELS, even_points
 from .result import Result
 
 _POINTS = 4096

@@ -12,7 +12,7 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from ..model import Distribution, LogNormal
-from ..statistics import even_points
+from ..support.statistics import even_points
 
 _NEGLIGIBLE = 1e-13  # even a million such states hold under 1e-7
 _POINTS = 2**17

@@ -13,7 +13,7 @@ import xarray as xr
 from ..model import Hierarchy, Node
 from ..readings.table import Readings, Skipped
 from ..reliability import Cells, Lognormals
-from ..statistics import STATISTICS
+from ..support.statistics import STATISTICS
 from .between import weighted_points
 
 FORMAT = 1

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..errors import InputError
 from ..model import Hierarchy, LimitState
 from ..reliability import Lognormals, Population, assess
+from ..support.errors import InputError
 from . import layout
 
 _BAND_DRAWS = 8192

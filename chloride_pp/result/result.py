@@ -11,15 +11,15 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .. import references, units
-from ..display import Displayed
-from ..errors import InputError
-from ..files import write_together
 from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, validated
 from ..model.limit_state import with_overrides
 from ..readings import Readings
-from ..serialise import strict
-from ..statistics import STATISTICS
+from ..support import references, units
+from ..support.display import Displayed
+from ..support.errors import InputError
+from ..support.files import write_together
+from ..support.serialise import strict
+from ..support.statistics import STATISTICS
 from .adequacy import forecast_warnings
 from .documents import data_dict, reliability_dict, statistics_dict
 from .layout import write_tree

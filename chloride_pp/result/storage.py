@@ -8,9 +8,9 @@ from typing import NoReturn
 
 import xarray as xr
 
-from ..errors import InputError, need
 from ..laws import Argument, Array, Law
 from ..model import Hierarchy, from_toml
+from ..support.errors import InputError, need
 from .layout import FORMAT, readings_of
 from .result import Result
 

@@ -13,7 +13,7 @@ from chloride_pp.benchmarking.cases import Case, answer, software
 from chloride_pp.benchmarking.recovery import rank, recover
 from chloride_pp.benchmarking.runner import run_cases
 from chloride_pp.benchmarking.subject import Design, Subject
-from chloride_pp.progress import silent
+from chloride_pp.support.progress import silent
 
 from helpers import changed
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-import chloride_pp.mcmc  # noqa: F401 (registers the tensor functions)
+import chloride_pp.inference.mcmc  # noqa: F401 (registers the tensor functions)
+from chloride_pp.inference.mcmc.stack import pt, quiet
 from chloride_pp.laws import LAWS
-from chloride_pp.mcmc.stack import pt, quiet
 
 from helpers import LAW_VALUES
 

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from ...errors import InputError, choices
 from ...model import Distribution, Noise
+from ...model.sources import Options, Source, load_model
 from ...readings import Readings
-from ...study import Options, Source, load_model
+from ...support.errors import InputError, choices
 from .screening import all_readings
 
 POSITION = ["core", "age", "depth"]

@@ -5,13 +5,13 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from ... import units
-from ...errors import InputError
 from ...laws.chloride import fick
-from ...least_squares import PARAMETERS, fit_profiles
 from ...model import Distribution, LimitState, validated
-from ...statistics import even_points
-from ...study import Options, Source
+from ...model.profile_fit import PARAMETERS, fit_profiles
+from ...model.sources import Options, Source
+from ...support import units
+from ...support.errors import InputError
+from ...support.statistics import even_points
 from .errors import POSITION, errors_of
 from .screening import all_readings, screened
 

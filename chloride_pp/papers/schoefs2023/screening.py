@@ -6,10 +6,10 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from ... import units
-from ...errors import InputError
+from ...model.sources import Options, Source, prepare
 from ...readings import Readings
-from ...study import Options, Source, prepare
+from ...support import units
+from ...support.errors import InputError
 
 FEWEST_READINGS = 4
 

@@ -1,0 +1,237 @@
+"""Three fits of the same readings, and why they differ."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..inference.bn.histogram import fit_refined
+from ..inference.fit import Settings, run
+from ..model import Hierarchy
+from ..result import Result, assemble
+from ..support.display import Displayed
+from ..support.errors import InputError, NoHistogramError, TooLargeError
+from ..support.progress import Progress, silent
+from ..support.references import bibtex
+from ..support.serialise import strict
+from ..support.statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT, STATISTICS
+
+COLUMNS = [
+    "kind", "fit", "against", "section", "group", "parameter", "year", "quantity", "statistic",
+    "value", "reference", "difference", "mc_error", "sd", "limit", "agrees",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Displayed):
+    """`fits` holds the three results; `bn-histogram` is None where its rule cannot be applied.
+
+    `refined` is the histogram network with its parents refined until nothing moves.
+    """
+
+    fits: dict[str, Result | None]
+    refined: Result | None = None
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def _results(self) -> dict[str, Result]:
+        """The fits that exist."""
+        return {name: result for name, result in self.fits.items() if result is not None}
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """One row per difference: `value` of `fit`, less `reference` of `against`."""
+        results = self._results
+        rows = list(_between("discretisation", results["bn"], results["mcmc"], "mcmc"))
+        if self.refined is not None:
+            histogram = results["bn-histogram"]
+            rows += _between("discretisation", histogram, self.refined, "bn-histogram refined")
+            rows += _between("evidence-rule", self.refined, results["mcmc"], "mcmc")
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    @property
+    def _checked(self) -> pd.DataFrame:
+        """The differences that ought to vanish: `bn` against `mcmc`."""
+        return self.differences[self.differences["fit"] == "bn"]
+
+    @property
+    def agrees(self) -> bool:
+        return bool(self._checked["agrees"].all())
+
+    @property
+    def ok(self) -> bool:
+        """Whether every fit passed its own checks."""
+        return all(result.ok for result in self._results.values())
+
+    @property
+    def verdict(self) -> str:
+        checked = self._checked
+        if self.agrees:
+            return f"bn and mcmc agree on all {len(checked)} statistics compared."
+        apart = checked[~checked["agrees"].astype(bool)]
+        names = ", ".join(apart["quantity"].unique()[:5])
+        advice = (
+            "Only sds differ, and bn's are the larger, as when a tail is too far out for the "
+            "chains to reach. Quote the quantiles, which agree."
+            if ((apart["statistic"] == "sd") & (apart["difference"] > 0)).all()
+            else "More --draws or --states will show which of the two is off."
+        )
+        return (
+            f"bn and mcmc differ beyond the limits on {len(apart)} of {len(checked)} statistics, "
+            f"in {names}. {advice}"
+        )
+
+    @property
+    def _cautions(self) -> list[str]:
+        """The warnings, for where the verdict is shown apart from them."""
+        of_fits = (warning for result in self._results.values() for warning in result.warnings)
+        return [*dict.fromkeys(of_fits), *self._notes]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._cautions + ([] if self.agrees else [self.verdict])
+
+    def discretisation(self, states: Sequence[int] = (3, 4, 6, 8)) -> pd.DataFrame:
+        """How far `bn` is from `mcmc` at worst, refitted with each number of `states` a node.
+
+        Means, sds and quantiles are in `mcmc`'s sds, and probabilities as they are. The last two
+        rows are `bn` with the states that it chooses ("default"), and the "Monte Carlo error".
+        """
+        if not len(states):
+            raise InputError("Give at least one number of states, such as states=[4, 8].")
+        network, sampled = self._results["bn"], self._results["mcmc"]
+        rows: dict[int | str, dict[str, Any]] = {}
+        for settings in [Settings(network.seed, count) for count in sorted(set(states))]:
+            coarse = run(network._hierarchy, "bn", settings)
+            found = pd.DataFrame(_between("discretisation", coarse, sampled, "mcmc"))
+            rows[settings.states or 0] = _worst(found, "difference")
+        rows["default"] = _worst(self._checked, "difference")
+        rows["Monte Carlo error"] = _worst(self._checked, "mc_error")
+        table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="states"))
+        return table.astype({"agrees": "boolean"})
+
+    def bibtex(self) -> str:
+        """Entries for this package, and for the sources of the model, its law and the methods."""
+        keys = (key for result in self._results.values() for key in result._sources)
+        return bibtex(keys, self._results["bn"].versions["chloride_pp"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        return strict(
+            {
+                "format": 1,
+                "fits": {name: result and result.to_dict() for name, result in self.fits.items()},
+                "differences": self.differences.to_dict(orient="records"),
+                "agrees": self.agrees,
+                "ok": self.ok,
+                "warnings": self.warnings,
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self._results)}: {self.verdict}>"
+
+
+def run_all(hierarchy: Hierarchy, settings: Settings, progress: Progress = silent) -> Comparison:
+    network = run(hierarchy, "bn", settings, progress)  # first: it may refuse the model's size
+    histogram = refined = None
+    notes = []
+    try:
+        histogram = run(hierarchy, "bn-histogram", settings, progress)
+        outcome = fit_refined(hierarchy, progress)
+        refined = assemble(hierarchy, outcome, settings.seed)
+        if rough := outcome.diagnostics["rough"]:
+            notes.append(
+                f"Refined bn-histogram reached its size limit while {', '.join(rough)} still "
+                "moved. Its discretisation error and the evidence-rule gap are rough."
+            )
+    except (NoHistogramError, TooLargeError) as error:
+        what = "with refined parents, so its differences are left out" if histogram else "here"
+        notes.append(f"There is no bn-histogram fit {what}. {error}")
+    fits = {
+        "bn-histogram": histogram,
+        "bn": network,
+        "mcmc": run(hierarchy, "mcmc", settings, progress),
+    }
+    comparison = Comparison(fits, refined, tuple(notes))
+    progress("Integrating the probability of initiation")
+    comparison.differences  # noqa: B018 (cached while progress is still shown)
+    return comparison
+
+
+def _worst(differences: pd.DataFrame, column: str) -> dict[str, Any]:
+    sizes = differences[column].abs() / differences["sd"].fillna(1.0)
+    kinds = differences["statistic"].map({"mean": "means", "sd": "sds"}).fillna("quantiles")
+    kinds = kinds.mask(differences["section"] == "reliability", "probabilities")
+    worst = sizes.groupby(kinds).max().reindex(["means", "sds", "quantiles", "probabilities"])
+    return dict(worst) | {"agrees": differences["agrees"].all() if column == "difference" else None}
+
+
+def _between(kind: str, one: Result, other: Result, against: str) -> Iterator[dict[str, Any]]:
+    """Only `bn` against `mcmc` has limits: the other differences are findings, not faults."""
+    for row in (*_moments(one, other), *_probabilities(one, other)):
+        difference = row["value"] - row["reference"]
+        mc_error = row["mc_error"] if other.backend == "mcmc" else 0.0
+        limit = max(row["limit"], MC_ERRORS * mc_error) if one.backend == "bn" else np.nan
+        yield row | {
+            "kind": kind,
+            "fit": one.backend,
+            "against": against,
+            "difference": difference,
+            "mc_error": mc_error,
+            "limit": limit,
+            "agrees": bool(abs(difference) <= limit) if one.backend == "bn" else None,
+        }
+
+
+def _moments(one: Result, other: Result) -> Iterator[dict[str, Any]]:
+    sections = {
+        "posterior": (one.summary(), other.summary(), other.summary(errors=True)),
+        "population": (one.population(), other.population(), other.population(errors=True)),
+    }
+    if one.backend == "bn-histogram" and other.backend == "mcmc":
+        del sections["posterior"]  # the two models have no unknown in common
+    for section, (values, references, errors) in sections.items():
+        for key in values.index:
+            group, parameter = key if section == "population" else (None, key)
+            value, reference, error = (table.loc[key] for table in (values, references, errors))
+            for statistic, share in zip(STATISTICS, AGREEMENT, strict=True):
+                yield {
+                    "section": section,
+                    "group": group,
+                    "parameter": parameter,
+                    "quantity": key if group is None else f"population.{parameter}[{group}]",
+                    "statistic": statistic,
+                    "value": value[statistic],
+                    "reference": reference[statistic],
+                    "mc_error": error[statistic],
+                    "sd": reference["sd"],
+                    "limit": share * reference["sd"],
+                }
+
+
+def _probabilities(one: Result, other: Result) -> Iterator[dict[str, Any]]:
+    if one.model.limit_state is None:
+        return
+    values, references = one.reliability(), other.reliability()
+    statistics = (
+        ("probability",) if one.backend == "bn-histogram" else ("probability", "q05", "q95")
+    )
+    for group in one.groups:
+        for year in values["year"].values:
+            value, reference = (d.sel(group=group, year=year) for d in (values, references))
+            for statistic in statistics:
+                yield {
+                    "section": "reliability",
+                    "group": group,
+                    "year": year,
+                    "quantity": f"initiation[{group}] at {year:g} y",
+                    "statistic": statistic,
+                    "value": float(value[statistic]),
+                    "reference": float(reference[statistic]),
+                    "mc_error": float(reference[f"{statistic}_error"]),
+                    "limit": PROBABILITY_AGREEMENT,
+                }

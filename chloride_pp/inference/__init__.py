@@ -1,0 +1,1 @@
+"""Fitting a model: the discrete networks, PyMC, and least squares for a whole survey."""

@@ -1,0 +1,65 @@
+"""The classical answer for a survey: least squares on each core."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..model.profile_fit import PARAMETERS, fit_profiles
+from ..readings import Readings
+from ..result.adequacy import profile_warnings
+from ..result.documents import data_dict
+from ..support.display import Displayed
+from ..support.errors import InputError
+from ..support.serialise import strict
+from ..support.units import CHLORIDE, DAYS_PER_YEAR
+
+_KEYS = ["core", "group", "age"]
+_ESTIMATES = [*PARAMETERS, *(f"{name}_se" for name in PARAMETERS), "rmse"]
+
+
+@dataclass(frozen=True, eq=False)
+class LeastSquares(Displayed):
+    """`cores` has a row per core and age (years): Cs, Ci, D (m²/s), their standard errors, the
+    `rmse` and the number of `readings`. The estimates are NaN where D is not identifiable.
+    """
+
+    cores: pd.DataFrame
+    readings: Readings
+    initial: float | None
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        in_days = self.cores.assign(age=(self.cores["age"] * DAYS_PER_YEAR).round(9))
+        cores = in_days.rename(columns={"age": "age_days"}).to_dict(orient="records")
+        data = data_dict(self.readings)
+        return strict({"format": 1, "cores": cores, "data": data, "warnings": self.warnings})
+
+    def __repr__(self) -> str:
+        return f"<Least squares on {self.readings.name}>\n{self.cores}"
+
+
+def with_units(found: LeastSquares) -> pd.DataFrame:
+    """Its cores, with units in the headings."""
+    content = f" [{found.readings.unit}]" if found.readings.unit else ""
+    units = {name: " [m2/s]" if name.startswith("D") else content for name in _ESTIMATES}
+    return found.cores.rename(columns=lambda c: c + (units | {"age": " [y]"}).get(c, ""))
+
+
+def least_squares(readings: Readings, initial: float | None) -> LeastSquares:
+    """A core with no reading left still has its row."""
+    if readings.measures != CHLORIDE:
+        raise InputError(
+            f"{readings.name} holds carbonation depths, and lsq fits chloride. Use fit."
+        )
+    cores, used = readings.table[_KEYS].drop_duplicates(), readings.used
+    warnings = list(readings.warnings)
+    if len(used):
+        fits = fit_profiles(used, _KEYS, initial)
+        cores = cores.merge(fits, how="left")
+        warnings += profile_warnings(used, fits, initial)
+    cores = cores.reindex(columns=[*_KEYS, *_ESTIMATES, "readings"]).reset_index(drop=True)
+    return LeastSquares(
+        cores.fillna({"readings": 0}).astype({"readings": int}), readings, initial, warnings
+    )

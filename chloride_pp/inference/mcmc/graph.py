@@ -1,0 +1,192 @@
+"""The hierarchical model as a PyMC graph."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import laws
+from ...laws import Array
+from ...model import Hierarchy
+from ...model.hierarchy import Values
+from ...model.noise import log_below_t4
+from .priors import numbers_of, variable
+from .sites import estimate_sites
+from .stack import pm, pt, quiet
+
+for _name in ("erfc", "exp", "expm1", "log", "log1p"):
+    getattr(laws, _name).register(pt.TensorVariable, getattr(pt, _name))
+
+Inputs = dict[str, np.ndarray]
+
+
+def build_model(hierarchy: Hierarchy) -> Any:
+    """The `pm.Model`. Variables are named as in a summary; the readings are `observed`.
+
+    Readings below a detection limit are not among them, but in the potential `censored`.
+    """
+    return build_graph(hierarchy, graph_inputs(hierarchy), to_compile=False)[0]
+
+
+def build_graph(hierarchy: Hierarchy, inputs: Inputs, to_compile: bool) -> tuple[Any, list[Array]]:
+    """The model, and where each of its free variables starts.
+
+    In a model `to_compile`, single numbers are `pm.Data` too, and the log-density is written
+    for speed and lacks some constants.
+    """
+    readings = np.arange(len(hierarchy.readings.used))
+    coords = {"core": hierarchy.cores, "group": hierarchy.groups, "reading": readings}
+    with quiet(), pm.Model(coords=coords) as model:
+        data = {
+            name: pm.Data(f"data_{name}", array) if to_compile or array.ndim else pt.constant(array)
+            for name, array in inputs.items()
+        }
+        values = {name: data.get(f"fixed_{name}", v) for name, v in hierarchy.constants.items()}
+        guess, starts = dict(values), []
+        for name in hierarchy.names:
+            values[name], guess[name], start = _shared(hierarchy, name, model, data, to_compile)
+            starts.append(start)
+        values |= _cores(hierarchy, values, guess, data, to_compile)
+        starts += [pt.zeros_like(data["level"]) for _ in hierarchy.model.varying]
+        values = {k: v[data["core"]] if getattr(v, "ndim", 0) else v for k, v in values.items()}
+        content = hierarchy.model.content(data["depth"], data["age"], values, data.get("width"))
+        read_by = {name: data[f"by_{name}"] for name in hierarchy.read_by}
+        centre = content + hierarchy.bias(read_by, values)
+        squared = hierarchy.squared_scale(content, values)
+        _likelihood(hierarchy, centre, squared, values["nu"], data, to_compile)
+    return model, starts
+
+
+def _likelihood(
+    hierarchy: Hierarchy, centre: Array, squared: Array, nu: Array, data: Values, to_compile: bool
+) -> None:
+    """`squared` is the square of the scale."""
+    kind, shape = (pm.Normal, {}) if hierarchy.normal_noise else (pm.StudentT, {"nu": nu})
+    mu, variance, observed = centre, squared, data["value"]
+    if "censored" in data:
+        mu, variance = centre[data["measured"]], (squared * pt.ones_like(centre))[data["measured"]]
+        observed = data["measured_value"]
+    if to_compile and not hierarchy.normal_noise:  # the same density, with no root to differentiate
+        constant = pt.gammaln((nu + 1) / 2) - pt.gammaln(nu / 2) - pt.log(nu * np.pi) / 2
+        tail = pt.log(variance + (observed - mu) ** 2 * (1 / nu))
+        pm.Potential("observed", constant + nu / 2 * pt.log(variance) - (nu + 1) / 2 * tail)
+    else:
+        dims = None if "censored" in data else "reading"
+        kind("observed", mu=mu, sigma=pt.sqrt(variance), observed=observed, dims=dims, **shape)
+    if "censored" not in data:
+        return
+    score = ((data["value"] - centre) / pt.sqrt(squared))[data["censored"]]
+    if hierarchy.model.noise.nu == 4:
+        pm.Potential("censored", log_below_t4(score))
+    else:
+        pm.Potential("censored", pm.logcdf(kind.dist(mu=0, sigma=1, **shape), score))
+
+
+def graph_inputs(hierarchy: Hierarchy) -> Inputs:
+    """Every number that the graph takes from the readings and the priors, single ones first."""
+    sites, used = estimate_sites(hierarchy), hierarchy.readings.used
+    inputs = {name: used[name].to_numpy(dtype=float) for name in ("depth", "age", "value")}
+    if hierarchy.widths is not None:
+        inputs["width"] = hierarchy.widths
+    if hierarchy.censored.any():
+        inputs["censored"] = np.flatnonzero(hierarchy.censored)
+        inputs["measured"] = np.flatnonzero(~hierarchy.censored)
+        inputs["measured_value"] = inputs["value"][inputs["measured"]]
+    inputs["core"] = hierarchy.core_of_reading
+    inputs["level"] = sites.level
+    inputs["core_age"] = used.groupby(hierarchy.core_of_reading)["age"].mean().to_numpy()
+    inputs |= {f"by_{name}": own for name, own in hierarchy.read_by.items()}
+    for name in hierarchy.names:
+        nodes = hierarchy.nodes_named(name)
+        guess = np.array([sites.values[node.key] for node in nodes])
+        inputs[f"guess_{name}"] = guess if nodes[0].group is not None else guess.reshape(())
+        numbers = numbers_of(nodes[0].prior).items()
+        inputs |= {f"prior_{key}_{name}": np.array(value, float) for key, value in numbers}
+        # Each core takes one of the nodes, or in a reference group the neutral value after them.
+        own = {node.group: index for index, node in enumerate(nodes)}
+        places = [
+            len(nodes) if name in hierarchy.model._references(group) else own.get(group, 0)
+            for group in hierarchy.groups
+        ]
+        if nodes[0].group is not None or any(places):
+            inputs[f"node_{name}"] = np.array(places)[hierarchy.group_of_core]
+    for name, value in hierarchy.constants.items():
+        if value and name not in (*hierarchy.names, "nu"):  # zeros and nu simplify the graph
+            inputs[f"fixed_{name}"] = np.array(value, float)
+    for i in range(len(hierarchy.model.varying)):
+        inputs[f"potential_{i}"] = sites.potential[:, i]
+        inputs |= {f"precision_{i}_{j}": sites.precision[:, i, j] for j in range(i + 1)}
+        inputs |= {f"coupling_{i}_{name}": slope[:, i] for name, slope in sites.coupling.items()}
+    return {name: inputs[name].copy() for name in sorted(inputs, key=lambda n: inputs[n].ndim)}
+
+
+def _shared(
+    hierarchy: Hierarchy, name: str, model: Any, data: Values, to_compile: bool
+) -> tuple[Array, ...]:
+    """A variable, its guess, and its free variable's start.
+
+    The first two are scalars, or for a parameter with groups its values by core.
+    """
+    nodes, guess = hierarchy.nodes_named(name), data[f"guess_{name}"]
+    dim = None if nodes[0].group is None else hierarchy.group_dimension(name)
+    if dim is not None and dim not in model.coords:
+        model.add_coord(dim, [node.group for node in nodes])
+    numbers = {key: data[f"prior_{key}_{name}"] for key in numbers_of(nodes[0].prior)}
+    value, start = variable(name, nodes[0].prior, numbers, guess, dim, to_compile)
+    if f"node_{name}" in data:
+        last = np.array([hierarchy.model._neutral.get(name, np.nan)])
+        rows = (pt.concatenate([pt.atleast_1d(each), last]) for each in (value, guess))
+        value, guess = (row[data[f"node_{name}"]] for row in rows)
+    return value, guess, start
+
+
+def _cores(
+    hierarchy: Hierarchy, values: Values, guess: Values, data: Values, to_compile: bool
+) -> dict[str, Array]:
+    """Each core's own parameters, in coordinates chosen from its readings.
+
+    A core's deviation from its population is `centre + width * z`, where centre and width are
+    those of its approximate posterior given the nodes above it. That is the non-centred form for a
+    core that says little, and the centred form for a precise one. z gets exactly the normal that
+    makes the deviation Normal(0, log_sd), so the model itself is unchanged.
+    """
+    varying = hierarchy.model.varying
+    if not varying:
+        return {}
+    location, spread = zip(*(hierarchy.population(name, values) for name in varying), strict=True)
+    level = data["level"]
+    trust = hierarchy.squared_scale(level, guess) / hierarchy.squared_scale(level, values)
+    count = range(len(varying))
+    site = [[data[f"precision_{max(i, j)}_{min(i, j)}"] for j in count] for i in count]
+    precision = [[trust * entry for entry in row] for row in site]
+    seen = list(location)  # as the readings see it, where shared unknowns shift a parameter
+    if hierarchy.scaling and hierarchy.shifting:
+        now, then = (hierarchy.shift(data["core_age"], each) for each in (values, guess))
+        seen[varying.index(hierarchy.scaling.parameter)] += now - then
+    potential = []
+    for i in count:
+        pull = data[f"potential_{i}"] - sum(seen[j] * site[i][j] for j in count)
+        for name in hierarchy.names:
+            if f"coupling_{i}_{name}" in data:
+                pull = pull + (values[name] - guess[name]) * data[f"coupling_{i}_{name}"]
+        potential.append(trust * pull)
+        precision[i][i] = precision[i][i] + 1 / spread[i] ** 2
+    for last in reversed(count):  # marginalise, so that each depends only on those before it
+        for i in range(last):
+            share = precision[i][last] / precision[last][last]
+            potential[i] = potential[i] - share * potential[last]
+            for j in range(last):
+                precision[i][j] = precision[i][j] - share * precision[last][j]
+    deviations: list[Array] = []
+    own = {}
+    for i, name in enumerate(varying):
+        width = 1 / pt.sqrt(precision[i][i])
+        centre = (potential[i] - sum(precision[i][j] * deviations[j] for j in range(i))) * width**2
+        if to_compile:  # the same density, with a far shorter gradient
+            deviations.append(centre + width * pm.Flat(f"{name}_z", dims="core"))
+            score = deviations[i] / spread[i]
+            pm.Potential(f"{name}_density", pt.log(width / spread[i]) - score**2 / 2)
+        else:
+            z = pm.Normal(f"{name}_z", -centre / width, spread[i] / width, dims="core")
+            deviations.append(centre + width * z)
+        own[name] = pm.Deterministic(name, pt.exp(location[i] + deviations[i]), dims="core")
+    return own

@@ -1,0 +1,58 @@
+"""Prior and posterior predictive draws and the pointwise log-likelihood, as ArviZ groups."""
+
+import numpy as np
+import xarray as xr
+
+from ...model import Hierarchy
+from ...model.generate import draw_cores, draw_readings, fitted, log_likelihood
+from ...result.layout import draws_by_key, draws_dataset
+
+_PRIOR_DRAWS = 1000
+_PER_READING = ("chain", "draw", "reading")
+
+
+def data_groups(hierarchy: Hierarchy) -> dict[str, xr.Dataset]:
+    used = hierarchy.readings.used
+    coords = {"reading": np.arange(len(used))}
+    constants = {
+        "depth": ("reading", used["depth"].to_numpy(), {"units": "mm"}),
+        "age": ("reading", used["age"].to_numpy(), {"units": "y"}),
+        "censored": ("reading", hierarchy.censored),
+        "core_index": ("reading", hierarchy.core_of_reading),
+    }
+    return {
+        "observed_data": xr.Dataset({"observed": ("reading", used["value"].to_numpy())}, coords),
+        "constant_data": xr.Dataset(constants, coords),
+    }
+
+
+def predictive_groups(
+    hierarchy: Hierarchy, posterior: xr.Dataset, rng: np.random.Generator
+) -> dict[str, xr.Dataset]:
+    by_key = {n.key: n.prior.quantile(rng.random((1, _PRIOR_DRAWS))) for n in hierarchy.nodes}
+    cores = draw_cores(hierarchy, hierarchy.per_core(by_key), rng)
+    prior = draws_dataset(hierarchy, by_key, cores)
+    groups = {"prior": prior}
+    for name, draws in (("prior_predictive", prior), ("posterior_predictive", posterior)):
+        values = _per_reading(hierarchy, draws)
+        readings = draw_readings(hierarchy, fitted(hierarchy, values), values, rng)
+        groups[name] = _like(draws, readings)
+    return groups
+
+
+def log_likelihood_group(hierarchy: Hierarchy, posterior: xr.Dataset) -> xr.Dataset:
+    return _like(posterior, log_likelihood(hierarchy, _per_reading(hierarchy, posterior)))
+
+
+def _per_reading(hierarchy: Hierarchy, draws: xr.Dataset) -> dict[str, np.ndarray]:
+    cores = {name: draws[name].values for name in hierarchy.model.varying}
+    return hierarchy.per_reading(hierarchy.per_core(draws_by_key(hierarchy, draws)) | cores)
+
+
+def _like(draws: xr.Dataset, values: np.ndarray) -> xr.Dataset:
+    coords = {
+        "chain": draws["chain"],
+        "draw": draws["draw"],
+        "reading": np.arange(values.shape[-1]),
+    }
+    return xr.Dataset({"observed": (_PER_READING, values)}, coords)

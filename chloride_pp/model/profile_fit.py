@@ -1,0 +1,128 @@
+"""Classical least squares of Fick's law, one profile at a time, as in ASTM C1556.
+
+The law is linear in Cs and Ci, so only D is searched for, and no starting value is needed. All
+profiles are searched at once.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..laws import Array
+from ..laws.chloride import fick, fick_over_slice
+
+PARAMETERS = ("Cs", "Ci", "D")
+
+_LOG_D = np.log(np.geomspace(1e-17, 1e-7, 61))
+_HALVINGS = 24
+_NUDGE = 1e-4
+
+# D counts as identified if its standard error is under 1.5 on a log scale, and the fitted profile
+# falls by 15 % of its highest value.
+_MOST_LOG_ERROR, _LEAST_FALL = 1.5, 0.15
+
+
+class _Profiles:
+    """Arrays run over readings or over profiles. Neither Cs nor Ci can be negative."""
+
+    def __init__(self, table: pd.DataFrame, index: np.ndarray, initial: float | None) -> None:
+        self.index, self.initial = index, initial
+        self.depth, self.width, self.age, self.value = (
+            table[name].to_numpy(dtype=float) for name in ("depth", "width", "age", "value")
+        )
+        self.counted = ~table["censored"].to_numpy()
+
+    def sum(self, values: Array) -> np.ndarray:
+        return np.bincount(self.index, self.counted * values)
+
+    def shape(self, log_D: np.ndarray) -> np.ndarray:
+        D = np.exp(log_D)[self.index]
+        if self.width.any():
+            return fick_over_slice(self.depth, self.width, self.age, Cs=1.0, D=D)
+        return fick(self.depth, self.age, Cs=1.0, D=D)
+
+    def solve(self, log_D: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The sum of squares at the best Cs and Ci, then those two."""
+        shape, index = self.shape(log_D), self.index
+        count = np.maximum(self.sum(1.0), 1)
+        Ci = np.full(len(log_D), self.initial or 0.0)
+        if self.initial is None:
+            middle, level = self.sum(shape) / count, self.sum(self.value) / count
+            apart = shape - middle[index]
+            slope = self.sum(apart * self.value) / (self.sum(apart**2) + 1e-24)
+            Ci = np.maximum(level - np.maximum(slope, 0) * middle, 0)
+        above = self.value - Ci[index]
+        rise = np.maximum(self.sum(shape * above) / (self.sum(shape**2) + 1e-24), 0)
+        return self.sum((above - rise[index] * shape) ** 2), Ci + rise, Ci
+
+    def search(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each profile's best log D, and whether that is better than either end of the range."""
+        ones = np.ones(self.index.max() + 1)
+        squares = np.array([self.solve(ones * log_D)[0] for log_D in _LOG_D])
+        best, least = _LOG_D[squares.argmin(axis=0)], squares.min(axis=0)
+        step = _LOG_D[1] - _LOG_D[0]
+        for _ in range(_HALVINGS):
+            step /= 2
+            for trial in (best - step, best + step):
+                found = self.solve(trial)[0]
+                best, least = np.where(found < least, trial, best), np.minimum(found, least)
+        return best, least < np.minimum(squares[0], squares[-1]) - 1e-10 * self.sum(self.value**2)
+
+    def fitted(self, log_D: np.ndarray, Cs: np.ndarray, Ci: np.ndarray) -> np.ndarray:
+        return Ci[self.index] + (Cs - Ci)[self.index] * self.shape(log_D)
+
+    def unit_errors(self, log_D: np.ndarray, rise: np.ndarray) -> np.ndarray:
+        """The standard errors of Cs, log D and Ci for a scatter of 1, from the linearised law."""
+        shape = self.shape(log_D)
+        change = self.shape(log_D + _NUDGE) - self.shape(log_D - _NUDGE)
+        slope = rise[self.index] * change / (2 * _NUDGE)
+        columns = [shape, slope, *[1 - shape] * (self.initial is None)]
+        normal = np.array([[self.sum(a * b) for a in columns] for b in columns]).T
+        size = np.sqrt(np.diagonal(normal, axis1=1, axis2=2)) + 1e-150
+        scaled = normal / size[:, None] / size[..., None]
+        inverse = np.linalg.inv(scaled + 1e-12 * np.eye(len(columns)))
+        return (np.sqrt(np.abs(np.diagonal(inverse, axis1=1, axis2=2))) / size).T
+
+
+def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) -> pd.DataFrame:
+    """One row for each profile of a tidy table. Ci is `initial`, or estimated if that is None.
+
+    After the columns `by` come Cs, Ci and D (m²/s), their standard errors, `rmse` and `readings`.
+    All estimates are NaN where the profile does not identify D. A reading below a detection limit
+    counts only where the fit is above that limit, and then as a reading at the limit.
+    """
+    index = table.groupby(list(by), sort=False).ngroup().to_numpy()
+    profiles = _Profiles(table, index, initial)
+    censored = ~profiles.counted
+    for _ in range(5):
+        log_D, inside = profiles.search()
+        squares, Cs, Ci = profiles.solve(log_D)
+        fitted = profiles.fitted(log_D, Cs, Ci)
+        counted = ~censored | (fitted > profiles.value)
+        if (counted == profiles.counted).all():
+            break
+        profiles.counted = counted
+    unknowns = 3 if initial is None else 2
+    kept = table.assign(profile=index)[profiles.counted]
+    places = kept.drop_duplicates(["profile", "depth", "age"])
+    enough = np.bincount(places["profile"], minlength=len(Cs)) >= unknowns
+    freedom = profiles.sum(1.0) - unknowns
+    rmse = np.sqrt(squares / np.where(freedom > 0, freedom, np.nan))
+    errors = rmse * profiles.unit_errors(log_D, Cs - Ci)
+    ends = pd.Series(fitted).groupby(index).agg(["min", "max"])
+    vague = (errors[1] > _MOST_LOG_ERROR) | (ends["min"] > (1 - _LEAST_FALL) * ends["max"])
+    D = np.exp(log_D)
+    found = pd.DataFrame(
+        {
+            "Cs": Cs,
+            "Ci": Ci,
+            "D": D,
+            "Cs_se": errors[0],
+            "Ci_se": errors[2] if initial is None else np.nan,
+            "D_se": D * errors[1],
+            "rmse": rmse,
+        }
+    ).where(pd.Series(inside & enough & ~vague), axis=0)
+    keys = table[list(by)].drop_duplicates().reset_index(drop=True)
+    return keys.join(found).assign(readings=np.bincount(index))

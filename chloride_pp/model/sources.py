@@ -1,0 +1,246 @@
+"""From a SOURCE and the options to a model with its readings."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict
+
+import pandas as pd
+
+from .. import readings as reading
+from ..readings import Readings, check_something_is_left, screen
+from ..support.errors import InputError, choices, need
+from ..support.files import read_text
+from ..support.units import CARBONATION, compatible
+from . import (
+    Data,
+    Distribution,
+    Fixed,
+    Hierarchy,
+    Model,
+    Noise,
+    default_model,
+    from_toml,
+    validated,
+)
+from .limit_state import with_overrides
+from .matching import check_kind
+from .survey import simulate_survey
+
+Table: TypeAlias = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = Table | Model
+"""A data file or frame, a model file, the name of a bundled study, or a model."""
+
+_HERE = Path(__file__).parents[1]
+# A wheel has the studies inside the package, and a checkout beside it.
+BUNDLED = next(p for p in (_HERE / "bundled-models", _HERE.parent / "models") if p.is_dir())
+
+_MOST_MODEL_BYTES = 1_000_000
+
+
+def bundled() -> dict[str, Path]:
+    """The model file of each bundled study by name, and of its variants as "study/variant"."""
+    main = {path.parent.name: path for path in sorted(BUNDLED.glob("*/model.toml"))}
+    others = (p for p in sorted(BUNDLED.glob("*/*.toml")) if p.stem not in ("model", "published"))
+    return main | {f"{path.parent.name}/{path.stem}": path for path in others}
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read the source. None leaves the model's own choice, or the file's."""
+
+    data: Table | None
+    sheet: str | None
+    columns: Mapping[str, str] | None
+    group: str | None
+    unit: str | None
+    depth_unit: str | None
+    age: str | None
+    exposed: str | None
+    dates: str | None
+    decimal: str | None
+    detection_limit: float | None
+    to_unit: str | None
+    density: str | float | None
+    binder: str | float | None
+    convection: str | None
+
+
+class Options(ReadOptions, total=False):
+    """How to read the source, and what to change in its model."""
+
+    initial: float | None
+    law: str | None
+    exposure_age: str | None
+    noise: str | PathLike[str] | None
+    cover: str | float | Distribution | None
+    threshold: str | float | Distribution | None
+    years: Sequence[float] | None
+    target: float | None
+
+
+def load_model(source: str | PathLike[str]) -> Model:
+    """A model file or bundled study. Its `data.file` is made absolute."""
+    need(source, str | PathLike, "the name of a model file, or of a bundled study")
+    path = bundled().get(str(source), Path(source))
+    if not path.suffix and not path.exists():
+        raise _unknown(source)
+    model = from_toml(read_text(path, _MOST_MODEL_BYTES), str(path))
+    if model.data.file is None:
+        return model
+    file = (path.parent / model.data.file).absolute()
+    return model.model_copy(update={"data": model.data.model_copy(update={"file": str(file)})})
+
+
+def check_keywords(given: Mapping[str, Any], kind: type) -> None:
+    if unknown := sorted(set(given) - set(kind.__annotations__)):
+        raise InputError(
+            f'Unknown keyword "{unknown[0]}". {choices(unknown[0], kind.__annotations__)}'
+        )
+
+
+def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Data, Readings | None]:
+    """The source's own model, how its readings are read, and those readings, screened.
+
+    `data.file` is the path as it was given.
+    """
+    model, table = _model_and_table(source, options.get("data"))
+    data = _data(model.data if model else Data(), options)
+    if table is None:
+        return model, data, None
+    readings = reading.read(table, data)
+    if model:
+        check_kind(model, readings)
+    as_read = readings.synthetic or readings.measures == CARBONATION
+    convection = data.convection or ("none" if as_read else "peak")
+    file = None if isinstance(table, pd.DataFrame) else str(table)
+    data = data.model_copy(update={"file": file, "convection": convection})
+    return model, data, screen(readings, convection)
+
+
+def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
+    """The model with the options applied, and the screened readings if it has any."""
+    check_keywords(options, Options)
+    model, data, readings = read_source(source, options)
+    if readings is not None:
+        check_something_is_left(readings)
+    law, exposure_age = options.get("law"), options.get("exposure_age")
+    if model is None:
+        assert readings is not None
+        model = default_model(readings, data, law, exposure_age)
+        # Its priors are in the readings' unit, so it must not be run on any other.
+        stated = readings.unit and readings.measures != CARBONATION and not data.to_unit
+        data = data.model_copy(update={"unit": readings.unit}) if stated else data
+    elif law not in (None, model.law.name) or exposure_age is not None:
+        raise InputError(
+            "--law and --exposure-age shape the default model of a data file. With a model file, "
+            "drop them and edit its law and parameters."
+        )
+    model = model.model_copy(update={"data": data})
+    return _with_options(
+        model, options, readings.unit if readings else model.content_unit
+    ), readings
+
+
+def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
+    """What a back-end fits. A model without a data file gets its own synthetic survey."""
+    model, readings = resolve(source, options)
+    if readings is None:
+        readings = own_survey(model, seed)
+        check_something_is_left(readings)
+    elif model.data.file:  # so that a saved result does not carry the folders of its author
+        model = model.model_copy(
+            update={"data": model.data.model_copy(update={"file": readings.name})}
+        )
+    hierarchy = Hierarchy(model, readings)
+    if not hierarchy.nodes:
+        raise InputError("The model has no unknown to fit. Give at least one parameter a prior.")
+    return hierarchy
+
+
+def own_survey(model: Model, seed: int) -> Readings:
+    if model.simulation is None:
+        raise InputError(
+            'The model names no readings. Add file = "cores.csv" under [data], or pass --data.'
+        )
+    return screen(simulate_survey(model, None, seed).readings, model.data.convection or "none")
+
+
+def _unknown(source: str | PathLike[str]) -> InputError:
+    return InputError(
+        f'"{source}" is neither a file nor a bundled study. '
+        f"{choices(str(source), bundled())} Or name a data file or a TOML file."
+    )
+
+
+def _model_and_table(
+    source: Source, data: Table | None
+) -> tuple[Model | None, Path | pd.DataFrame | None]:
+    files = "the name of a file, or a data frame"
+    need(source, str | PathLike | pd.DataFrame | Model, f"a model, a bundled study's name, {files}")
+    need(data, str | PathLike | pd.DataFrame | None, files)
+    model = None
+    if isinstance(source, Model):
+        model = source
+    elif not isinstance(source, pd.DataFrame):
+        path = Path(source)
+        if str(source) in bundled() or path.suffix.lower() == ".toml":
+            model = load_model(source)
+        elif not path.suffix and not path.exists():
+            raise _unknown(source)
+    if model is None and data is not None:
+        raise InputError("The source is itself a table of readings. Drop --data, or name a model.")
+    table = source if model is None else model.data.file if data is None else data
+    assert not isinstance(table, Model)
+    return model, table if table is None or isinstance(table, pd.DataFrame) else Path(table)
+
+
+def _data(own: Data, options: ReadOptions) -> Data:
+    given = {k: v for k, v in options.items() if k in Data.model_fields and v is not None}
+    # A model's unit is that of its priors. With a conversion, it says nothing about the file.
+    kept = dict(own) | ({"unit": None} if "to_unit" in given and not own.to_unit else {})
+    data = validated(Data, kept | given, "With these options")
+    if not compatible(own.content_unit, data.content_unit):
+        raise InputError(
+            f"The model's priors are in {own.content_unit}, but the options say "
+            f'{data.content_unit}. To convert the readings, pass --to-unit "{own.content_unit}"; '
+            "or else rewrite the priors and data.unit in the model file."
+        )
+    return data
+
+
+def _with_options(model: Model, options: Options, unit: str) -> Model:
+    content: dict[str, Any] = dict(model)
+    parameters = model.parameters.items()
+    content["limit_state"] = with_overrides(model.limit_state, options, unit, model.data)
+    if (lender := options.get("noise")) is not None:
+        lent = load_model(lender)
+        content["noise"] = _curve_noise(lent.noise, lender, model)
+        content["papers"] = tuple(dict.fromkeys(model.papers + lent.papers))
+    if options.get("group") and not any(getattr(p, "per_group", False) for _, p in parameters):
+        content["parameters"] = {
+            name: p.model_copy(update={"per_group": True}) if name in model.varying else p
+            for name, p in parameters
+        }
+    if (initial := checked_initial(options.get("initial"))) is not None:
+        content["parameters"] = content["parameters"] | {"Ci": Fixed(value=initial)}
+        if histogram := model.histogram:
+            content["histogram"] = dict(histogram) | {
+                table: {name: v for name, v in getattr(histogram, table).items() if name != "Ci"}
+                for table in ("parents", "fixed")
+            }
+    return validated(Model, content, "With these options")
+
+
+def checked_initial(initial: float | None) -> float | None:
+    if initial is not None and not 0 <= initial < float("inf"):
+        raise InputError(f"--initial is {initial:g}. Give a content of zero or more.")
+    return initial
+
+
+def _curve_noise(noise: Noise, lender: str | PathLike[str], model: Model) -> Noise:
+    """A curve states its unit, so unlike a floor it can move to another model."""
+    if noise.curve is None:
+        raise InputError(
+            f"--noise: {lender} has no noise curve. Name a model with one, such as schoefs2023."
+        )
+    return Noise(curve=noise.curve, nu=noise.nu, bias=model.noise.bias)

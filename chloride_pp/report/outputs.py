@@ -1,0 +1,153 @@
+"""The files that each command writes."""
+
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..analysis.comparison import Comparison
+from ..inference.least_squares import LeastSquares, with_units
+from ..readings import to_csv, to_frame
+from ..result import Result
+from ..result.layout import write_tree
+from ..support.files import FIGURE_KINDS, Writer, text_writer, write_together
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..benchmarking import Benchmark
+    from ..papers.ledger import Ledger
+
+Place = str | PathLike[str]
+
+
+def json_writer(document: Mapping[Any, Any]) -> Writer:
+    return text_writer(json.dumps(document, indent=2, allow_nan=False) + "\n")
+
+
+def csv_writer(table: pd.DataFrame) -> Writer:
+    return text_writer(to_csv(table))
+
+
+def write_folder(out: Place, writers: Mapping[str, Writer], stale: tuple[str, ...] = ()) -> None:
+    """A `stale` file that this run does not write would mislead beside the others, so it goes."""
+    write_together({Path(out, file): write for file, write in writers.items()})
+    for file in set(stale) - set(writers):
+        Path(out, file).unlink(missing_ok=True)
+
+
+def _write_figure(draw: Callable[[], "Figure"], kind: str, path: Path) -> None:
+    import matplotlib as mpl
+
+    from . import style
+
+    with mpl.rc_context(style.STYLE):
+        style.write(draw(), path, kind)
+
+
+def _figures(
+    drawn: Mapping[str, Callable[[], "Figure"]], kinds: Sequence[str]
+) -> dict[str, Writer]:
+    return {
+        f"{stem}.{kind}": partial(_write_figure, draw, kind)
+        for stem, draw in drawn.items()
+        for kind in kinds
+    }
+
+
+def _earlier_figures(out: Place, folder: str, stems: str) -> tuple[str, ...]:
+    """Those that an earlier run wrote, by a pattern for their stems."""
+    pattern = re.compile(rf"({stems})\.({'|'.join(FIGURE_KINDS)})")
+    names = (path.name for path in Path(out, folder).glob("*"))
+    return tuple(f"{folder}/{name}" for name in names if pattern.fullmatch(name))
+
+
+def _write_report(
+    out: Place,
+    writers: Mapping[str, Writer],
+    results: Mapping[str, Result],
+    kinds: Sequence[str],
+    stale: tuple[str, ...],
+) -> None:
+    from .figures import Pictures
+
+    drawn = {f"figures/{picture.name}": picture.draw for picture in Pictures(results)}
+    earlier = _earlier_figures(
+        out, "figures", r"reliability|posterior|population|profiles|cores-\d"
+    )
+    write_folder(out, {**writers, **_figures(drawn, kinds)}, stale + earlier)
+
+
+def write_least_squares(found: LeastSquares, out: Place) -> None:
+    writers = {"lsq.csv": csv_writer(with_units(found)), "lsq.json": json_writer(found.to_dict())}
+    write_folder(out, writers)
+
+
+def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
+    from .page import fit_page
+
+    writers: dict[str, Writer] = {
+        "result.nc": partial(write_tree, result.tree),
+        "references.bib": text_writer(result.bibtex()),
+        "result.json": json_writer(result.to_dict()),
+        "report.html": text_writer(fit_page(result)),
+        "posterior.csv": csv_writer(result.summary().reset_index()),
+        "population.csv": csv_writer(result.population().reset_index()),
+        "readings-as-read.csv": csv_writer(to_frame(result.readings, "group", everything=True)),
+    }
+    if result.model.limit_state:
+        assessed = result.reliability()
+        by_year = assessed[["probability", "q05", "q95", "beta"]].to_dataframe(["group", "year"])
+        lives = assessed[["service_life", "service_life_q05", "service_life_q95", "never"]]
+        writers["reliability.csv"] = csv_writer(by_year.reset_index())
+        writers["service-life.csv"] = csv_writer(lives.to_dataframe().reset_index())
+    stale = ("reliability.csv", "service-life.csv")
+    _write_report(out, writers, {result.backend: result}, kinds, stale)
+
+
+def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -> None:
+    from .page import comparison_page
+
+    results = comparison._results
+    writers: dict[str, Writer] = {
+        f"{n}.nc": partial(write_tree, r.tree) for n, r in results.items()
+    }
+    writers["references.bib"] = text_writer(comparison.bibtex())
+    writers["comparison.json"] = json_writer(comparison.to_dict())
+    writers["comparison.html"] = text_writer(comparison_page(comparison))
+    _write_report(out, writers, results, kinds, ("bn-histogram.nc",))
+
+
+def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
+    from .ledger import markdown
+
+    writers = {
+        "ledger.json": json_writer(ledger.to_dict()),
+        "ledger.csv": csv_writer(ledger.rows.drop(columns="printed")),
+        "ledger.md": text_writer(markdown(ledger.rows, ledger.counts)),
+        "references.bib": text_writer(ledger.bibtex()),
+    }
+    earlier: tuple[str, ...] = ()
+    for paper, charts in ledger._charts.items():
+        writers |= _figures({f"{paper}/{chart.name}": chart.titled for chart in charts}, kinds)
+        earlier += _earlier_figures(out, paper, "|".join(re.escape(c.name) for c in charts))
+    write_folder(out, writers, earlier)
+
+
+def write_benchmark(benchmark: "Benchmark", out: Place, kinds: Sequence[str]) -> None:
+    from ..benchmarking import SUITES
+    from .benchmark.figures import all_charts
+    from .benchmark.page import page
+
+    writers = {
+        "benchmark.json": json_writer(benchmark.to_dict()),
+        "benchmark.csv": csv_writer(benchmark.rows),
+        "benchmark.html": text_writer(page(benchmark)),
+    }
+    writers |= _figures({f"figures/{c.name}": c.titled for c in all_charts(benchmark)}, kinds)
+    write_folder(out, writers, _earlier_figures(out, "figures", rf"({'|'.join(SUITES)})-\d+-.*"))

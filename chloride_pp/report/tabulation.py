@@ -1,0 +1,135 @@
+"""The tables of each kind of object, by name, as Jupyter and `print` show them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from ..analysis.comparison import Comparison
+from ..benchmarking import Benchmark
+from ..inference.least_squares import LeastSquares
+from ..model import Model
+from ..papers.ledger import Ledger
+from ..readings import Readings
+from ..result import Result
+from ..support.errors import InputError, choices
+from . import answer, description, differences, rendering
+from . import ledger as ledger_tables
+from . import readings as reading_tables
+from . import tables as fit_tables
+from .benchmark import tables as summary
+from .tables import Table
+from .text import as_warnings
+
+_Part = Table | str
+_Sections = dict[str, Callable[[], Iterable[_Part]]]
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Tables and sentences, as HTML in Jupyter and as text elsewhere."""
+
+    _parts: tuple[_Part, ...]
+
+    def _repr_html_(self) -> str:
+        return rendering.render("fragment.html", parts=self._parts)
+
+    def __repr__(self) -> str:
+        return rendering.as_text(self._parts)
+
+
+def tables(value: object, *names: str) -> Tables:
+    """The tables of a result, comparison, model, readings, least squares, ledger or benchmark.
+
+    `names` picks some, such as "posterior" or "checks"; an unknown one lists them. They are
+    rounded for reading: compute with the object's own data frames.
+    """
+    sections = _sections(value)
+    for name in names:
+        if name not in sections:
+            raise InputError(f'There is no table "{name}". {choices(name, sections)}')
+    parts = (part for name in names or sections for part in sections[name]())
+    return Tables(tuple(p for p in parts if (p.rows if isinstance(p, Table) else p)))
+
+
+def _sections(value: object) -> _Sections:
+    match value:
+        case Result():
+            return _of_result(value)
+        case Comparison():
+            return _of_comparison(value)
+        case Model():
+            return {"model": lambda: description.model_tables(value)}
+        case Readings():
+            return {
+                "data": lambda: [*value.understood, *reading_tables.heading(value)[1]],
+                "readings": lambda: reading_tables.read_tables(value, most=10),
+                "warnings": lambda: as_warnings(value.warnings),
+            }
+        case LeastSquares():
+            return {
+                "cores": lambda: reading_tables.lsq_tables(value),
+                "warnings": lambda: as_warnings(value.warnings),
+            }
+        case Ledger():
+            return _of_ledger(value)
+        case Benchmark():
+            return _of_benchmark(value)
+    raise InputError(
+        f"A {type(value).__name__} has no tables. Pass what fit, compare, read, lsq, load_model, "
+        "reproduce or benchmark gives."
+    )
+
+
+def _of_result(result: Result) -> _Sections:
+    results = {result.backend: result}
+    return {
+        "answer": lambda: [*map(" ".join, answer.answers(result)), answer.trust(result)],
+        "warnings": lambda: as_warnings(result.warnings),
+        "data": lambda: _data(result),
+        "priors": lambda: [fit_tables.priors(result)],
+        "posterior": lambda: [fit_tables.posterior(result)],
+        "population": lambda: [fit_tables.population(result)],
+        "reliability": lambda: fit_tables.forecast_tables(results) or fit_tables.advice(result),
+        "checks": lambda: [fit_tables.checks(results)],
+    }
+
+
+def _of_comparison(comparison: Comparison) -> _Sections:
+    results = comparison._results
+    main = results["bn"]
+    return {
+        "answer": lambda: [differences.verdict(comparison)],
+        "warnings": lambda: as_warnings(comparison._cautions),
+        "data": lambda: _data(main),
+        "priors": lambda: [fit_tables.priors(main)],
+        "posterior": lambda: [differences.posterior(comparison)],
+        "parents": lambda: [differences.parents(comparison)],
+        "population": lambda: [differences.population(comparison)],
+        "reliability": lambda: fit_tables.forecast_tables(results) or fit_tables.advice(main),
+        "differences": lambda: [differences.split(comparison)],
+        "checks": lambda: [fit_tables.checks(results)],
+    }
+
+
+def _data(result: Result) -> list[_Part]:
+    return [*fit_tables.heading(result)[1], fit_tables.left_out(result.readings, everything=False)]
+
+
+def _of_ledger(ledger: Ledger) -> _Sections:
+    found: _Sections = {
+        "verdicts": lambda: [ledger_tables.counts(ledger.counts), ledger_tables.RULE]
+    }
+    for table, notes in ledger_tables.sections(ledger.rows):
+        found[table.title] = partial(list[_Part], (table, *notes))
+    return found
+
+
+def _of_benchmark(benchmark: Benchmark) -> _Sections:
+    found: _Sections = {
+        "warnings": lambda: as_warnings(benchmark.warnings),
+        "data": lambda: summary.heading(benchmark)[1],
+    }
+    for suite in benchmark.settings["suites"]:
+        found[suite] = partial(summary.suite_tables, benchmark, suite)
+    found["checks"] = lambda: [summary.trouble(benchmark)]
+    return found
