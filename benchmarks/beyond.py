@@ -20,6 +20,7 @@ from chloride_pp.papers import tran2016, tran2017
 from chloride_pp.papers.experiment import true_moments, true_probability
 from chloride_pp.papers.networks import with_fixed
 from chloride_pp.reliability import assess
+from chloride_pp.result import posterior_of
 
 Fit = Callable[..., cp.Result]
 
@@ -65,7 +66,7 @@ def errors(study: str, cores: int, seeds: Sequence[int]) -> Iterator[dict[str, o
                     found / true_moments(model, parameter) - 1
                 )
             off = (
-                assess(model.law, limit, result._posterior.new_core("all"))["probability"].values
+                assess(model.law, limit, posterior_of(result).new_core("all"))["probability"].values
                 - truth
             )
             yield row | {"probability": 100 * off[np.abs(off).argmax()]}

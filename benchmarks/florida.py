@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import chloride_pp as cp
+from chloride_pp.analysis.comparison import existing_fits
 from chloride_pp.support.units import DIFFUSIVITY
 
 from agreement import HEADER, measure
@@ -28,7 +29,7 @@ def main() -> None:
     for bridge, table in pd.read_csv(folder / "profiles.csv").groupby("bridge"):
         compared = measure(bridge, table, cover="4in", threshold=1.2)
         passed.append(compared.agrees and compared.ok)
-        ours = compared._results["bn"].summary().loc["D_median", ["q50", "q05", "q95"]] * 1e12
+        ours = existing_fits(compared)["bn"].summary().loc["D_median", ["q50", "q05", "q95"]] * 1e12
         fitted = published[published["bridge"] == bridge]
         same = cp.fit(table[table["core"].isin(fitted["core"])]).summary().loc["D_median", "q50"]
         theirs = fitted["D [in2/y]"].median() * DIFFUSIVITY["in2/year"]

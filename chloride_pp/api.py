@@ -1,46 +1,44 @@
-"""The Python interface. Keywords and defaults mirror the command line's flags.
-
-A source is a data file or data frame, a model file, a bundled study, or a `Model`. The `options`
-say how to read it and what to change in its model; docs/commands.md lists them. `progress` is
-called with a line of text as the work moves on. `figures` names the kinds of file (png, svg, pdf)
-in which to write the figures to `out`.
-"""
+"""The Python interface. Each function has a command of the same name, with the same options."""
 
 import os
-import re
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from .analysis.comparison import Comparison, run_all
-from .inference.bn.histogram import steps, write_bif
-from .inference.fit import Settings, fit_name, run
+from .inference.bn.histogram import steps
+from .inference.fit import chosen_fit, run
 from .inference.least_squares import LeastSquares, least_squares
-from .laws import LAWS
-from .model import Distribution, Model, Simulation, validated
+from .laws import is_bundled
+from .model import Model, Simulation, terms_of, validated, with_data
 from .model.commented import commented_toml
-from .model.sources import (
-    Options,
-    ReadOptions,
-    Source,
-    check_keywords,
-    checked_initial,
-    own_survey,
-    prepare,
-    read_source,
-    resolve,
-)
+from .model.sources import Source, own_survey, prepare, read_source, resolve
 from .model.survey import simulate_survey
 from .readings import Readings, to_frame
 from .report import outputs
 from .report.outputs import Place
 from .result import Result, load
+from .result.result import with_limit_state
 from .support import units
+from .support.docstrings import with_options
 from .support.errors import InputError, NoAgeError
-from .support.files import Writer, check_folder, figure_kinds, text_writer, write_together
+from .support.files import check_folder, figure_kinds, text_writer, write_together
+from .support.option import check_options, only
+from .support.options import (
+    OPTIONS,
+    BenchmarkOptions,
+    CompareOptions,
+    FitOptions,
+    Options,
+    PredictOptions,
+    ReadOptions,
+    SimulateOptions,
+    SolverOptions,
+    SurveyOptions,
+    check_seed,
+)  # fmt: skip
 from .support.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -55,98 +53,169 @@ def _check_outputs(out: Place | None, figures: str | Sequence[str] | None) -> li
     return kinds
 
 
+@with_options
 def fit(
     source: Source,
     *,
-    backend: str = "bn",
-    evidence: str = "profiles",
     seed: int = 0,
-    states: int | None = None,
-    core_states: int | None = None,
-    draws: int | None = None,
-    tune: int | None = None,
-    chains: int | None = None,
-    target_accept: float | None = None,
-    predictive: bool = False,
-    log_likelihood: bool = False,
     out: Place | None = None,
     figures: str | Sequence[str] | None = None,
     progress: Progress = silent,
-    **options: Unpack[Options],
+    **options: Unpack[FitOptions],
 ) -> Result:
-    """Fit with one back-end. `out` is a folder for the report, its tables and the saved result."""
-    settings = Settings(
-        seed, states, core_states, draws, tune, chains, target_accept, predictive, log_likelihood
-    )
-    name = fit_name(backend, evidence)
-    settings.check_unused(name)
-    kinds = _check_outputs(out, figures)
-    result = run(prepare(source, options, seed), name, settings, progress)
+    """Fit a model to readings with one back-end.
+
+    A data file given alone gets the default model. With a `cover` and a `threshold`, the result
+    also forecasts when corrosion starts.
+
+    Parameters
+    ----------
+    source
+    seed
+    out : str or PathLike, optional
+        A folder for the report, its tables and the saved result.
+    figures
+    progress
+    **options
+
+    Returns
+    -------
+    Result
+        The posterior, with its checks and warnings. Read `ok` and `warnings` before relying on it.
+
+    Raises
+    ------
+    InputError
+        If the source or an option cannot be used. The message says what to change.
+
+    Examples
+    --------
+    >>> result = cp.fit("imounga2020")
+    >>> result.ok
+    True
+    >>> print(f"{result.summary().loc['Cs_median', 'mean']:.2f} % of concrete")
+    0.27 % of concrete
+    """
+    if options.get("backend") == "bn-histogram":
+        raise InputError("bn-histogram is not a --backend. Pass --evidence histogram instead.")
+    check_options(options, FitOptions)
+    check_seed(seed)
+    name, kinds = chosen_fit(options), _check_outputs(out, figures)
+    result = run(prepare(source, only(options, Options), seed), name, seed, progress, **options)
     if out is not None:
         progress("Writing the report")
         outputs.write_result(result, out, kinds)
     return result
 
 
+@with_options
 def compare(
     source: Source,
     *,
     seed: int = 0,
-    states: int | None = None,
-    core_states: int | None = None,
-    draws: int | None = None,
-    tune: int | None = None,
-    chains: int | None = None,
-    target_accept: float | None = None,
     out: Place | None = None,
     figures: str | Sequence[str] | None = None,
     progress: Progress = silent,
-    **options: Unpack[Options],
+    **options: Unpack[CompareOptions],
 ) -> Comparison:
-    """Fit the same readings as `bn-histogram`, `bn` and `mcmc`, and split their differences.
+    """Fit the same readings as `bn-histogram`, `bn` and `mcmc`, and explain their differences.
 
-    `out` is a folder for comparison.html, comparison.json and one netCDF file per fit.
+    Parameters
+    ----------
+    source
+    seed
+    out : str or PathLike, optional
+        A folder for comparison.html, comparison.json and one saved result for each fit.
+    figures
+    progress
+    **options
+
+    Returns
+    -------
+    Comparison
+        The three results, and whether `bn` and `mcmc` agree.
+
+    Examples
+    --------
+    >>> comparison = cp.compare("imounga2020")
+    >>> list(comparison.fits), comparison.agrees
+    (['bn-histogram', 'bn', 'mcmc'], True)
     """
-    settings = Settings(seed, states, core_states, draws, tune, chains, target_accept)
-    kinds = _check_outputs(out, figures)
-    comparison = run_all(prepare(source, options, seed), settings, progress)
+    check_options(options, CompareOptions)
+    check_seed(seed)
+    kinds, hierarchy = _check_outputs(out, figures), prepare(source, only(options, Options), seed)
+    comparison = run_all(hierarchy, seed, progress, **only(options, SolverOptions))
     if out is not None:
         progress("Writing the page")
         outputs.write_comparison(comparison, out, kinds)
     return comparison
 
 
+@with_options
 def predict(
     result: Place | Result,
     *,
-    cover: str | float | Distribution | None = None,
-    threshold: str | float | Distribution | None = None,
-    years: Sequence[float] | None = None,
-    target: float | None = None,
-    unit: str | None = None,
-    density: str | float | None = None,
-    binder: str | float | None = None,
     out: Place | None = None,
     figures: str | Sequence[str] | None = None,
+    **options: Unpack[PredictOptions],
 ) -> Result:
-    """A saved fit with another limit state, without refitting. `out` is as for `fit`."""
+    """Give a fit another cover, threshold or horizon, without fitting again.
+
+    Parameters
+    ----------
+    result : Result, str or PathLike
+        A fit, or the file that it was saved to.
+    out : str or PathLike, optional
+        A folder for the report, its tables and the saved result.
+    figures
+    **options
+
+    Returns
+    -------
+    Result
+        The same fit with the new limit state. What is not given stays as it was.
+
+    Examples
+    --------
+    >>> deeper = cp.predict(cp.fit("capra"), cover="45mm", years=[20, 50])
+    >>> deeper.model.limit_state.cover, deeper.model.limit_state.years
+    (45.0, (20.0, 50.0))
+    """
+    check_options(options, PredictOptions)
     kinds = _check_outputs(out, figures)
-    fitted = result if isinstance(result, Result) else load(result)
-    limit = {"cover": cover, "threshold": threshold, "years": years, "target": target}
-    changed = fitted._with_model(fitted._model_with(limit, unit, density, binder))
+    changed = with_limit_state(result if isinstance(result, Result) else load(result), options)
     if out is not None:
         outputs.write_result(changed, out, kinds)
     return changed
 
 
+@with_options
 def read(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) -> Readings:
-    """The readings as a fit would see them: `table`, `unit`, `understood`, `warnings`."""
+    """Read a source's readings as a fit would, to check how they are understood.
+
+    Parameters
+    ----------
+    source
+    seed
+    **options
+
+    Returns
+    -------
+    Readings
+        Every reading, with the reason for any that is left out.
+
+    Examples
+    --------
+    >>> readings = cp.read("imounga2020")
+    >>> len(readings.cores), readings.unit
+    (36, '% concrete')
+    """
     return _read(source, seed, options)[1]
 
 
 def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Model | None, Readings]:
-    Settings(seed)
-    check_keywords(options, ReadOptions)
+    check_seed(seed)
+    check_options(options, ReadOptions)
     model, data, readings = read_source(source, options)
     if readings is None:
         assert model is not None
@@ -154,6 +223,7 @@ def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Model | None
     return model, readings
 
 
+@with_options
 def lsq(
     source: Source,
     *,
@@ -162,24 +232,62 @@ def lsq(
     out: Place | None = None,
     **options: Unpack[ReadOptions],
 ) -> LeastSquares:
-    """Least squares of Fick's law on each core, as in ASTM C1556. `out` is a folder for lsq.csv.
+    """Fit Fick's law to each core by least squares, as in ASTM C1556.
 
-    Ci is estimated, unless `initial` or the source's model fixes it.
+    The initial content is estimated, unless `initial` or the source's model fixes it.
+
+    Parameters
+    ----------
+    source
+    initial
+    seed
+    out : str or PathLike, optional
+        A folder for lsq.csv and lsq.json.
+    **options
+
+    Returns
+    -------
+    LeastSquares
+        Each core's Cs, Ci and D, with their standard errors.
+
+    Examples
+    --------
+    >>> cp.lsq("imounga2020").cores[["core", "Cs", "D"]].shape
+    (36, 3)
     """
     check_folder(out)
     model, readings = _read(source, seed, options)
-    if checked_initial(initial) is None and model is not None:
-        initial = model.fixed.get("Ci")
+    if OPTIONS["initial"].check(initial) is None and model is not None:
+        initial = terms_of(model).known_initial
     found = least_squares(readings, initial)
     if out is not None:
         outputs.write_least_squares(found, out)
     return found
 
 
+@with_options
 def model_file(source: Source, *, out: Place | None = None, **options: Unpack[Options]) -> str:
-    """The model that a fit would use, as commented TOML. `out` is a new file to write it to."""
+    """Write out the model that a fit would use, as commented TOML to edit.
+
+    Parameters
+    ----------
+    source
+    out : str or PathLike, optional
+        A new file, ending in .toml. An existing one is never overwritten.
+    **options
+
+    Returns
+    -------
+    str
+        The text of the model file.
+
+    Examples
+    --------
+    >>> "[parameters.D]" in cp.model_file("imounga2020")
+    True
+    """
     model, readings = resolve(source, options)
-    if model.law is not LAWS.get(model.law.name):
+    if not is_bundled(model.law):
         raise InputError(
             "A law of your own is code, and a model file holds none. Keep it in Python."
         )
@@ -189,54 +297,62 @@ def model_file(source: Source, *, out: Place | None = None, **options: Unpack[Op
         raise InputError(f"{out} exists, and may hold your edits. Name a new file, or delete it.")
     if out is not None and model.data.file:
         file = Path(os.path.relpath(Path(model.data.file).resolve(), Path(out).resolve().parent))
-        model = model.model_copy(
-            update={"data": model.data.model_copy(update={"file": file.as_posix()})}
-        )
+        model = with_data(model, file=file.as_posix())
     text = commented_toml(model, readings.unit if readings else model.content_unit)
     if out is not None:
         write_together({Path(out): text_writer(text)})
     return text
 
 
+@with_options
 def simulate(
-    source: Source,
-    *,
-    cores: int | None = None,
-    depths: Sequence[float] | None = None,
-    truth: Mapping[str, float] | None = None,
-    seed: int = 0,
-    out: Place | None = None,
-    **options: Unpack[Options],
+    source: Source, *, seed: int = 0, out: Place | None = None, **options: Unpack[SimulateOptions]
 ) -> pd.DataFrame:
-    """Synthetic readings from known parameters, as a tidy table with `attrs["truth"]`.
+    """Make synthetic readings from known parameters.
 
-    The layout is that of the source's readings unless `cores` (per group), `depths` (mm) or `age`
-    change it. An unknown that `truth` does not set takes the median of its prior. `out` is a CSV
-    file, or a folder for synthetic.csv and truth.json.
+    They are laid out like the source's own readings, unless `cores`, `depths` or `age` change that.
+
+    Parameters
+    ----------
+    source
+    seed
+    out : str or PathLike, optional
+        A CSV file, or a folder for synthetic.csv and truth.json.
+    **options
+
+    Returns
+    -------
+    pandas.DataFrame
+        One reading a row, which `fit` takes as it is. `attrs["truth"]` has every unknown's value.
+
+    Examples
+    --------
+    >>> table = cp.simulate("tran2016", cores=5, depths=[5, 15, 25], truth={"D_median": 2e-12})
+    >>> len(table), table.attrs["truth"]["D_median"]
+    (15, 2e-12)
     """
-    Settings(seed=seed)
-    age = options.get("age")
-    options = options | {"convection": options.get("convection") or "none"}
+    check_options(options, SimulateOptions)
+    check_seed(seed)
+    reading = {"convection": "none"} | only(options, Options)  # so that every depth is copied
     try:  # `age` is that of the new survey, so it may differ from the ages in the file
-        model, like = resolve(source, options | {"age": None})
+        model, like = resolve(source, reading | {"age": None})
     except NoAgeError:
-        model, like = resolve(source, options)
+        model, like = resolve(source, reading)
     planned = model.simulation or Simulation()
-    given = {"cores": cores, "depths": depths, "years": age and [units.years(age, "--age")]}
-    plan = dict(planned) | {key: value for key, value in given.items() if value is not None}
-    plan["truth"] = planned.truth | dict(truth or {})
+    plan = dict(planned) | only(options, SurveyOptions)
+    plan["truth"] = planned.truth | dict(options.get("truth") or {})
+    if age := options.get("age"):
+        plan["years"] = [units.years(age, "--age")]
     model = model.model_copy(update={"simulation": validated(Simulation, plan, "Simulation")})
     survey = simulate_survey(model, like, seed)
     table = to_frame(survey.readings, model.data.group or "group")
     table.attrs = {"synthetic": True, "seed": seed, "truth": survey.truth}
     if out is not None:
-        csv, path = outputs.csv_writer(table), Path(out)
-        record = outputs.json_writer({"format": 1} | table.attrs)
-        in_folder = {path / "synthetic.csv": csv, path / "truth.json": record}
-        write_together({path: csv} if path.suffix.lower() == ".csv" else in_folder)
+        outputs.write_survey(table, out)
     return table
 
 
+@with_options
 def reproduce(
     papers: str | Sequence[str] = (),
     *,
@@ -245,13 +361,32 @@ def reproduce(
     figures: str | Sequence[str] | None = None,
     progress: Progress = silent,
 ) -> "Ledger":
-    """Recompute the numbers that the papers publish (all five by default), with a verdict on each.
+    """Recompute the numbers that the papers publish, and give a verdict on each.
 
-    `out` is a folder for ledger.json, ledger.csv, ledger.md, and each paper's figures.
+    Parameters
+    ----------
+    papers : str or Sequence[str], optional
+        The names of the bundled studies to recompute. Without any, all five.
+    seed
+    out : str or PathLike, optional
+        A folder for ledger.json, ledger.csv, ledger.md, and each paper's figures. Those are PNG
+        unless `figures` says otherwise.
+    figures
+    progress
+
+    Returns
+    -------
+    Ledger
+        Each published number beside ours.
+
+    Examples
+    --------
+    >>> list(cp.reproduce("capra").counts)
+    ['reproduced', 'differs', 'no-data']
     """
     from .papers.ledger import recompute
 
-    Settings(seed=seed)
+    check_seed(seed)
     kinds = _check_outputs(out, figures) or ["png"]
     ledger = recompute([papers] if isinstance(papers, str) else papers, seed, progress)
     if out is not None:
@@ -260,67 +395,111 @@ def reproduce(
     return ledger
 
 
+@with_options
 def benchmark(
     suites: str | Sequence[str] = (),
     *,
     source: Source | Sequence[Source] | None = None,
-    full: bool = False,
-    seeds: int | None = None,
     seed: int = 0,
-    workers: int | None = None,
-    scheduler: str | None = None,
     out: Place | None = None,
     figures: str | Sequence[str] | None = None,
     progress: Progress = silent,
-    **options: Unpack[Options],
+    **options: Unpack[BenchmarkOptions],
 ) -> "Benchmark":
-    """Run the accuracy suites (all four by default) on a source, on several, or on all five.
+    """Measure what discretising costs, and how well each fit recovers a known truth.
 
-    `out` is a folder for the page, the table, the figures and each finished case, from which a
-    run resumes. Cases run on `workers` local processes, or on the Dask cluster at `scheduler`.
+    Parameters
+    ----------
+    suites : str or Sequence[str], optional
+        Some of discretisation, moments, reliability and calibration. Without any, all four.
+    source : str, PathLike, DataFrame or Model, or a list of them, optional
+        What to measure, each as for `fit`. Without it, the five bundled studies.
+    seed
+    out : str or PathLike, optional
+        A folder for the page, the table, the figures (PNG unless `figures` says otherwise), and
+        each finished case. A later run resumes from those cases.
+    figures
+    progress
+    **options
+
+    Returns
+    -------
+    Benchmark
+        A table with one figure a row, and the fits that went wrong.
+
+    Examples
+    --------
+    >>> found = cp.benchmark("moments", source="capra", seeds=2, workers=1)
+    >>> sorted(set(found.rows["metric"]))
+    ['bias', 'rmse']
     """
     from .benchmarking import run_benchmark
 
-    Settings(seed=seed)
+    check_options(options, BenchmarkOptions)
+    check_seed(seed)
     kinds = _check_outputs(out, figures) or ["png"]
-    check_keywords(options, Options)
+    names = [suites] if isinstance(suites, str) else suites
     sources = source if isinstance(source, list | tuple) else [] if source is None else [source]
-    found = run_benchmark(
-        [suites] if isinstance(suites, str) else suites,
-        sources,
-        options,
-        full=full,
-        seeds=seeds,
-        seed=seed,
-        folder=None if out is None else Path(out, "cases"),
-        workers=workers,
-        scheduler=scheduler,
-        progress=progress,
-    )
+    cases = None if out is None else Path(out, "cases")
+    found = run_benchmark(names, sources, options, seed, cases, progress)
     if out is not None:
         progress("Writing the page")
         outputs.write_benchmark(found, out, kinds)
     return found
 
 
+@with_options
 def pymc_model(source: Source, *, seed: int = 0, **options: Unpack[Options]) -> Any:
-    """The `pm.Model` that the `mcmc` fit samples, to extend or to sample yourself."""
+    """Build the PyMC model of a source, to extend or to sample yourself.
+
+    Parameters
+    ----------
+    source
+    seed
+    **options
+
+    Returns
+    -------
+    pymc.Model
+        The model whose posterior `mcmc` samples. Its unknowns are named as in `Result.summary`.
+        The readings are the variable `observed`, and any below a detection limit are in the
+        potential `censored`.
+
+    Examples
+    --------
+    >>> model = cp.pymc_model("imounga2020")
+    >>> [variable.name for variable in model.observed_RVs]
+    ['observed']
+    """
     hierarchy = prepare(source, options, seed)
     from .inference.mcmc import build_model
 
     return build_model(hierarchy)
 
 
+@with_options
 def export_bif(
     source: Source, out: Place, *, seed: int = 0, **options: Unpack[Options]
 ) -> list[Path]:
-    """Write each group's histogram network as BIF, with its evidence beside it as JSON."""
+    """Write each group's histogram network in the BIF format, which pgmpy and pyAgrum read.
+
+    Parameters
+    ----------
+    source
+    out : str or PathLike
+        A folder for the networks.
+    seed
+    **options
+
+    Returns
+    -------
+    list of Path
+        For each group, its network and then its evidence as JSON.
+
+    Examples
+    --------
+    >>> [path.name for path in cp.export_bif("capra", "networks")]
+    ['1-all.bif', '1-all-evidence.json']
+    """
     check_folder(out)
-    writers: dict[Path, Writer] = {}
-    for number, step in enumerate(steps(prepare(source, options, seed)), start=1):
-        stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', step.group)[:40]}"
-        evidence = {name: vector.tolist() for name, vector in step.evidence.items()}
-        writers[Path(out, f"{stem}.bif")] = partial(write_bif, step.network)
-        writers[Path(out, f"{stem}-evidence.json")] = outputs.json_writer(evidence)
-    write_together(writers)
-    return list(writers)
+    return outputs.write_networks(steps(prepare(source, options, seed)), out)

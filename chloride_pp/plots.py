@@ -17,19 +17,20 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .analysis.comparison import Comparison
+from .analysis.comparison import Comparison, existing_fits
 from .benchmarking import Benchmark
 from .model import Hierarchy
 from .model.sources import Source, prepare
-from .papers.ledger import Ledger
+from .papers.ledger import Ledger, charts_of
 from .readings import Readings
 from .report import diagrams, style
 from .report import panels as drawn
 from .report.benchmark.figures import all_charts
-from .report.charts import Chart
+from .report.charts import add_title, draw_on
 from .report.tables import Results
-from .result import Result
+from .result import Result, hierarchy_of, posterior_of
 from .support import units
+from .support.charts import Chart
 from .support.errors import InputError, choices, need
 from .support.files import figure_kinds, write_together
 
@@ -182,9 +183,9 @@ def chart(found: Ledger | Benchmark, name: str, *, ax: Sequence[Axes] | None = N
         raise InputError(f"{name} needs a list of {count} axes. Pass that, or none.")
     all_axes = panels(count, chosen.columns, chosen.height) if ax is None else list(ax)
     with mpl.rc_context(style.STYLE):
-        chosen.draw_on(all_axes)
+        draw_on(chosen, all_axes)
         if ax is None:
-            chosen.name_on(_figure_of(all_axes))
+            add_title(chosen, _figure_of(all_axes))
     _with_legend(all_axes[0])
     return all_axes
 
@@ -193,13 +194,13 @@ def _charts(found: Ledger | Benchmark) -> dict[str, Chart]:
     if isinstance(found, Benchmark):
         return {each.name: each for each in all_charts(found)}
     if isinstance(found, Ledger):
-        return {f"{paper}/{c.name}": c for paper, own in found._charts.items() for c in own}
+        return {f"{paper}/{c.name}": c for paper, own in charts_of(found).items() for c in own}
     raise InputError("Pass what cp.reproduce or cp.benchmark gives.")
 
 
 def _results(fits: Fits) -> Results:
     if isinstance(fits, Comparison):
-        return fits._results
+        return existing_fits(fits)
     given = list(fits) if isinstance(fits, Iterable) else [fits]
     if not given or not all(isinstance(each, Result) for each in given):
         raise InputError("Pass what cp.fit or cp.compare gives, or a list of results.")
@@ -217,12 +218,12 @@ def _results(fits: Fits) -> Results:
 
 def _hierarchy(source: Source | Result | Comparison) -> Hierarchy:
     if isinstance(source, Comparison | Result):
-        return next(iter(_results(source).values()))._hierarchy
+        return hierarchy_of(next(iter(_results(source).values())))
     return prepare(source, {}, 0)
 
 
 def _group(results: Results, group: str | None) -> str:
-    distinct = max((each._posterior.distinct_groups for each in results.values()), key=len)
+    distinct = max((posterior_of(each).distinct_groups for each in results.values()), key=len)
     return _one("group", group, distinct if group is None else next(iter(results.values())).groups)
 
 

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..inference.bn.histogram import fit_refined
-from ..inference.fit import Settings, run
+from ..inference.fit import run
 from ..model import Hierarchy
-from ..result import Result, assemble
+from ..result import Result, assemble, hierarchy_of
+from ..result.result import papers_behind
 from ..support.display import Displayed
 from ..support.errors import InputError, NoHistogramError, TooLargeError
-from ..support.progress import Progress, silent
+from ..support.options import OPTIONS
+from ..support.progress import Progress
 from ..support.references import bibtex
 from ..support.serialise import strict
 from ..support.statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT, STATISTICS
@@ -36,15 +38,10 @@ class Comparison(Displayed):
     refined: Result | None = None
     _notes: tuple[str, ...] = ()
 
-    @property
-    def _results(self) -> dict[str, Result]:
-        """The fits that exist."""
-        return {name: result for name, result in self.fits.items() if result is not None}
-
     @cached_property
     def differences(self) -> pd.DataFrame:
         """One row per difference: `value` of `fit`, less `reference` of `against`."""
-        results = self._results
+        results = existing_fits(self)
         rows = list(_between("discretisation", results["bn"], results["mcmc"], "mcmc"))
         if self.refined is not None:
             histogram = results["bn-histogram"]
@@ -64,7 +61,7 @@ class Comparison(Displayed):
     @property
     def ok(self) -> bool:
         """Whether every fit passed its own checks."""
-        return all(result.ok for result in self._results.values())
+        return all(result.ok for result in existing_fits(self).values())
 
     @property
     def verdict(self) -> str:
@@ -85,14 +82,8 @@ class Comparison(Displayed):
         )
 
     @property
-    def _cautions(self) -> list[str]:
-        """The warnings, for where the verdict is shown apart from them."""
-        of_fits = (warning for result in self._results.values() for warning in result.warnings)
-        return [*dict.fromkeys(of_fits), *self._notes]
-
-    @property
     def warnings(self) -> list[str]:
-        return self._cautions + ([] if self.agrees else [self.verdict])
+        return fit_warnings(self) + ([] if self.agrees else [self.verdict])
 
     def discretisation(self, states: Sequence[int] = (3, 4, 6, 8)) -> pd.DataFrame:
         """How far `bn` is from `mcmc` at worst, refitted with each number of `states` a node.
@@ -102,12 +93,12 @@ class Comparison(Displayed):
         """
         if not len(states):
             raise InputError("Give at least one number of states, such as states=[4, 8].")
-        network, sampled = self._results["bn"], self._results["mcmc"]
+        network, sampled = existing_fits(self)["bn"], existing_fits(self)["mcmc"]
         rows: dict[int | str, dict[str, Any]] = {}
-        for settings in [Settings(network.seed, count) for count in sorted(set(states))]:
-            coarse = run(network._hierarchy, "bn", settings)
+        for count in sorted({OPTIONS["states"].check(count) for count in states}):
+            coarse = run(hierarchy_of(network), "bn", network.seed, states=count)
             found = pd.DataFrame(_between("discretisation", coarse, sampled, "mcmc"))
-            rows[settings.states or 0] = _worst(found, "difference")
+            rows[count] = _worst(found, "difference")
         rows["default"] = _worst(self._checked, "difference")
         rows["Monte Carlo error"] = _worst(self._checked, "mc_error")
         table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="states"))
@@ -115,8 +106,8 @@ class Comparison(Displayed):
 
     def bibtex(self) -> str:
         """Entries for this package, and for the sources of the model, its law and the methods."""
-        keys = (key for result in self._results.values() for key in result._sources)
-        return bibtex(keys, self._results["bn"].versions["chloride_pp"])
+        keys = (key for result in existing_fits(self).values() for key in papers_behind(result))
+        return bibtex(keys, existing_fits(self)["bn"].versions["chloride_pp"])
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -132,17 +123,27 @@ class Comparison(Displayed):
         )
 
     def __repr__(self) -> str:
-        return f"<Comparison of {', '.join(self._results)}: {self.verdict}>"
+        return f"<Comparison of {', '.join(existing_fits(self))}: {self.verdict}>"
 
 
-def run_all(hierarchy: Hierarchy, settings: Settings, progress: Progress = silent) -> Comparison:
-    network = run(hierarchy, "bn", settings, progress)  # first: it may refuse the model's size
+def existing_fits(comparison: Comparison) -> dict[str, Result]:
+    return {name: result for name, result in comparison.fits.items() if result is not None}
+
+
+def fit_warnings(comparison: Comparison) -> list[str]:
+    """The warnings without the verdict, for where that is shown apart from them."""
+    of_fits = (text for result in existing_fits(comparison).values() for text in result.warnings)
+    return [*dict.fromkeys(of_fits), *comparison._notes]
+
+
+def run_all(hierarchy: Hierarchy, seed: int, progress: Progress, **options: Any) -> Comparison:
+    network = run(hierarchy, "bn", seed, progress, **options)  # first, as it may refuse the size
     histogram = refined = None
     notes = []
     try:
-        histogram = run(hierarchy, "bn-histogram", settings, progress)
+        histogram = run(hierarchy, "bn-histogram", seed, progress, **options)
         outcome = fit_refined(hierarchy, progress)
-        refined = assemble(hierarchy, outcome, settings.seed)
+        refined = assemble(hierarchy, outcome, seed)
         if rough := outcome.diagnostics["rough"]:
             notes.append(
                 f"Refined bn-histogram reached its size limit while {', '.join(rough)} still "
@@ -154,7 +155,7 @@ def run_all(hierarchy: Hierarchy, settings: Settings, progress: Progress = silen
     fits = {
         "bn-histogram": histogram,
         "bn": network,
-        "mcmc": run(hierarchy, "mcmc", settings, progress),
+        "mcmc": run(hierarchy, "mcmc", seed, progress, **options),
     }
     comparison = Comparison(fits, refined, tuple(notes))
     progress("Integrating the probability of initiation")

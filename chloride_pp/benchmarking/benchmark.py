@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..model.sources import Options, Source
+from ..model.sources import Source
 from ..support.display import Displayed
 from ..support.errors import InputError, choices, flag_of
+from ..support.option import only
+from ..support.options import BenchmarkOptions, Options
 from ..support.progress import Progress
 from ..support.serialise import strict
 from ..support.threads import cpu_count
@@ -35,7 +37,6 @@ SUITES: dict[str, Any] = {
 SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/published-noise", "capra")
 """The main networks of two studies take bn some 15 s a fit, so a lighter one stands for each."""
 
-_LIMITS = {"--seeds": (2, 100_000), "--workers": (1, 1024)}
 _TROUBLE = ["model", "case", "fit", "outcome", "count", "example"]
 
 
@@ -80,21 +81,18 @@ class Benchmark(Displayed):
 def run_benchmark(
     suites: Sequence[str],
     sources: Sequence[Source],
-    options: Options,
-    *,
-    full: bool,
-    seeds: int | None,
+    given: BenchmarkOptions,
     seed: int,
     folder: Path | None,
-    workers: int | None,
-    scheduler: str | None,
     progress: Progress,
 ) -> Benchmark:
     """No suites means all of them, and so does no sources. `folder` keeps the finished cases."""
     began, suites = time.perf_counter(), list(dict.fromkeys(suites or SUITES))
-    _check(suites, bool(sources), options, seeds, workers, scheduler)
+    options, full = only(given, Options), given.get("full", False)
+    workers, scheduler = given.get("workers"), given.get("scheduler")
+    _check(suites, bool(sources), given)
     progress("Planning the cases")
-    plans = _plans(sources or SOURCES, options, full, seeds, seed)
+    plans = _plans(sources or SOURCES, options, full, given.get("seeds"), seed)
     cases = [case for plan in plans for suite in suites for case in SUITES[suite].cases(plan)]
     if not cases:
         raise InputError(
@@ -146,26 +144,16 @@ def run_benchmark(
     return Benchmark(table, trouble, ranks, seed, settings, warnings, not unsound.any(), **run)
 
 
-def _check(
-    suites: Sequence[str],
-    has_sources: bool,
-    options: Options,
-    seeds: int | None,
-    workers: int | None,
-    scheduler: str | None,
-) -> None:
+def _check(suites: Sequence[str], has_sources: bool, options: BenchmarkOptions) -> None:
     for suite in suites:
         if suite not in SUITES:
             raise InputError(
                 f'There is no suite "{suite}". {choices(suite, SUITES)} A study or a model file '
                 "goes after --source."
             )
-    for (flag, (lowest, highest)), value in zip(_LIMITS.items(), (seeds, workers), strict=True):
-        if value is not None and not (hasattr(value, "__index__") and lowest <= value <= highest):
-            raise InputError(f"{flag} is {value}. Give a whole number from {lowest} to {highest}.")
-    if workers and scheduler:
+    if options.get("workers") and options.get("scheduler"):
         raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
-    if not has_sources and (given := [name for name, v in options.items() if v is not None]):
+    if not has_sources and (given := list(only(options, Options))):
         raise InputError(f"{flag_of(given[0])} applies to a source. Pass --source too.")
 
 

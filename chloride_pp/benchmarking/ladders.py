@@ -11,9 +11,9 @@ from ..inference.bn.hierarchical.network import Network, Structure
 from ..inference.bn.hierarchical.solution import Solution
 from ..inference.bn.hierarchical.solver import Errors, Solver
 from ..inference.bn.histogram import description, fit_histogram, fit_refined
-from ..inference.fit import Settings, run
+from ..inference.fit import run
 from ..model import Hierarchy
-from ..result import Marginal
+from ..result import Marginal, posterior_of
 from ..result.layout import joint_dataset, joint_population
 from ..support.errors import NoHistogramError, TooLargeError
 from ..support.progress import silent
@@ -30,10 +30,10 @@ _ADAPTIVE = (3, 4, 5, 6, 8, 10, 12, 16)
 _ESTIMATED_UP_TO = 6  # beyond this, the finer network behind an estimate is the dearest of all
 _CORE_STATES = (4, 6, 8, 12, 16, 24, 32)
 _CORE_LIMITS = (64, 48, 32, 24)
-_MOST_LIMIT_WORK = 10.0  # times the most work
+_MAX_LIMIT_WORK = 10.0  # times the most work
 _GRID_STATES = (4, 8, 16, 24, 32, 48, 64, 96, 128, 256)
 _PARENT_STATES = (5, 10, 20, 40, 80)
-_MOST_PARENT_POINTS = 10.0  # times the most work
+_MAX_PARENT_POINTS = 10.0  # times the most work
 
 
 def new_core_key(name: str) -> str:
@@ -42,7 +42,7 @@ def new_core_key(name: str) -> str:
 
 def reference(subject: Subject, seed: int, draws: int) -> Found:
     """A long `mcmc` run. `floor` is the Wasserstein distance that its noise alone would give."""
-    result = run(subject.own(seed), "mcmc", Settings(seed, draws=draws))
+    result = run(subject.own(seed), "mcmc", seed, draws=draws)
     tables = [(result.summary(errors), result.population(errors)) for errors in (False, True)]
     statistics, errors = (
         {key: row[list(STATISTICS)].tolist() for key, row in nodes.iterrows()}
@@ -55,16 +55,16 @@ def reference(subject: Subject, seed: int, draws: int) -> Found:
     )
     halves = {
         key: np.quantile(x.reshape(2, -1), _QUANTILES, axis=1)
-        for key, x in result._posterior.draws.items()
+        for key, x in posterior_of(result).draws.items()
     }
     return {
         "statistics": statistics,
         "errors": errors,
         "quantiles": {
-            key: np.quantile(x, _QUANTILES) for key, x in result._posterior.draws.items()
+            key: np.quantile(x, _QUANTILES) for key, x in posterior_of(result).draws.items()
         },
         "floor": {key: np.abs(np.diff(pair)).mean() / 2 for key, pair in halves.items()},
-        "forecast": forecast(result.model, result._posterior.new_core(subject.group)),
+        "forecast": forecast(result.model, posterior_of(result).new_core(subject.group)),
         "fault": "" if result.diagnostics["ok"] else result.diagnostics["verdict"],
     }
 
@@ -109,7 +109,7 @@ def networks(subject: Subject, seed: int, most_work: float) -> Found:
     def on_cores(states: int) -> dict[str, int]:
         return usual | dict.fromkeys(structure.varying, states)
 
-    limits = (n for n in _CORE_LIMITS if affordable(on_cores(n), _MOST_LIMIT_WORK * most_work))
+    limits = (n for n in _CORE_LIMITS if affordable(on_cores(n), _MAX_LIMIT_WORK * most_work))
     if not structure.varying or not (limit := next(limits, 0)):
         return {"rungs": rungs}
     *fewer, finest = (
@@ -167,7 +167,7 @@ def parents(subject: Subject, seed: int, most_work: float) -> Found:
 def _parent_rungs(hierarchy: Hierarchy, most_work: float) -> Iterator[Found]:
     histogram = description(hierarchy.model)
     for states in (AUTOMATIC, *_PARENT_STATES):
-        if (states * histogram.points) ** len(histogram.parents) > _MOST_PARENT_POINTS * most_work:
+        if (states * histogram.points) ** len(histogram.parents) > _MAX_PARENT_POINTS * most_work:
             return
         changed = {
             name: parent.model_copy(update={"states": states or parent.states})

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
-from ..inference.fit import Settings, run
+from ..inference.fit import run
 from ..inference.least_squares import least_squares
 from ..model import Hierarchy, from_toml
 from ..reliability import Lognormals
-from ..result import Result
+from ..result import Result, hierarchy_of, posterior_of
 from ..support.errors import InputError
 from .cases import Found
 from .forecast import forecast
@@ -18,9 +17,6 @@ from .subject import Design, Subject
 
 NORMAL_ERRORS = "bn (normal errors)"
 COVERAGES = (0.5, 0.9)
-
-# One run of two chains keeps hundreds of fits affordable. One that fails its checks is counted.
-_SAMPLING = Settings(chains=2, draws=1000, target_accept=0.9)
 
 
 def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
@@ -33,12 +29,12 @@ def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
         model = hierarchy.model
         noise = model.noise.model_copy(update={"nu": math.inf})
         hierarchy = Hierarchy(model.model_copy(update={"noise": noise}), hierarchy.readings)
-    result = _fit(hierarchy, fit.partition(" ")[0], seed)
+    result = quick_fit(hierarchy, fit.partition(" ")[0], seed)
     found: Found = {"errors": _errors(_moments(result, subject.group), right)}
     found["fault"] = _fault(result)
     if design == Design():
         found["covers"] = _new_core_coverage(result, subject.group, right)
-        found["forecast"] = forecast(result.model, result._posterior.new_core(subject.group))
+        found["forecast"] = forecast(result.model, posterior_of(result).new_core(subject.group))
     return found
 
 
@@ -58,10 +54,10 @@ def rank(subject: Subject, seed: int, fit: str, fitted: str | None = None) -> Fo
     hierarchy, truth = subject.survey(Design(), seed, drawn)
     if fitted is not None:
         hierarchy = Hierarchy(from_toml(fitted, "the fitted model"), hierarchy.readings)
-    result = _fit(hierarchy, fit, seed)
+    result = quick_fit(hierarchy, fit, seed)
     ranks = {
         key: (np.sum(draws < truth[key]) + rng.random()) / (len(draws) + 1)
-        for key, draws in result._posterior.draws.items()
+        for key, draws in posterior_of(result).draws.items()
     }
     return {"ranks": ranks, "fault": _fault(result)}
 
@@ -70,8 +66,9 @@ def true_population(hierarchy: Hierarchy, group: str, truth: Mapping[str, float]
     return Lognormals.of_draws(hierarchy, group, {k: np.array([v]) for k, v in truth.items()})
 
 
-def _fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
-    return run(hierarchy, fit, replace(_SAMPLING, seed=seed))
+def quick_fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
+    """One run of two chains keeps hundreds of fits affordable. One that fails its checks counts."""
+    return run(hierarchy, fit, seed, chains=2, draws=1000, target_accept=0.9)
 
 
 def _fault(result: Result) -> str:
@@ -89,7 +86,7 @@ def _moments(result: Result, group: str) -> dict[str, tuple[float, float]]:
     if result.backend == "bn-histogram":
         table = result.population()
         return {n: (row["mean"], row["sd"]) for (g, n), row in table.iterrows() if g == group}
-    population = Lognormals.of_draws(result._hierarchy, group, result._posterior.draws)
+    population = Lognormals.of_draws(hierarchy_of(result), group, posterior_of(result).draws)
     return {name: _lognormal_moments(population, name) for name in result.model.varying}
 
 
@@ -106,7 +103,7 @@ def _errors(found: Mapping[str, tuple[float, float]], right: Lognormals) -> dict
 
 
 def _classical(hierarchy: Hierarchy, group: str, right: Lognormals) -> Found:
-    cores = least_squares(hierarchy.readings, hierarchy.model.fixed.get("Ci")).cores
+    cores = least_squares(hierarchy.readings, hierarchy.terms.known_initial).cores
     cores = cores[cores["group"] == group]
     if (known := cores["D"].notna()).sum() < 2:
         raise InputError("Least squares identifies D on fewer than two cores.")
@@ -117,7 +114,7 @@ def _classical(hierarchy: Hierarchy, group: str, right: Lognormals) -> Found:
 
 def _new_core_coverage(result: Result, group: str, right: Lognormals) -> dict[str, list[float]]:
     """The true share of cores inside the fit's central intervals for a new core."""
-    population, covers = result._posterior.new_core(group), {}
+    population, covers = posterior_of(result).new_core(group), {}
     for name in (name for name in result.model.varying if name in population.spread):
         mixture, true = population.mixture(name).merged(), right.mixture(name)
         with np.errstate(divide="ignore"):

@@ -9,13 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..inference.fit import Settings, run
-from ..laws import LAWS
-from ..model import Hierarchy, Model, Simulation, from_toml, to_toml
-from ..model.sources import Options, Source, bundled, own_survey, resolve
+from ..inference.fit import run
+from ..laws import is_bundled
+from ..model import Hierarchy, Model, Simulation, from_toml, to_toml, with_data
+from ..model.sources import Source, bundled, joined, own_survey, resolve
 from ..model.survey import simulate_survey
 from ..readings import Readings, check_something_is_left, screen
+from ..readings.table import typical_peak
 from ..support.errors import InputError
+from ..support.options import Options
 from ..support.units import CHLORIDE
 
 _GROSS_ERROR = 0.5  # of the survey's typical highest reading
@@ -50,22 +52,18 @@ class Subject:
     def of(cls, source: Source, options: Options) -> "Subject":
         """An unknown that the model's simulation does not set takes its posterior median."""
         model, readings = resolve(source, options)
-        if model.law is not LAWS.get(model.law.name):
+        if not is_bundled(model.law):
             raise InputError(
                 "A benchmark sends its model to other processes as a model file, which cannot hold "
                 "a law of your own. Use cp.compare on that model."
             )
         own, readings = readings is not None, readings or own_survey(model, 0)
         check_something_is_left(readings)
-        model = model.model_copy(update={"data": model.data.model_copy(update={"file": None})})
-        hierarchy, plan = Hierarchy(model, readings), model.simulation or Simulation()
-        if not hierarchy.nodes:
-            raise InputError(
-                "The model has no unknown to fit. Give at least one parameter a prior."
-            )
+        model = with_data(model, file=None)
+        hierarchy, plan = joined(model, readings), model.simulation or Simulation()
         truth = simulate_survey(model, readings, 0).truth
         if own and (unset := [n for n in hierarchy.nodes if not {n.key, n.name} & {*plan.truth}]):
-            medians = run(hierarchy, "bn", Settings()).summary()["q50"]
+            medians = run(hierarchy, "bn").summary()["q50"]
             truth |= {node.key: float(f"{medians[node.key]:.3g}") for node in unset}
         name = "model" if isinstance(source, Model | pd.DataFrame) else str(source)
         name = name if name in bundled() else Path(name).name
@@ -106,7 +104,7 @@ class Subject:
         if design.outliers:
             rng, table = np.random.default_rng([seed, 1]), readings.table
             hit = (rng.random(len(table)) < design.outliers) * rng.choice([-1, 1], len(table))
-            value = table["value"] + hit * _GROSS_ERROR * readings._top
+            value = table["value"] + hit * _GROSS_ERROR * typical_peak(readings)
             readings = replace(readings, table=table.assign(value=value))
         readings = screen(readings, design.convection)
         check_something_is_left(readings)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..report.text import as_warnings
+from ..support import options as declared
 from ..support.version import __version__
-from . import options as o
 from . import terminal
+from .flags import takes
 
 if TYPE_CHECKING:
     from ..result import Result
@@ -44,43 +45,42 @@ def root(
     """
 
 
-def _folder(text: str) -> Any:
-    return typer.Option(metavar="DIR", help=text)
+def _out(text: str, metavar: str = "DIR") -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def _names(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=f"[{metavar}]...", help=f"Any of {text}. Default: all.")
+
+
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help=declared.OPTIONS["source"].help)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
+Report = Annotated[Path | None, _out("A folder for a report, its tables and the saved result.")]
 
 
 @app.command()
-@o.takes(o.READING, o.MODEL, o.FORECAST, o.FIGURES, o.SOLVING)
+@takes("seed", "figures", declared.CompareOptions)
 def compare(
-    source: o.Source,
-    as_json: o.Json = False,
+    source: Source,
+    as_json: Json = False,
     out: Annotated[
-        Path | None, _folder("Folder for the page and the fits. Default: results/NAME.")
+        Path | None, _out("A folder for the page and the fits. Default: results/NAME.")
     ] = None,
-    seed: o.Seed = 0,
     **options: Any,
 ) -> None:
     """Fit three ways (bn-histogram, bn, mcmc), show them side by side, and write a page."""
     named = Path(options["data"] or source)
     out = out or Path("results", named.stem if named.suffix else "-".join(named.parts[-2:]))
-    with terminal.reporting_errors():
-        with terminal.showing_progress() as progress:
-            from .. import api
-            from ..report import differences, tables
+    with terminal.showing_progress() as progress:
+        from .. import api
+        from ..report import differences, tables
 
-            comparison = api.compare(
-                source, seed=seed, out=out, progress=progress, **o.keywords(options)
-            )
-        if as_json:
-            terminal.print_json(comparison.to_dict())
-        else:
-            main = comparison._results["bn"]
-            closing = [
-                *as_warnings(comparison._cautions),
-                *tables.advice(main),
-                differences.verdict(comparison),
-            ]
-            shown = differences.comparison_tables(comparison)
-            terminal.print_report(*tables.heading(main), shown, closing)
+        comparison = api.compare(source, out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(comparison.to_dict())
+    else:
+        shown, closing = differences.comparison_tables(comparison), differences.closing(comparison)
+        terminal.print_report(*tables.heading(differences.network(comparison)), shown, closing)
     terminal.tell(f"Wrote {out / 'comparison.html'}, with the fits beside it.")
     raise typer.Exit(0 if comparison.ok else terminal.FAILED_CHECKS)
 
@@ -93,16 +93,9 @@ def _conclude(
     if document is not None:
         terminal.print_json(document)
     else:
-        shown = (
-            tables.forecast_tables({result.backend: result})
-            if forecast_only
-            else tables.fit_tables(result)
-        )
-        closing = [
-            *as_warnings(result.warnings),
-            *map(" ".join, answer.answers(result)),
-            answer.trust(result),
-        ]
+        fits = {result.backend: result}
+        shown = tables.forecast_tables(fits) if forecast_only else tables.fit_tables(result)
+        closing = [*as_warnings(result.warnings), *answer.paragraphs(result)]
         terminal.print_report(*tables.heading(result), shown, closing)
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
@@ -110,115 +103,85 @@ def _conclude(
 
 
 @app.command()
-@o.takes(o.READING, o.MODEL, o.FORECAST, o.FIGURES, o.SOLVING, o.KEEPING)
-def fit(
-    source: o.Source,
-    backend: Annotated[
-        str, typer.Option(metavar="bn|mcmc", help="The discrete network, or PyMC.")
-    ] = "bn",
-    evidence: Annotated[
-        str,
-        typer.Option(metavar="profiles|histogram", help="Each core, or one histogram per depth."),
-    ] = "profiles",
-    as_json: o.Json = False,
-    out: Annotated[Path | None, _folder("Folder for a report, its tables and the result.")] = None,
-    seed: o.Seed = 0,
-    **options: Any,
-) -> None:
+@takes("seed", "figures", declared.FitOptions)
+def fit(source: Source, as_json: Json = False, out: Report = None, **options: Any) -> None:
     """Fit your cores with one back-end, and say when corrosion starts."""
-    with terminal.reporting_errors():
-        with terminal.showing_progress() as progress:
-            from .. import api
+    with terminal.showing_progress() as progress:
+        from .. import api
 
-            keywords: dict[str, Any] = o.keywords(options) | {
-                "backend": backend,
-                "evidence": evidence,
-            }
-            result = api.fit(source, seed=seed, out=out, progress=progress, **keywords)
-            document = result.to_dict()
-        _conclude(result, document if as_json else None, False, out)
+        result = api.fit(source, out=out, progress=progress, **options)
+        document = result.to_dict()
+    _conclude(result, document if as_json else None, False, out)
 
 
 @app.command()
-@o.takes(o.FORECAST, o.MIX, o.FIGURES)
+@takes("figures", declared.PredictOptions)
 def predict(
     result: Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A saved fit.")],
-    as_json: o.Json = False,
-    out: Annotated[Path | None, _folder("Folder for a report, its tables and the result.")] = None,
+    as_json: Json = False,
+    out: Report = None,
     **options: Any,
 ) -> None:
     """Answer for another cover, threshold or horizon, without refitting."""
-    with terminal.reporting_errors():
-        with terminal.showing_progress() as progress:
-            from .. import api
-
-            progress("Integrating the probability of initiation")
-            changed = api.predict(result, out=out, **o.keywords(options))
-            whole = changed.to_dict()
-        keys = ("format", "groups", "limit_state", "data", "diagnostics", "warnings")
-        document = {key: whole[key] for key in keys}
-        _conclude(changed, document if as_json else None, True, out)
-
-
-@app.command()
-@o.takes(o.READING)
-def read(source: o.Source, as_json: o.Json = False, seed: o.Seed = 0, **options: Any) -> None:
-    """Show how a file is understood, and every row that is left out."""
-    with terminal.reporting_errors():
+    with terminal.showing_progress() as progress:
         from .. import api
-        from ..report import readings as report
 
-        readings = api.read(source, seed=seed, **o.keywords(options))
-        if as_json:
-            terminal.print_json(readings.to_dict())
-        else:
-            title, lines = report.heading(readings)
-            shown = report.read_tables(readings)
-            terminal.print_report(
-                title, [*readings.understood, *lines], shown, as_warnings(readings.warnings)
-            )
+        progress("Integrating the probability of initiation")
+        changed = api.predict(result, out=out, **options)
+        whole = changed.to_dict()
+    keys = ("format", "groups", "limit_state", "data", "diagnostics", "warnings")
+    _conclude(changed, {key: whole[key] for key in keys} if as_json else None, True, out)
 
 
 @app.command()
-@o.takes(o.READING, o.INITIAL)
+@takes("seed", declared.ReadOptions)
+def read(source: Source, as_json: Json = False, **options: Any) -> None:
+    """Show how a file is understood, and every row that is left out."""
+    from .. import api
+    from ..report import readings as report
+
+    readings = api.read(source, **options)
+    if as_json:
+        terminal.print_json(readings.to_dict())
+    else:
+        title, lines = report.heading(readings)
+        shown, closing = report.read_tables(readings), as_warnings(readings.warnings)
+        terminal.print_report(title, [*readings.understood, *lines], shown, closing)
+
+
+@app.command()
+@takes("seed", declared.ReadOptions, "initial")
 def lsq(
-    source: o.Source,
-    as_json: o.Json = False,
-    out: Annotated[Path | None, _folder("Folder for lsq.csv and lsq.json.")] = None,
-    seed: o.Seed = 0,
+    source: Source,
+    as_json: Json = False,
+    out: Annotated[Path | None, _out("A folder for lsq.csv and lsq.json.")] = None,
     **options: Any,
 ) -> None:
     """Fit each core by least squares, as in ASTM C1556."""
-    with terminal.reporting_errors():
-        from .. import api
-        from ..report import readings as report
+    from .. import api
+    from ..report import readings as report
 
-        found = api.lsq(source, seed=seed, out=out, **o.keywords(options))
-        if as_json:
-            terminal.print_json(found.to_dict())
-        else:
-            shown = report.lsq_tables(found)
-            terminal.print_report(
-                *report.heading(found.readings), shown, as_warnings(found.warnings)
-            )
+    found = api.lsq(source, out=out, **options)
+    if as_json:
+        terminal.print_json(found.to_dict())
+    else:
+        shown, closing = report.lsq_tables(found), as_warnings(found.warnings)
+        terminal.print_report(*report.heading(found.readings), shown, closing)
     if out:
         terminal.tell(f"Wrote {out / 'lsq.csv'} and lsq.json.")
 
 
 @app.command("model")
-@o.takes(o.READING, o.MODEL, o.FORECAST)
+@takes(declared.Options)
 def model_file(
-    source: o.Source,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.toml", help="A new file. Default: standard output.")
-    ] = None,
+    source: Source,
+    out: Annotated[Path | None, _out("A new file. Default: standard output.", "FILE.toml")] = None,
     **options: Any,
 ) -> None:
     """Write out the model in use as commented TOML, to edit and run again."""
-    with terminal.reporting_errors():
-        from .. import api
+    from .. import api
 
-        text = api.model_file(source, out=out, **o.keywords(options))
+    text = api.model_file(source, out=out, **options)
     if out is None:
         terminal.print_file(text)
     else:
@@ -226,37 +189,20 @@ def model_file(
 
 
 @app.command()
-@o.takes(o.READING, o.MODEL)
+@takes(declared.SurveyOptions, "seed", declared.ReadOptions, declared.ModelOptions)
 def simulate(
-    source: o.Source,
-    cores: Annotated[int | None, typer.Option(metavar="N", help="Cores per group.")] = None,
-    depths: Annotated[str | None, typer.Option(metavar="5,15,25", help="Depths in mm.")] = None,
-    truth: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME=VALUE",
-            help="Set an unknown, such as D_median=2e-12; repeat for others. The rest take the "
-            "medians of their priors.",
-        ),
-    ] = None,
-    as_json: o.Json = False,
+    source: Source,
+    as_json: Json = False,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="PATH", help="A .csv file, or a folder. Default: standard output."),
+        Path | None, _out("A .csv file, or a folder. Default: standard output.", "PATH")
     ] = None,
-    seed: o.Seed = 0,
     **options: Any,
 ) -> None:
     """Make synthetic readings from known parameters, laid out like the source's."""
-    with terminal.reporting_errors():
-        from .. import api
-        from ..readings import to_csv
+    from .. import api
+    from ..readings import to_csv
 
-        keywords: dict[str, Any] = o.keywords(options) | {
-            "depths": o.numbers(depths, "--depths", "5,15,25"),
-            "truth": o.assignments(truth, "--truth", "D_median=2e-12", float),
-        }
-        table = api.simulate(source, cores=cores, seed=seed, out=out, **keywords)
+    table = api.simulate(source, out=out, **options)
     if as_json:
         terminal.print_json({"format": 1, **table.attrs, "readings": table.to_dict("records")})
     elif out is None:
@@ -266,107 +212,72 @@ def simulate(
 
 
 @app.command()
-@o.takes(o.FIGURES)
+@takes("seed", "figures")
 def reproduce(
-    papers: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[PAPER]...",
-            help="tran2016, tran2017, imounga2020, schoefs2023, capra. Default: all.",
-        ),
-    ] = None,
-    as_json: o.Json = False,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Folder for the ledger and the redrawn figures."),
-    ] = None,
-    seed: o.Seed = 0,
+    papers: Annotated[list[str] | None, _names("PAPER", declared.STUDIES)] = None,
+    as_json: Json = False,
+    out: Annotated[Path | None, _out("A folder for the ledger and the redrawn figures.")] = None,
     **options: Any,
 ) -> None:
     """Recompute the papers' numbers, and print each beside the published one with a verdict."""
-    with terminal.reporting_errors():
-        with terminal.showing_progress() as progress:
-            from .. import api
-            from ..report import ledger as report
+    with terminal.showing_progress() as progress:
+        from .. import api
+        from ..report import ledger as report
 
-            ledger = api.reproduce(papers or (), seed=seed, out=out, progress=progress, **options)
-        if as_json:
-            terminal.print_json(ledger.to_dict())
-        else:
-            terminal.print_report("Published and recomputed", [report.RULE], [], [])
-            for table, notes in report.sections(ledger.rows):
-                terminal.print_tables([table], notes)
-            terminal.print_tables([report.counts(ledger.counts)], [])
+        ledger = api.reproduce(papers or (), out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(ledger.to_dict())
+    else:
+        terminal.print_report("Published and recomputed", [report.RULE], [], [])
+        for table, notes in report.sections(ledger.rows):
+            terminal.print_tables([table], notes)
+        terminal.print_tables([report.counts(ledger.counts)], [])
     if out:
         terminal.tell(f"Wrote {out / 'ledger.md'}, with CSV, JSON and the figures beside it.")
 
 
+_SUITES = _names("SUITE", "discretisation, moments, reliability or calibration")
+_SOURCES = typer.Option(
+    metavar="FILE|NAME",
+    help="A study, model file or data file; repeat for others. Default: the five studies.",
+)
+_CASES = _out("A folder for the page, and the cases to resume from. Default: results/benchmark.")
+
+
 @app.command()
-@o.takes(o.READING, o.MODEL, o.FORECAST, o.FIGURES)
+@takes("seed", "figures", declared.BenchmarkOptions)
 def benchmark(
-    suites: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[SUITE]...",
-            help="discretisation, moments, reliability, calibration. Default: all.",
-        ),
-    ] = None,
-    source: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="FILE|NAME",
-            help="A study, model file or data file; repeat for others. Default: the five studies.",
-        ),
-    ] = None,
-    full: Annotated[bool, typer.Option("--full", help="The size to cite; far slower.")] = False,
-    seeds: Annotated[
-        int | None, typer.Option(metavar="N", help="Seeds per figure. Default: by the size.")
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one per core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
-    as_json: o.Json = False,
-    out: Annotated[
-        Path | None,
-        _folder("Folder for the page, and the cases to resume from. Default: results/benchmark."),
-    ] = None,
-    seed: o.Seed = 0,
+    suites: Annotated[list[str] | None, _SUITES] = None,
+    source: Annotated[list[str] | None, _SOURCES] = None,
+    as_json: Json = False,
+    out: Annotated[Path | None, _CASES] = None,
     **options: Any,
 ) -> None:
     """Measure what discretising costs, and how well each fit recovers a known truth."""
     out = out or Path("results", "benchmark")
-    with terminal.reporting_errors():
-        with terminal.showing_progress() as progress:
-            from .. import api
-            from ..report.benchmark import tables as summary
+    with terminal.showing_progress() as progress:
+        from .. import api
+        from ..report.benchmark import tables
 
-            keywords: dict[str, Any] = o.keywords(options) | {"full": full, "seeds": seeds}
-            keywords |= {"workers": workers, "scheduler": scheduler, "seed": seed, "out": out}
-            found = api.benchmark(suites or (), source=source, progress=progress, **keywords)
-        if as_json:
-            terminal.print_json(found.to_dict())
-        else:
-            shown = summary.headline_tables(found)
-            terminal.print_report(*summary.heading(found), shown, as_warnings(found.warnings))
+        found = api.benchmark(suites or (), source=source, out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(found.to_dict())
+    else:
+        shown = tables.headline_tables(found)
+        terminal.print_report(*tables.heading(found), shown, as_warnings(found.warnings))
     terminal.tell(f"Wrote {out / 'benchmark.html'}, with CSV, JSON and the figures beside it.")
     raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
 
 
 @app.command("export-bif")
-@o.takes(o.READING, o.MODEL)
+@takes("seed", declared.ReadOptions, declared.ModelOptions)
 def export_bif(
-    source: o.Source,
-    out: Annotated[Path, _folder("Folder for the networks.")],
-    seed: o.Seed = 0,
-    **options: Any,
+    source: Source, out: Annotated[Path, _out("A folder for the networks.")], **options: Any
 ) -> None:
     """Write the histogram network as BIF, with its evidence, for pgmpy or pyAgrum."""
-    with terminal.reporting_errors(), terminal.showing_progress() as progress:
+    with terminal.showing_progress() as progress:
         from .. import api
 
         progress("Building the tables")
-        written = api.export_bif(source, out, seed=seed, **o.keywords(options))
+        written = api.export_bif(source, out, **options)
     terminal.tell(f"Wrote {', '.join(map(str, written))}.")

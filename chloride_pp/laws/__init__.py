@@ -4,17 +4,18 @@ import copyreg
 from typing import Any
 
 from ..support.errors import InputError, choices
-from .carbonation import HYVERT, HYVERT_LUMPED, PETRE_LAZAR, ROOT_TIME
+from .carbonation import CARBONATION_LAWS
 from .chloride import AGEING, FICK
-from .law import CONTENT, Argument, Law, Scaling
-from .special import Array, erfc, exp, expm1, log, log1p
+from .law import CONTENT, Argument, Law, Role, Scaling
+from .special import Array, erfc, exp, expm1, gammaln, log, log1p
 
 __all__ = [
-    "CONTENT", "LAWS", "Argument", "Array", "Law", "Scaling", "erfc", "exp", "expm1", "find_law",
-    "log", "log1p",
+    "CONTENT", "LAWS", "Argument", "Array", "Law", "Role", "Scaling", "erfc", "exp", "expm1",
+    "find_law", "gammaln", "is_bundled", "log", "log1p",
 ]  # fmt: skip
 
-LAWS = {law.name: law for law in (FICK, AGEING, ROOT_TIME, PETRE_LAZAR, HYVERT, HYVERT_LUMPED)}
+LAWS = {law.name: law for law in (FICK, AGEING, *CARBONATION_LAWS)}
+"""The first law of each kind of reading is that of its default model."""
 
 
 def find_law(name: str) -> Law:
@@ -23,9 +24,14 @@ def find_law(name: str) -> Law:
     return LAWS[name]
 
 
+def is_bundled(law: Law) -> bool:
+    """Whether a model file can name it. A user's own law is code, which no file holds."""
+    return LAWS.get(law.name) is law
+
+
 def _pickled(law: Law) -> tuple[Any, ...]:
     """A bundled law goes by its name, since pickle cannot take the closures in it."""
-    if LAWS.get(law.name) is law:
+    if is_bundled(law):
         return find_law, (law.name,)
     return Law, tuple(vars(law).values())
 

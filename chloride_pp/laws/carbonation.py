@@ -6,11 +6,12 @@ square root of time; another `exponent` turns the curve about its value at the a
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
 from ..support.units import CARBONATION, SECONDS_PER_YEAR
-from .law import Argument, Law, Scaling
+from .law import Argument, Law, Role, Scaling
 from .special import Array, exp
 
 STRONGEST = (2.1 * 0.06) ** -2
@@ -102,7 +103,11 @@ def hyvert(
 
 
 def _law(
-    name: str, function: Callable[..., Array], own: Mapping[str, Argument], scaling: Scaling | None
+    name: str,
+    function: Callable[..., Array],
+    source: str,
+    own: Mapping[str, Argument],
+    scaling: Scaling | None = None,
 ) -> Law:
     def initiation(cover: Array, threshold: Array, **values: Array) -> Array:
         """Age at which the front reaches the cover."""
@@ -111,41 +116,42 @@ def _law(
             ratio = np.divide(cover, np.maximum(function(0.0, t0, **values), 0.0))
             return t0 * ratio ** (1 / values.get("exponent", 0.5))
 
-    growth = {
-        "exponent": Argument(lower=0.0, upper=1.0, default=0.5, positive=True),
-        "t0": Argument("y", lower=0.0, default=1.0, positive=True),
+    arguments = {
+        **own,
+        "exponent": _positive("Power of time", upper=1.0, default=0.5),
+        "t0": _positive("Age at which the exponent has no effect", "y", default=1.0),
     }
+    words = f"The carbonation front advances as a power of time. The law is {name}."
     papers = () if function is root_time else ("capra",)
-    return Law(name, function, {**own, **growth}, initiation, CARBONATION, scaling, papers=papers)
+    return Law(
+        name, function, arguments, words, source, initiation, CARBONATION, scaling, papers=papers
+    )
 
 
-_POSITIVE = Argument(lower=0.0, positive=True)
-_NOT_NEGATIVE, _SHARE = Argument(lower=0.0), Argument(lower=0.0, upper=1.0)
+_positive = partial(Argument, lower=0.0, positive=True)
+_RATE = {"K": _positive("Carbonation depth after one year", "mm/√y", role=Role.COEFFICIENT)}
+_PETRE_LAZAR = {
+    "gamma": _positive("Exposure to CO2"),
+    "RH": Argument("Relative humidity", lower=0.0, upper=1.0),
+    "fc": _positive("Compressive strength", "MPa", upper=STRONGEST),
+}
 _HYVERT = {
-    "error": _POSITIVE,
-    "fc": Argument("MPa", lower=0.0, positive=True),
-    "co2": Argument("atm", lower=0.0, upper=1.0, positive=True),
-    "T": Argument("K", lower=200.0, upper=400.0, default=293.15),
+    "error": _positive("Model error, a factor on the square of the depth"),
+    "fc": _positive("Compressive strength", "MPa"),
+    "co2": _positive("Partial pressure of CO2", "atm", upper=1.0),
+    "T": Argument("Temperature", "K", lower=200.0, upper=400.0, default=293.15),
 }
-_MIX = {
-    "beta": _NOT_NEGATIVE,
-    "n": _NOT_NEGATIVE,
-    "C2": _NOT_NEGATIVE,
-    "Q1": _POSITIVE,
-    "phi_p": _SHARE,
+_MIX = {name: Argument("Constant of the mix", lower=0.0) for name in ("beta", "n", "C2")} | {
+    "Q1": _positive("Constant of the mix, in the unit of C2"),
+    "phi_p": Argument("Constant of the mix", lower=0.0, upper=1.0),
 }
+_LUMPED = {"binding": _positive("Divides the square of the depth, in place of the mix's constants")}
+_BY_RATE = Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False)
 _BY_STRENGTH = Scaling("error", hyvert_diffusivity, ("fc",), timed=False)
 
-ROOT_TIME = _law("root-time", root_time, {"K": Argument("mm/√y", lower=0.0, positive=True)}, None)
-PETRE_LAZAR = _law(
-    "petre-lazar",
-    petre_lazar,
-    {
-        "gamma": _POSITIVE,
-        "RH": _SHARE,
-        "fc": Argument("MPa", lower=0.0, upper=STRONGEST, positive=True),
-    },
-    Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False),
+CARBONATION_LAWS = (
+    _law("root-time", root_time, "The square-root law", _RATE),
+    _law("petre-lazar", petre_lazar, "Petre-Lazar (2001)", _PETRE_LAZAR, _BY_RATE),
+    _law("hyvert", hyvert, "Hyvert et al. (2010)", _HYVERT | _MIX, _BY_STRENGTH),
+    _law("hyvert-lumped", hyvert_lumped, "Hyvert et al. (2010)", _HYVERT | _LUMPED, _BY_STRENGTH),
 )
-HYVERT = _law("hyvert", hyvert, _HYVERT | _MIX, _BY_STRENGTH)
-HYVERT_LUMPED = _law("hyvert-lumped", hyvert_lumped, _HYVERT | {"binding": _POSITIVE}, _BY_STRENGTH)

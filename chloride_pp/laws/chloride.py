@@ -1,16 +1,19 @@
 """Chloride ingress. Depth is in mm, times in years and D in m²/s; contents are in any one unit."""
 
+from functools import partial
+
 import numpy as np
 from scipy.special import erfcinv
 
 from ..support.units import CHLORIDE, MM2_PER_YEAR
-from .law import CONTENT, Argument, Law, Scaling
+from .law import CONTENT, Argument, Law, Role, Scaling
 from .special import Array, erfc, exp, expm1, log1p
 
 # Added to 1 - n, so that the ageing law takes its limit at n = 1 rather than 0 / 0.
 _NEAR_ONE = 1e-9
 # Added to a slice's width (mm), so that a point is a slice too.
 _THINNEST = 1e-3
+_HIGHEST_AGE_FACTOR = 0.8  # of the default prior: our choice, above the 0.65 of Tran et al. (2017)
 
 
 def fick(depth: Array, age: Array, *, Cs: Array, D: Array, Ci: Array = 0.0) -> Array:
@@ -99,19 +102,35 @@ def ageing_initiation(
         return t_ex * np.expm1(np.log1p(power * weighted / (t_ex * (t0 / t_ex) ** n)) / power)
 
 
-_SURFACE = Argument(CONTENT, lower=0.0)
-_INITIAL = Argument(CONTENT, lower=0.0, default=0.0)
-_COEFFICIENT = Argument("m2/s", lower=0.0, positive=True)
-_TIME = Argument("y", lower=0.0, positive=True)
+def _central_age(ages: np.ndarray, exposure_age: float) -> float:
+    """The t0 at which D0 is near the cores' apparent D, whatever n is within its usual range.
+
+    `weighted_age` is proportional to t0 ** n. This t0 makes it equal at two values of n, half a
+    unit apart, on average over the cores.
+    """
+    middle = _HIGHEST_AGE_FACTOR / 2
+    less, more = (
+        weighted_age(ages, n=middle + s, t0=1.0, t_ex=exposure_age) for s in (-0.25, 0.25)
+    )
+    return float(np.exp(np.log(less / more).mean() / 0.5))
+
+
+_SURFACE = Argument("Surface content", CONTENT, lower=0.0, role=Role.SURFACE)
+_INITIAL = Argument("Content before exposure", CONTENT, lower=0.0, default=0.0, role=Role.INITIAL)
+_coefficient = partial(Argument, unit="m2/s", lower=0.0, positive=True, role=Role.COEFFICIENT)
+_time = partial(Argument, unit="y", lower=0.0, positive=True)
 
 FICK = Law(
     "fick",
     fick,
-    {"Cs": _SURFACE, "D": _COEFFICIENT, "Ci": _INITIAL},
-    fick_initiation,
-    CHLORIDE,
-    Scaling("D", lambda age: age),
-    fick_over_slice,
+    {"Cs": _SURFACE, "D": _coefficient("Apparent diffusion coefficient"), "Ci": _INITIAL},
+    description="Chloride diffuses inwards from a constant surface content, with a D that does not "
+    "change with time. Where concrete tightens as it ages, that overstates later ingress.",
+    source="Fick's second law",
+    initiation=fick_initiation,
+    measures=CHLORIDE,
+    scaling=Scaling("D", lambda age: age),
+    over_slice=fick_over_slice,
     affine=("Cs", "Ci"),
 )
 
@@ -120,16 +139,19 @@ AGEING = Law(
     ageing,
     {
         "Cs": _SURFACE,
-        "D0": _COEFFICIENT,
-        "n": Argument(lower=0.0, upper=1.0),
-        "t0": _TIME,
-        "t_ex": _TIME,
+        "D0": _coefficient("Diffusion coefficient when the concrete is t0 old"),
+        "n": Argument("Age factor", lower=0.0, upper=1.0, usual_range=(0.0, _HIGHEST_AGE_FACTOR)),
+        "t0": _time("Age of the concrete at which D0 holds", choose=_central_age),
+        "t_ex": _time("Age of the concrete when exposure began", role=Role.EXPOSURE_AGE),
         "Ci": _INITIAL,
     },
-    ageing_initiation,
-    CHLORIDE,
-    Scaling("D0", weighted_age, ("n", "t0", "t_ex")),
-    _ageing_over_slice,
+    description="Chloride diffuses inwards from a constant surface content, and D falls as a power "
+    "of the concrete's age.",
+    source="Nilsson and Carcassès, as given by Tran et al. (2017)",
+    initiation=ageing_initiation,
+    measures=CHLORIDE,
+    scaling=Scaling("D0", weighted_age, ("n", "t0", "t_ex")),
+    over_slice=_ageing_over_slice,
     affine=("Cs", "Ci"),
     papers=("tran2017",),
 )

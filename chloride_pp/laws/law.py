@@ -2,8 +2,10 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
@@ -13,21 +15,46 @@ from .special import Array
 CONTENT = "content"
 """Stands for the unit of the readings, whatever that is."""
 
-_SLICE_POINTS = 6
+_SLICE_POINTS = 6  # Gauss's rule is then exact for a polynomial of degree 11
+
+
+class Role(StrEnum):
+    """What an argument stands for. Default priors and warnings go by this, and not by its name."""
+
+    SURFACE = "surface content"
+    INITIAL = "initial content"
+    COEFFICIENT = "coefficient"
+    EXPOSURE_AGE = "age at exposure"
+
+
+# The names that give a plain function's arguments their roles, the likeliest first.
+_USUAL_NAMES = {
+    Role.SURFACE: ["Cs", "(?i)c_?s"],
+    Role.INITIAL: ["Ci", "(?i)c_?i"],
+    Role.COEFFICIENT: ["D", r"D(_\w+|\w{1,3})", "d", "K"],
+}
 
 
 @dataclass(frozen=True)
 class Argument:
-    """A law's parameter: its unit, its valid range, and its value when a model leaves it out.
+    """A law's parameter: what it means, its unit, its valid range, and its value if left out.
 
     One that is `positive` may come close to zero, but cannot be fixed there.
+
+    The default model of a data file knows what to do with an argument that has a `role` or a
+    `default`. Any other needs a `usual_range`, over which its prior is uniform, or else
+    `choose(ages, exposure_age)`, which fixes it from the cores' ages (both in years).
     """
 
+    meaning: str = ""
     unit: str = ""
     lower: float = -math.inf
     upper: float = math.inf
     default: float | None = None
     positive: bool = False
+    role: Role | None = None
+    usual_range: tuple[float, float] | None = None
+    choose: Callable[[np.ndarray, float], float] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,22 +75,46 @@ class Scaling:
 class Law:
     """A function `(depth, age, **parameters)` that gives the value of a reading without noise.
 
-    `initiation(cover, threshold, **parameters)` is the age at which the function reaches the
-    threshold at the cover. Without it, that age is found by bisection. `measures` is the kind of
-    reading; None suits either. For a carbonation front, the threshold is the cover itself.
-    The function is a straight line in each argument named in `affine`, which speeds up tables.
-    `papers` are those from which we take it, as keys of references.bib.
+    Attributes
+    ----------
+    description, source
+        What the law assumes, in sentences for a report; and who published it.
+    initiation
+        `initiation(cover, threshold, **parameters)` is the age at which the function reaches the
+        threshold at the cover. Without it, that age is found by bisection. For a carbonation
+        front, the threshold is the cover itself.
+    measures
+        The kind of reading. None suits either.
+    over_slice
+        The function's mean over a slice, if that has a closed form.
+    affine
+        The arguments in which the function is a straight line, which speeds up tables.
+    papers
+        The papers from which we take the law, as keys of references.bib.
     """
 
     name: str
     function: Callable[..., Array]
     arguments: Mapping[str, Argument]
+    description: str
+    source: str = ""
     initiation: Callable[..., Array] | None = None
     measures: str | None = None
     scaling: Scaling | None = None
     over_slice: Callable[..., Array] | None = None
     affine: tuple[str, ...] = ()
     papers: tuple[str, ...] = ()
+
+    def name_of(self, role: Role) -> str:
+        """The argument that has a role, or "" if none has."""
+        return next((name for name, each in self.arguments.items() if each.role == role), "")
+
+    @property
+    def has_default_model(self) -> bool:
+        return bool(self.name_of(Role.COEFFICIENT)) and all(
+            each.role or each.default is not None or each.usual_range or each.choose
+            for each in self.arguments.values()
+        )
 
     def averaged(self, depth: Array, width: Array, age: Array, **values: Array) -> Array:
         """The mean over a slice about `depth`, by Gauss's rule unless there is a closed form."""
@@ -73,16 +124,23 @@ class Law:
         return sum(w / 2 * self.function(depth + x / 2 * width, age, **values) for x, w in points)
 
     @classmethod
-    def from_function(cls, function: Callable[..., Array]) -> "Law":
-        """Take the parameters, and their defaults, from the function's signature."""
+    def from_function(
+        cls, function: Callable[..., Array], defaults: Mapping[str, float | None] | None = None
+    ) -> "Law":
+        """A user's own law. Its arguments' `defaults` are those of its signature, unless given."""
         name = getattr(function, "__name__", "custom")
-        parameters = list(inspect.signature(function).parameters.values())[2:]
-        if not parameters:
+        if defaults is None:
+            parameters = list(inspect.signature(function).parameters.values())[2:]
+            defaults = {
+                p.name: None if p.default is p.empty else float(p.default) for p in parameters
+            }
+        if not defaults:
             raise InputError(
                 f"the law {name} has no parameters. Write it as {name}(depth, age, *, Cs, D)."
             )
-        arguments = {
-            p.name: Argument(default=None if p.default is p.empty else float(p.default))
-            for p in parameters
-        }
-        return cls(name, function, arguments)
+        arguments = {key: Argument(default=value) for key, value in defaults.items()}
+        for role, patterns in _USUAL_NAMES.items():
+            named = (key for pattern in patterns for key in defaults if re.fullmatch(pattern, key))
+            if key := next(named, ""):
+                arguments[key] = replace(arguments[key], role=role)
+        return cls(name, function, arguments, f"The law is {name}.")

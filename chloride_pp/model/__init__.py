@@ -1,7 +1,7 @@
 """The model description: parameters, priors and noise, as Python objects and as TOML."""
 
 from .default import default_model
-from .description import Data, Model
+from .description import Data, Model, terms_of, with_data
 from .distributions import Beta, Distribution, HalfNormal, LogNormal, Normal, Uniform
 from .hierarchy import Hierarchy, Node
 from .histogram import ChildRange, Children, Histogram, Parent
@@ -13,31 +13,8 @@ from .toml import from_toml, to_toml
 from .validation import validated
 
 __all__ = [
-    "Batch",
-    "Beta",
-    "Bias",
-    "ChildRange",
-    "Children",
-    "Data",
-    "Distribution",
-    "Fixed",
-    "HalfNormal",
-    "Hierarchy",
-    "Histogram",
-    "LimitState",
-    "LogNormal",
-    "Model",
-    "Node",
-    "Noise",
-    "NoiseCurve",
-    "Normal",
-    "Parent",
-    "Shared",
-    "Simulation",
-    "Uniform",
-    "Varying",
-    "default_model",
-    "from_toml",
-    "to_toml",
-    "validated",
-]
+    "Batch", "Beta", "Bias", "ChildRange", "Children", "Data", "Distribution", "Fixed",
+    "HalfNormal", "Hierarchy", "Histogram", "LimitState", "LogNormal", "Model", "Node", "Noise",
+    "NoiseCurve", "Normal", "Parent", "Shared", "Simulation", "Uniform", "Varying", "default_model",
+    "from_toml", "terms_of", "to_toml", "validated", "with_data",
+]  # fmt: skip

@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from .description import Model
+from .description import Model, terms_of
 from .toml import FORMAT
 
 _TOP = """\
@@ -23,14 +23,6 @@ _KINDS = {
     "fixed": 'Known. To estimate it, write kind = "shared", and a prior in place of the value.',
     "shared": 'One unknown for all cores. To fix it, write kind = "fixed" and a value.',
     "varying": "Lognormal over cores: a prior for the median, and one for the sd of the logarithm.",
-}
-_MEANINGS = {
-    "Cs": "Surface content",
-    "Ci": "Content before exposure",
-    "D": "Apparent diffusion coefficient",
-    "D0": "Diffusion coefficient when the concrete is t0 old",
-    "t_ex": "Age of the concrete when exposure began",
-    "K": "Carbonation depth after one year",
 }
 _TABLES = {
     "data": "The readings, relative to this file, and how to read them. --data names another file.",
@@ -59,7 +51,8 @@ def commented_toml(model: Model, content_unit: str) -> str:
     parts += _table("data", _TABLES["data"], tables.pop("data"))
     for name, keys in parameters.items():
         unit = keys.get("unit") or model.unit(name, content_unit)
-        meaning = _MEANINGS.get(name, name) + (f", in {unit}." if unit else ".")
+        meaning = terms_of(model).argument(name).meaning or name
+        meaning += f", in {unit}." if unit else "."
         parts += _table(f"parameters.{name}", f"{meaning}\n{_KINDS[keys['kind']]}", keys)
     for name, keys in tables.items():
         parts += _table(name, _TABLES[name], keys)

@@ -1,106 +1,103 @@
 """The model for a data file given alone."""
 
-from typing import Any
-
 import numpy as np
 
-from ..laws.chloride import fick, weighted_age
+from ..laws import LAWS, Law, Role
+from ..laws.chloride import fick
 from ..readings import Readings
+from ..readings.table import typical_peak
 from ..support.errors import InputError, choices
+from ..support.options import OPTIONS
 from ..support.units import CARBONATION, DAYS_PER_YEAR, years
 from .description import Data, Model
 from .distributions import HalfNormal, LogNormal, Uniform
 from .histogram import Children, Histogram, Parent
 from .noise import Noise
-from .parameters import Fixed, Shared, Varying
+from .parameters import Fixed, Parameter, Shared, Varying
 
-_PARENT_STATES = 50
-_CHILD_STATES = 15
-_AGE_FACTOR_STATES = 16
-_HIGHEST_AGE_FACTOR = 0.8
-_EXPOSURE_AGE = "28d"
+# The priors are our own choice, and wide on purpose. The manual lists them.
+_SPREAD = HalfNormal(scale=0.75, upper=2.0)
+_TYPICAL_D = 1e-12  # m²/s: the order of magnitude of field concrete
+_PARENT_STATES, _OTHER_PARENT_STATES = 50, 16  # fewer for a third parent, to keep tables small
+_CHILD_STATES = 15  # as in Tran et al. (2016)
 
 
 def default_model(
-    readings: Readings, data: Data, law: str | None = None, exposure_age: str | None = None
+    readings: Readings, data: Data, name: str | None = None, exposure_age: str | None = None
 ) -> Model:
-    """Weak priors, scaled to the level of the readings."""
-    laws = ("root-time",) if readings.measures == CARBONATION else ("fick", "ageing")
-    if (law := law or laws[0]) not in laws:
-        raise InputError(
-            f'--law: there is no default model of {readings.measures} with the law "{law}". '
-            f"{choices(law, laws)} Other laws need a model file."
-        )
-    if exposure_age is not None and law != "ageing":
-        raise InputError("--exposure-age belongs to the ageing law. Drop it, or pass --law ageing.")
-    top = _rounded(readings._top, 4)
-    if top <= 1e-12:
+    """Weak priors, scaled to the level of the readings. `name` is that of the law."""
+    law = _chosen_law(readings.measures, name, exposure_age)
+    peak = _rounded(typical_peak(readings), 4)
+    if peak <= 1e-12:
         raise InputError(
             f"{readings.name}: at least half of the cores have no reading above zero, so there is "
             f"no ingress to fit. Check the {readings.measures} column, or remove those cores."
         )
+    parameters: dict[str, Parameter] = {}
+    parents: dict[str, Parent] = {}
+    for role, (median, highest) in _varying(readings, peak).items():
+        if key := law.name_of(role):
+            per_group = data.group is not None
+            parameters[key] = Varying(median=median, log_sd=_SPREAD, per_group=per_group)
+            parents[key] = Parent(states=_PARENT_STATES, range=(0.0, _rounded(highest, 2)))
+    if initial := law.name_of(Role.INITIAL):
+        parameters[initial] = Shared(prior=HalfNormal(scale=_rounded(peak / 5, 4)))
 
-    def varying(median: float, log_sd: float) -> Varying:
-        prior, spread = LogNormal(median=median, log_sd=log_sd), HalfNormal(scale=0.75, upper=2.0)
-        return Varying(median=prior, log_sd=spread, per_group=data.group is not None)
+    exposed_at = years(exposure_age or OPTIONS["exposure_age"].otherwise, "--exposure-age")
+    for key, argument in law.arguments.items():
+        if ends := argument.usual_range:
+            parameters[key] = Shared(prior=Uniform(lower=ends[0], upper=ends[1]))
+            parents[key] = Parent(states=_OTHER_PARENT_STATES, range=ends)
+        elif argument.choose:
+            ages = readings.used.groupby("core")["age"].mean().to_numpy()
+            parameters[key] = Fixed(value=_rounded(argument.choose(ages, exposed_at), 2))
+        elif argument.role == Role.EXPOSURE_AGE:
+            parameters[key] = Fixed(value=_rounded(exposed_at * DAYS_PER_YEAR, 10), unit="d")
 
-    floor = HalfNormal(scale=_rounded(top / 10, 4), lower=_rounded(top / 1000, 4))
-    keys: dict[str, Any] = {"law": law, "data": data}
-    if readings.measures == CARBONATION:
-        rates = readings.used["value"] / readings.used["age"] ** 0.5
-        parent = Parent(states=_PARENT_STATES, range=(0.0, _rounded(2 * rates.max(), 2)))
-        return Model(
-            **keys,
-            parameters={"K": varying(_rounded(rates[rates > 0].median(), 4), 1.5)},
-            noise=Noise(floor=floor),
-            histogram=Histogram(parents={"K": parent}, children=Children(states=_CHILD_STATES)),
+    floor = HalfNormal(scale=_rounded(peak / 10, 4), lower=_rounded(peak / 1000, 4))
+    noise = Noise(floor=floor, rel=0.0 if law.measures == CARBONATION else HalfNormal(scale=0.3))
+    fixed = {initial: 0.0} if initial else {}
+    histogram = Histogram(parents=parents, children=Children(states=_CHILD_STATES), fixed=fixed)
+    return Model(law=law, data=data, parameters=parameters, noise=noise, histogram=histogram)
+
+
+def _chosen_law(measures: str, name: str | None, exposure_age: str | None) -> Law:
+    laws = {n: law for n, law in LAWS.items() if law.measures == measures and law.has_default_model}
+    if (name := name or next(iter(laws))) not in laws:
+        raise InputError(
+            f'--law: there is no default model of {measures} with the law "{name}". '
+            f"{choices(name, laws)} Other laws need a model file."
         )
-    parameters: dict[str, Any] = {"Cs": varying(top, 1.5)}
-    parameters["D0" if law == "ageing" else "D"] = varying(1e-12, 2.0)
-    parameters["Ci"] = Shared(prior=HalfNormal(scale=_rounded(top / 5, 4)))
-    histogram = _histogram(readings)
-    if law == "ageing":
-        parameters |= _ageing(readings, years(exposure_age or _EXPOSURE_AGE, "--exposure-age"))
-        Cs, D = histogram.parents.values()
-        n = Parent(states=_AGE_FACTOR_STATES, range=(0.0, _HIGHEST_AGE_FACTOR))
-        histogram = histogram.model_copy(update={"parents": {"Cs": Cs, "D0": D, "n": n}})
-    noise = Noise(floor=floor, rel=HalfNormal(scale=0.3), nu=4.0)
-    return Model(**keys, parameters=parameters, noise=noise, histogram=histogram)
+    if exposure_age is not None and not laws[name].name_of(Role.EXPOSURE_AGE):
+        takers = " or ".join(n for n, law in LAWS.items() if law.name_of(Role.EXPOSURE_AGE))
+        raise InputError(
+            f"--exposure-age belongs to the {takers} law. Drop it, or pass --law {takers}."
+        )
+    return laws[name]
 
 
 def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _ageing(readings: Readings, t_ex: float) -> dict[str, Any]:
-    """t0 is central in the cores' exposure, so that D0 is near the apparent D whatever n is."""
-    ages = readings.used.groupby("core")["age"].mean().to_numpy()
-    middle = _HIGHEST_AGE_FACTOR / 2
-    less, more = (weighted_age(ages, n=middle + step, t0=1.0, t_ex=t_ex) for step in (-0.25, 0.25))
-    t0 = float(np.exp(np.log(less / more).mean() / 0.5))
-    return {
-        "n": Shared(prior=Uniform(lower=0.0, upper=_HIGHEST_AGE_FACTOR)),
-        "t0": Fixed(value=_rounded(t0, 2)),
-        "t_ex": Fixed(value=_rounded(t_ex * DAYS_PER_YEAR, 10), unit="d"),
-    }
+def _varying(readings: Readings, peak: float) -> dict[Role, tuple[LogNormal, float]]:
+    """For what varies by core: its median's prior, and the top of its parent's range.
 
-
-def _histogram(readings: Readings) -> Histogram:
-    """Uniform parents from zero to well beyond a rough fit of each core; Ci is 0.
-
-    Upper quantiles set the ranges, so that one flat profile cannot stretch them.
+    A range runs well beyond a rough fit of each core. Upper quantiles set it, so that one flat
+    profile cannot stretch it.
     """
+    used = readings.used
+    if readings.measures == CARBONATION:
+        rates = used["value"] / used["age"] ** 0.5
+        median = LogNormal(median=_rounded(rates[rates > 0].median(), 4), log_sd=1.5)
+        return {Role.COEFFICIENT: (median, 2 * rates.max())}
     Cs, D = _rough_fits(readings)
-    highest = max(float(np.quantile(Cs, 0.9, method="lower")), readings.used["value"].max())
+    highest = max(float(np.quantile(Cs, 0.9, method="lower")), used["value"].max())
     fastest = float(np.quantile(D, 0.75, method="lower"))
-    return Histogram(
-        parents={
-            "Cs": Parent(states=_PARENT_STATES, range=(0.0, _rounded(2 * highest, 2))),
-            "D": Parent(states=_PARENT_STATES, range=(0.0, _rounded(5 * fastest, 2))),
-        },
-        children=Children(states=_CHILD_STATES),
-        fixed={"Ci": 0.0},
-    )
+    return {
+        Role.SURFACE: (LogNormal(median=peak, log_sd=1.5), 2 * highest),
+        Role.COEFFICIENT: (LogNormal(median=_TYPICAL_D, log_sd=2.0), 5 * fastest),
+    }
 
 
 def _rough_fits(readings: Readings) -> tuple[np.ndarray, np.ndarray]:

@@ -1,27 +1,27 @@
 """The model description, from which both back-ends are compiled."""
 
-import re
 from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, model_validator
 
-from ..laws import CONTENT, Argument, Array, Law, find_law
+from ..laws import CONTENT, Array, Law, find_law
 from ..readings import Hints, parse_convection
 from ..support import units
 from ..support.display import Displayed
-from ..support.errors import choices
+from ..support.errors import InputError, choices, need
 from ..support.references import PAPERS
+from .checks import check_histogram, check_parameters, check_simulation
+from .distributions import Distribution
 from .histogram import Histogram
 from .limit_state import LimitState
 from .noise import Noise
-from .parameters import AGE, Fixed, Parameter, Shared, Varying, bounds
+from .parameters import Parameter, Varying
 from .simulation import Simulation
-from .validation import Description
-
-_RESERVED = re.compile(
-    r"age|chain|draw|core|group|reading|observed|nu|bias|(noise|data|bias)_.*|.*_(median|log_sd|z)"
-)
+from .terms import Terms
+from .validation import Description, validated
 
 
 def _as_law(value: Any) -> Law:
@@ -42,7 +42,6 @@ class Data(Hints, Description):
     """Where the readings are, relative to the model file, and how to read them."""
 
     file: str | None = None
-    convection: str | None = None
 
     @property
     def content_unit(self) -> str:
@@ -83,159 +82,75 @@ class Model(Description, Displayed):
         return [n for n in self.law.arguments if isinstance(self.parameters.get(n), Varying)]
 
     @property
-    def _factors(self) -> dict[str, str]:
-        """Each factor, with the parameter that it multiplies."""
-        shared = {n: p for n, p in self.parameters.items() if isinstance(p, Shared)}
-        return {n: p.multiplies for n, p in shared.items() if p.multiplies and p.multiplies != AGE}
-
-    @property
-    def _clocks(self) -> dict[str, Shared]:
-        """The parameters that multiply or replace the age."""
-        return {
-            name: parameter
-            for name, parameter in self.parameters.items()
-            if isinstance(parameter, Shared) and parameter._acts_on == AGE
-        }
-
-    @property
-    def _neutral(self) -> dict[str, float]:
-        """The value at which each factor and clock has no effect."""
-        clocks = {name: 0.0 if clock.replaces else 1.0 for name, clock in self._clocks.items()}
-        return dict.fromkeys(self._factors, 1.0) | clocks
-
-    def _references(self, group: str) -> dict[str, float]:
-        """The factors and clocks that have no effect in a group, with their values there."""
-        return {
-            name: value
-            for name, value in self._neutral.items()
-            if getattr(self.parameters[name], "reference", None) == group
-        }
-
-    @property
     def fixed(self) -> dict[str, float]:
-        """The law's known arguments, in the law's units."""
-        values = {n: a.default for n, a in self.law.arguments.items() if n not in self.parameters}
-        for name, parameter in self.parameters.items():
-            if isinstance(parameter, Fixed):
-                values[name] = parameter.value * self._unit_size(name)
-        return {name: value for name, value in values.items() if value is not None}
-
-    def _natural_age(self, age: Array, values: Mapping[str, Array]) -> Array:
-        """The time under natural exposure that a test's age stands for."""
-        for name, clock in self._clocks.items():
-            value = values[name]
-            age = value + age * (value <= 0) if clock.replaces else value * age
-        return age
+        """The law's known arguments by name, in the law's units (m²/s, years and so on)."""
+        return terms_of(self).fixed
 
     def content(
         self, depth: Array, age: Array, values: Mapping[str, Array], width: Array = None
     ) -> Array:
-        """The law, for a reading at a test's age: at a point, or over a slice of some `width`."""
         arguments = {name: values[name] for name in self.law.arguments}
-        age = self._natural_age(age, values)
+        age = terms_of(self).natural_age(age, values)
         if width is None:
             return self.law.function(depth, age, **arguments)
         return self.law.averaged(depth, width, age, **arguments)
 
-    def _argument(self, name: str) -> Argument:
-        unit = "y" if name in self._clocks and self._clocks[name].replaces else ""
-        return self.law.arguments.get(name, Argument(unit, lower=0.0, positive=True))
-
     def unit(self, name: str, content: str) -> str:
-        """The unit in which a parameter is reported, given that of the readings."""
-        unit = self._argument(name).unit
+        unit = terms_of(self).argument(name).unit
         return content if unit == CONTENT else unit
 
-    def _unit_size(self, name: str) -> float:
-        """What turns the numbers written for a parameter into the law's unit."""
-        written = self.parameters[name].unit if name in self.parameters else None
-        if written is None:
-            return 1.0
-        table = units.CONVERTIBLE.get(self._argument(name).unit)
-        if table is None:
-            raise ValueError(
-                f"parameters.{name}.unit: {name} has no unit to choose. Remove the key; contents "
-                "are always in the readings' unit."
+    def with_prior(self, name: str, prior: Distribution) -> "Model":
+        need(prior, Distribution, "a distribution, such as cp.LogNormal(median=1.0, log_sd=0.5)")
+        places = _places_of_priors(self)
+        if name not in places:
+            hint = (
+                " One prior serves every group, so leave the brackets out." if "[" in name else ""
             )
-        return units.size(written, table, f"parameters.{name}.unit")
+            raise InputError(f'The model has no prior "{name}".{hint} {choices(name, places)}')
+        content: Any = self.model_dump(exclude_none=True) | {"law": self.law}
+        *tables, key = places[name]
+        table = reduce(getitem, tables, content)
+        if table.get("kind") == "fixed":
+            del table["value"]
+            table["kind"] = "shared"
+        table[key] = prior
+        return validated(Model, content, f"With that prior of {name}")
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
-        for name in self.parameters:
-            self._check_parameter(name)
-        for name, argument in self.law.arguments.items():
-            if name not in self.parameters and argument.default is None:
-                raise ValueError(f"the law {self.law.name} needs {name}. Add [parameters.{name}].")
-        if len(self._clocks) > 1:
-            raise ValueError(f"{' and '.join(self._clocks)} both act on the age. Keep one.")
+        terms = terms_of(self)
+        check_parameters(terms)
         if self.histogram:
-            self._check_histogram(self.histogram)
-        for name, spread in self.simulation.by_core.items() if self.simulation else ():
-            place = f"simulation.by_core.{name}"
-            if name not in self.law.arguments:
-                raise ValueError(
-                    f"{place}: the law has no such parameter. {choices(name, self.law.arguments)}"
-                )
-            self._check_range(name, spread.support, place)
+            check_histogram(terms, self.histogram)
+        if self.simulation:
+            check_simulation(terms, self.simulation)
         return self
 
-    def _check_parameter(self, name: str) -> None:
-        parameter, place = self.parameters[name], f"parameters.{name}"
-        if not (name.isascii() and name.isidentifier()) or _RESERVED.fullmatch(name):
-            raise ValueError(f"{place}: that name cannot be used. Choose a plain one, like alpha.")
-        if isinstance(parameter, Shared) and (target := parameter._acts_on):
-            if name in self.law.arguments:
-                raise ValueError(
-                    f"{place}: an argument of the law is no factor. Drop multiplies or replaces."
-                )
-            if target not in (*self.varying, AGE):
-                raise ValueError(
-                    f'{place}.multiplies: "{target}" does not vary by core. '
-                    f"{choices(target, [*self.varying, AGE])}"
-                )
-        elif name not in self.law.arguments:
-            raise ValueError(
-                f"{place}: the law {self.law.name} has no such parameter. "
-                f"{choices(name, self.law.arguments)}"
-            )
+
+def terms_of(model: Model) -> Terms:
+    return Terms(model.law, model.parameters)
+
+
+def with_data(model: Model, **keys: Any) -> Model:
+    """A copy with other keys in its `[data]` table."""
+    return model.model_copy(update={"data": model.data.model_copy(update=keys)})
+
+
+def _places_of_priors(model: Model) -> dict[str, tuple[str, ...]]:
+    """For each name that can take a prior, the keys that lead to it in the model file."""
+    places: dict[str, tuple[str, ...]] = {}
+    for name, parameter in model.parameters.items():
         if isinstance(parameter, Varying):
-            argument = self._argument(name)
-            if argument.lower > 0 or argument.upper < float("inf"):
-                raise ValueError(
-                    f"{place}: {name} must lie from {argument.lower:g} to {argument.upper:g}, and "
-                    'a lognormal over cores does not. Make it kind = "shared" or "fixed".'
-                )
+            places |= {f"{name}_{key}": ("parameters", name, key) for key in ("median", "log_sd")}
         else:
-            value = parameter.value if isinstance(parameter, Fixed) else parameter.prior
-            self._check_range(name, bounds(value), place)
-
-    def _check_range(self, name: str, written: tuple[float, float], place: str) -> None:
-        argument, size = self._argument(name), self._unit_size(name)
-        lower, upper = written[0] * size, written[1] * size
-        if argument.positive and lower == upper == 0:
-            raise ValueError(f"{place}: {name} is 0. Give a value above zero.")
-        if lower < argument.lower or upper > argument.upper:
-            given = f"is {lower:g}" if lower == upper else f"runs from {lower:g} to {upper:g}"
-            raise ValueError(
-                f"{place}: {name} {given}, but it must lie from {argument.lower:g} to "
-                f"{argument.upper:g}{f' {argument.unit}' * (argument.unit not in ('', CONTENT))}. "
-                "Change the value, or set lower and upper."
-            )
-
-    def _check_histogram(self, histogram: Histogram) -> None:
-        names = [*self.law.arguments, *self._neutral]
-        ranges = {("parents", name): parent.range for name, parent in histogram.parents.items()}
-        ranges |= {("fixed", name): (value, value) for name, value in histogram.fixed.items()}
-        for (table, name), written in ranges.items():
-            place = f"histogram.{table}.{name}"
-            if name not in names:
-                raise ValueError(f"{place}: there is no such parameter. {choices(name, names)}")
-            self._check_range(name, written, place)
-        for name in names:
-            if name in histogram.parents and name in histogram.fixed:
-                raise ValueError(f"histogram: {name} is both a parent and fixed. Remove one.")
-            if not any(name in known for known in (histogram.parents, histogram.fixed, self.fixed)):
-                raise ValueError(
-                    f"histogram: {name} is unknown in the model but has no node. "
-                    "Add it to histogram.parents, or give it a value in histogram.fixed."
-                )
+            places[name] = "parameters", name, "prior"
+    places |= {
+        "noise_floor": ("noise", "floor"),
+        "noise_rel": ("noise", "rel"),
+        "nu": ("noise", "nu"),
+    }
+    if model.noise.curve:
+        places["noise_factor"] = "noise", "curve", "factor"
+    if model.noise.bias:
+        places["bias"] = "noise", "bias", "prior"
+    return places

@@ -19,11 +19,12 @@ from scipy.special import log_ndtr, stdtr
 
 from ..laws import Array, Scaling, log
 from ..readings import Readings
-from .description import Model
+from .description import Model, terms_of
 from .distributions import Distribution
 from .matching import check_match
 from .noise import log_below_t4
 from .parameters import Shared, Varying
+from .terms import Terms
 
 Values = Mapping[str, Array]
 
@@ -66,6 +67,10 @@ class Hierarchy:
         check_match(self.model, self.readings)
 
     @cached_property
+    def terms(self) -> Terms:
+        return terms_of(self.model)
+
+    @cached_property
     def groups(self) -> list[str]:
         return self.readings.groups
 
@@ -97,7 +102,7 @@ class Hierarchy:
         """Populations first, then factors, other shared parameters and the noise."""
         model, content = self.model, self.readings.unit
         nodes: list[Node] = []
-        for name in dict.fromkeys([*model.varying, *model._neutral, *model.parameters]):
+        for name in dict.fromkeys([*model.varying, *self.terms.neutral, *model.parameters]):
             nodes += self._nodes_of(name)
         for name, value in self._noise.items():
             if isinstance(value, Distribution):
@@ -127,7 +132,7 @@ class Hierarchy:
         parameter = self.model.parameters[name]
         if not isinstance(parameter, Shared | Varying):
             return
-        size, unit = self.model._unit_size(name), self.model.unit(name, self.readings.unit)
+        size, unit = self.terms.unit_size(name), self.model.unit(name, self.readings.unit)
         groups = list[str | None](self.groups) if parameter.per_group else [None]
         if isinstance(parameter, Varying):
             for group in groups:
@@ -136,7 +141,7 @@ class Hierarchy:
         else:
             for group in groups:
                 if group is None or group != parameter.reference:
-                    governs = self.model._factors.get(name)
+                    governs = self.terms.factors.get(name)
                     yield Node(name, parameter.prior.scaled(size), unit, group, governs)
 
     def nodes_in(self, group: str) -> list[Node]:
@@ -147,11 +152,9 @@ class Hierarchy:
     def one_population(self) -> bool:
         """Whether a new core is alike in all groups, as when they differ only in a test's speed."""
         own = (
-            node
-            for node in self.nodes
-            if node.group is not None or node.name in self.model._factors
+            node for node in self.nodes if node.group is not None or node.name in self.terms.factors
         )
-        return all(node.name in self.model._clocks for node in own)
+        return all(node.name in self.terms.time_parameters for node in own)
 
     @cached_property
     def names(self) -> list[str]:
@@ -176,12 +179,12 @@ class Hierarchy:
     def constants(self) -> dict[str, float]:
         """Known values. A factor or a clock has no effect wherever it has no node."""
         noise = {k: v for k, v in self._noise.items() if not isinstance(v, Distribution)}
-        return self.model.fixed | noise | self.model._neutral
+        return self.model.fixed | noise | self.terms.neutral
 
     def in_group(self, group: str, by_key: Values) -> dict[str, Array]:
         """One group's values by name, from all nodes' values by key."""
         own = {node.name: by_key[node.key] for node in self.nodes_in(group)}
-        return self.constants | own | self.model._references(group)
+        return self.constants | own | self.terms.neutral_in(group)
 
     def per_core(self, by_key: Values) -> dict[str, Array]:
         """Values by name, with a last axis over cores; `by_key` holds arrays of one shape."""
@@ -202,7 +205,7 @@ class Hierarchy:
     def population(self, name: str, values: Values) -> tuple[Array, Array]:
         """Mean and sd of the logarithm of a varying parameter over cores."""
         location = log(values[f"{name}_median"])
-        for factor, target in self.model._factors.items():
+        for factor, target in self.terms.factors.items():
             if target == name:
                 location = location + log(values[factor])
         return location, values[f"{name}_log_sd"]
@@ -220,13 +223,13 @@ class Hierarchy:
         """Those unknowns."""
         if self.scaling is None:
             return []
-        names = [*self.scaling.through, *(self.model._clocks if self.scaling.timed else ())]
+        names = [*self.scaling.through, *(self.terms.time_parameters if self.scaling.timed else ())]
         return [name for name in self.names if name in names]
 
     def shift(self, age: Array, values: Values) -> Array:
         """The log of the scaling's factor."""
         assert self.scaling is not None
-        ages = [self.model._natural_age(age, values)] if self.scaling.timed else []
+        ages = [self.terms.natural_age(age, values)] if self.scaling.timed else []
         return log(self.scaling.factor(*ages, **{n: values[n] for n in self.scaling.through}))
 
     def bias(self, read_by: Values, values: Values) -> Array:

@@ -8,13 +8,15 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ..readings import Hints
 from ..support import units
 from ..support.errors import InputError
-from .distributions import Beta, Distribution, Positive
+from ..support.options import OPTIONS
+from .distributions import Beta, Distribution, Number, Positive
 from .parameters import NumberOrPrior
 from .spelling import parse_amount
-from .validation import Description
+from .validation import Description, as_declared
 
-LONGEST = 10_000.0
-"""The furthest forecast, in years."""
+MAX_YEARS = 10_000.0  # the furthest forecast; longer lives are reported as beyond it
+
+_Year = Annotated[Positive, Field(le=MAX_YEARS)]
 
 
 def _in_mm(value: Any) -> Any:
@@ -49,13 +51,8 @@ class LimitState(Description):
 
     cover: Annotated[NumberOrPrior, BeforeValidator(_in_mm), AfterValidator(_positive)]
     threshold: Annotated[NumberOrPrior, AfterValidator(_positive)] | None = None
-    years: Annotated[tuple[Annotated[Positive, Field(le=LONGEST)], ...], Field(min_length=1)] = (
-        10.0,
-        25.0,
-        50.0,
-        100.0,
-    )
-    target: Annotated[Positive, Field(lt=1)] = 0.1
+    years: Annotated[tuple[_Year, ...], Field(min_length=1)] = OPTIONS["years"].otherwise
+    target: Annotated[Number, as_declared("target")] = OPTIONS["target"].otherwise
 
 
 def with_overrides(

@@ -3,7 +3,7 @@
 from ..readings import Readings
 from ..support import units
 from ..support.errors import InputError, choices
-from .description import Model
+from .description import Model, terms_of
 from .parameters import Shared
 
 
@@ -35,7 +35,7 @@ def _check_groups(model: Model, readings: Readings) -> None:
                 f'{place}: {readings.name} has no usable core in a group "{group}". '
                 f"{choices(group, readings.groups)} The group column is set by data.group."
             )
-    for name, clock in model._clocks.items():
+    for name, clock in terms_of(model).time_parameters.items():
         if clock.replaces:
             used = readings.used[readings.used["group"] != clock.reference]
             ages = used.groupby("group" if clock.per_group else lambda row: "")["age"].nunique()

@@ -42,17 +42,13 @@ class Shared(Description):
     replaces: Literal["age"] | None = None
     reference: str | None = None
 
-    @property
-    def _acts_on(self) -> str | None:
-        return self.multiplies or self.replaces
-
     @model_validator(mode="after")
     def _valid(self) -> Self:
         if self.multiplies and self.replaces:
             raise ValueError("it cannot both multiply and replace. Keep one of the two keys.")
-        if self.reference is not None and not self._acts_on:
+        if self.reference is not None and not acts_on(self):
             raise ValueError("a reference group needs multiplies or replaces. Add one, or drop it.")
-        if self._acts_on and self.prior.support[0] < 0:
+        if acts_on(self) and self.prior.support[0] < 0:
             raise ValueError("it must be positive. Use a lognormal prior, or set lower = 0.")
         return self
 
@@ -80,6 +76,12 @@ class Varying(Description):
 
 
 Parameter = Annotated[Fixed | Shared | Varying, Field(discriminator="kind")]
+
+
+def acts_on(parameter: Fixed | Shared | Varying) -> str | None:
+    """What a parameter multiplies or replaces; None for an argument of the law."""
+    return (parameter.multiplies or parameter.replaces) if isinstance(parameter, Shared) else None
+
 
 NumberOrPrior = Annotated[
     Annotated[Number, Tag("<number>")] | Annotated[Prior, Tag("<distribution>")],

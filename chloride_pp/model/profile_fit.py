@@ -20,7 +20,7 @@ _NUDGE = 1e-4
 
 # D counts as identified if its standard error is under 1.5 on a log scale, and the fitted profile
 # falls by 15 % of its highest value.
-_MOST_LOG_ERROR, _LEAST_FALL = 1.5, 0.15
+_MAX_LOG_ERROR, _MIN_FALL = 1.5, 0.15
 
 
 class _Profiles:
@@ -111,7 +111,7 @@ def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) 
     rmse = np.sqrt(squares / np.where(freedom > 0, freedom, np.nan))
     errors = rmse * profiles.unit_errors(log_D, Cs - Ci)
     ends = pd.Series(fitted).groupby(index).agg(["min", "max"])
-    vague = (errors[1] > _MOST_LOG_ERROR) | (ends["min"] > (1 - _LEAST_FALL) * ends["max"])
+    vague = (errors[1] > _MAX_LOG_ERROR) | (ends["min"] > (1 - _MIN_FALL) * ends["max"])
     D = np.exp(log_D)
     found = pd.DataFrame(
         {

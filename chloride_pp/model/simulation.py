@@ -6,9 +6,9 @@ from pydantic import BeforeValidator, Field, StrictInt
 
 from ..support import units
 from .distributions import Number, Positive, Prior
-from .validation import Description
+from .validation import Description, as_declared
 
-Cores = Annotated[StrictInt, Field(ge=1, le=100_000)]
+Cores = Annotated[StrictInt, as_declared("cores")]
 
 
 def _in_years(value: Any) -> Any:

@@ -1,41 +1,39 @@
 """From a SOURCE and the options to a model with its readings."""
 
-from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from .. import readings as reading
+from ..laws import Role
 from ..readings import Readings, check_something_is_left, screen
 from ..support.errors import InputError, choices, need
 from ..support.files import read_text
+from ..support.option import check_options, only
+from ..support.options import OPTIONS, FileOptions, Options, ReadOptions
 from ..support.units import CARBONATION, compatible
-from . import (
-    Data,
-    Distribution,
-    Fixed,
-    Hierarchy,
-    Model,
-    Noise,
-    default_model,
-    from_toml,
-    validated,
-)
+from .default import default_model
+from .description import Data, Model, with_data
+from .hierarchy import Hierarchy
 from .limit_state import with_overrides
 from .matching import check_kind
+from .noise import Noise
+from .parameters import Fixed
 from .survey import simulate_survey
+from .toml import from_toml
+from .validation import validated
 
 Table: TypeAlias = str | PathLike[str] | pd.DataFrame
 Source: TypeAlias = Table | Model
 """A data file or frame, a model file, the name of a bundled study, or a model."""
 
-_HERE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[1]
 # A wheel has the studies inside the package, and a checkout beside it.
-BUNDLED = next(p for p in (_HERE / "bundled-models", _HERE.parent / "models") if p.is_dir())
+BUNDLED = next(p for p in (_PACKAGE / "bundled-models", _PACKAGE.parent / "models") if p.is_dir())
 
-_MOST_MODEL_BYTES = 1_000_000
+_MAX_MODEL_BYTES = 1_000_000  # hundreds of times the largest bundled model
 
 
 def bundled() -> dict[str, Path]:
@@ -45,57 +43,15 @@ def bundled() -> dict[str, Path]:
     return main | {f"{path.parent.name}/{path.stem}": path for path in others}
 
 
-class ReadOptions(TypedDict, total=False):
-    """How to read the source. None leaves the model's own choice, or the file's."""
-
-    data: Table | None
-    sheet: str | None
-    columns: Mapping[str, str] | None
-    group: str | None
-    unit: str | None
-    depth_unit: str | None
-    age: str | None
-    exposed: str | None
-    dates: str | None
-    decimal: str | None
-    detection_limit: float | None
-    to_unit: str | None
-    density: str | float | None
-    binder: str | float | None
-    convection: str | None
-
-
-class Options(ReadOptions, total=False):
-    """How to read the source, and what to change in its model."""
-
-    initial: float | None
-    law: str | None
-    exposure_age: str | None
-    noise: str | PathLike[str] | None
-    cover: str | float | Distribution | None
-    threshold: str | float | Distribution | None
-    years: Sequence[float] | None
-    target: float | None
-
-
 def load_model(source: str | PathLike[str]) -> Model:
     """A model file or bundled study. Its `data.file` is made absolute."""
     need(source, str | PathLike, "the name of a model file, or of a bundled study")
     path = bundled().get(str(source), Path(source))
     if not path.suffix and not path.exists():
         raise _unknown(source)
-    model = from_toml(read_text(path, _MOST_MODEL_BYTES), str(path))
-    if model.data.file is None:
-        return model
-    file = (path.parent / model.data.file).absolute()
-    return model.model_copy(update={"data": model.data.model_copy(update={"file": str(file)})})
-
-
-def check_keywords(given: Mapping[str, Any], kind: type) -> None:
-    if unknown := sorted(set(given) - set(kind.__annotations__)):
-        raise InputError(
-            f'Unknown keyword "{unknown[0]}". {choices(unknown[0], kind.__annotations__)}'
-        )
+    model = from_toml(read_text(path, _MAX_MODEL_BYTES), str(path))
+    file = model.data.file
+    return model if file is None else with_data(model, file=str((path.parent / file).absolute()))
 
 
 def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Data, Readings | None]:
@@ -110,8 +66,7 @@ def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Dat
     readings = reading.read(table, data)
     if model:
         check_kind(model, readings)
-    as_read = readings.synthetic or readings.measures == CARBONATION
-    convection = data.convection or ("none" if as_read else "peak")
+    convection = _convection(data, readings)
     file = None if isinstance(table, pd.DataFrame) else str(table)
     data = data.model_copy(update={"file": file, "convection": convection})
     return model, data, screen(readings, convection)
@@ -119,7 +74,7 @@ def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Dat
 
 def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
     """The model with the options applied, and the screened readings if it has any."""
-    check_keywords(options, Options)
+    check_options(options, Options)
     model, data, readings = read_source(source, options)
     if readings is not None:
         check_something_is_left(readings)
@@ -136,9 +91,8 @@ def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
             "drop them and edit its law and parameters."
         )
     model = model.model_copy(update={"data": data})
-    return _with_options(
-        model, options, readings.unit if readings else model.content_unit
-    ), readings
+    unit = readings.unit if readings else model.content_unit
+    return _with_options(model, options, unit), readings
 
 
 def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
@@ -148,9 +102,11 @@ def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
         readings = own_survey(model, seed)
         check_something_is_left(readings)
     elif model.data.file:  # so that a saved result does not carry the folders of its author
-        model = model.model_copy(
-            update={"data": model.data.model_copy(update={"file": readings.name})}
-        )
+        model = with_data(model, file=readings.name)
+    return joined(model, readings)
+
+
+def joined(model: Model, readings: Readings) -> Hierarchy:
     hierarchy = Hierarchy(model, readings)
     if not hierarchy.nodes:
         raise InputError("The model has no unknown to fit. Give at least one parameter a prior.")
@@ -162,7 +118,14 @@ def own_survey(model: Model, seed: int) -> Readings:
         raise InputError(
             'The model names no readings. Add file = "cores.csv" under [data], or pass --data.'
         )
-    return screen(simulate_survey(model, None, seed).readings, model.data.convection or "none")
+    readings = simulate_survey(model, None, seed).readings
+    return screen(readings, _convection(model.data, readings))
+
+
+def _convection(data: Data, readings: Readings) -> str:
+    """Synthetic cores and carbonation fronts have no convection zone to leave out."""
+    as_read = readings.synthetic or readings.measures == CARBONATION
+    return data.convection or ("none" if as_read else OPTIONS["convection"].otherwise)
 
 
 def _unknown(source: str | PathLike[str]) -> InputError:
@@ -195,7 +158,7 @@ def _model_and_table(
 
 
 def _data(own: Data, options: ReadOptions) -> Data:
-    given = {k: v for k, v in options.items() if k in Data.model_fields and v is not None}
+    given = only(options, FileOptions)
     # A model's unit is that of its priors. With a conversion, it says nothing about the file.
     kept = dict(own) | ({"unit": None} if "to_unit" in given and not own.to_unit else {})
     data = validated(Data, kept | given, "With these options")
@@ -221,20 +184,16 @@ def _with_options(model: Model, options: Options, unit: str) -> Model:
             name: p.model_copy(update={"per_group": True}) if name in model.varying else p
             for name, p in parameters
         }
-    if (initial := checked_initial(options.get("initial"))) is not None:
-        content["parameters"] = content["parameters"] | {"Ci": Fixed(value=initial)}
+    if (initial := options.get("initial")) is not None:
+        if not (name := model.law.name_of(Role.INITIAL)):
+            raise InputError(f"The law {model.law.name} has no initial content. Drop --initial.")
+        content["parameters"] = content["parameters"] | {name: Fixed(value=initial)}
         if histogram := model.histogram:
             content["histogram"] = dict(histogram) | {
-                table: {name: v for name, v in getattr(histogram, table).items() if name != "Ci"}
+                table: {key: v for key, v in getattr(histogram, table).items() if key != name}
                 for table in ("parents", "fixed")
             }
     return validated(Model, content, "With these options")
-
-
-def checked_initial(initial: float | None) -> float | None:
-    if initial is not None and not 0 <= initial < float("inf"):
-        raise InputError(f"--initial is {initial:g}. Give a content of zero or more.")
-    return initial
 
 
 def _curve_noise(noise: Noise, lender: str | PathLike[str], model: Model) -> Noise:

@@ -10,12 +10,12 @@ from ..laws import Array
 from ..readings import ALL, SYNTHETIC_PREFIX, Readings
 from ..support import units
 from ..support.errors import InputError, choices
-from .description import Model
+from .description import Model, terms_of
 from .generate import draw_cores, draw_readings, fitted
 from .hierarchy import Hierarchy, Node
 from .simulation import Simulation
 
-MOST_READINGS = 5_000_000
+MAX_READINGS = 5_000_000
 
 _COLUMNS = ["age", "depth", "width", "operator"]
 
@@ -43,7 +43,9 @@ def simulate_survey(model: Model, like: Readings | None, seed: int) -> Survey:
     values = hierarchy.per_core(truth)
     cores = draw_cores(hierarchy, values, rng)
     for name, spread in plan.by_core.items():
-        cores[name] = spread.quantile(rng.random(len(hierarchy.cores))) * model._unit_size(name)
+        cores[name] = spread.quantile(rng.random(len(hierarchy.cores))) * terms_of(model).unit_size(
+            name
+        )
     values = hierarchy.per_reading(values | cores)
     content = np.broadcast_to(fitted(hierarchy, values), len(layout.table))
     table = layout.table.assign(value=draw_readings(hierarchy, content, values, rng))
@@ -54,9 +56,9 @@ def _layout(model: Model, plan: Simulation, like: Readings | None) -> pd.DataFra
     batches = list(_batches(model, plan, like))
     if (
         sum(count * np.mean([len(p) for p in shapes]) for _, count, shapes in batches)
-        > MOST_READINGS
+        > MAX_READINGS
     ):
-        raise InputError(f"That makes over {MOST_READINGS:,} readings. Ask for fewer cores.")
+        raise InputError(f"That makes over {MAX_READINGS:,} readings. Ask for fewer cores.")
     groups = [group for group, count, _ in batches for _ in range(count)]
     profiles = [shapes[i % len(shapes)] for _, count, shapes in batches for i in range(count)]
     sizes = [len(profile) for profile in profiles]
@@ -139,7 +141,7 @@ def _truth(hierarchy: Hierarchy, given: dict[str, float]) -> dict[str, float]:
 def _check_truth(model: Model, node: Node, value: float) -> None:
     if node.prior.support[0] >= 0 and value < 0:
         raise InputError(f"{node.key} is set to {value:g}. It cannot be negative.")
-    argument = model._argument(node.name) if node.name in model.parameters else None
+    argument = terms_of(model).argument(node.name) if node.name in model.parameters else None
     positive = node.governs or node.name == "nu" or (argument and argument.positive)
     if value == 0 and positive and not node.is_scatter:
         raise InputError(f"{node.key} is set to 0. Give a value above zero.")

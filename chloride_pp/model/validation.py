@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from ..support.errors import InputError, choices
+from ..support.options import OPTIONS
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -30,6 +31,11 @@ class Description(BaseModel):
 
         # Else pydantic would call it for nested tables too, and lose the path to a fault.
         __init__.__pydantic_base_init__ = True
+
+
+def as_declared(name: str) -> AfterValidator:
+    """Hold a key of the model file to the range of the option of that name."""
+    return AfterValidator(lambda value: OPTIONS[name].check(value, "it"))
 
 
 def validated(kind: type[T], content: Mapping[str, Any], place: str) -> T:

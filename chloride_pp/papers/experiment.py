@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..inference.bn.histogram import Builder, Joint, Place, description
 from ..laws import Array
-from ..model import Model, Shared, Simulation, Varying
+from ..model import Model, Shared, Simulation, Varying, terms_of
 from ..model.sources import Source, load_model
 from ..reliability import Lognormals
 from ..reliability.assessment import state_curves
@@ -27,11 +27,13 @@ def identification_error(identified: Array, true: Array) -> Array:
 def true_cores(model: Model, count: int, rng: np.random.Generator) -> dict[str, Array]:
     """The law's arguments at `count` synthetic cores, from the model's simulation."""
     plan = model.simulation or Simulation()
-    values: dict[str, Array] = model.fixed | model._neutral
+    values: dict[str, Array] = model.fixed | terms_of(model).neutral
     for name in model.law.arguments:
         parameter = model.parameters.get(name)
         if name in plan.by_core:
-            values[name] = plan.by_core[name].quantile(rng.random(count)) * model._unit_size(name)
+            values[name] = plan.by_core[name].quantile(rng.random(count)) * terms_of(
+                model
+            ).unit_size(name)
         elif isinstance(parameter, Varying):
             median, log_sd = (_true(model, f"{name}_{part}") for part in ("median", "log_sd"))
             values[name] = median * np.exp(log_sd * rng.standard_normal(count))

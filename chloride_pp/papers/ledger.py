@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..report.charts import Chart
 from ..support import references
+from ..support.charts import Chart
 from ..support.display import Displayed
 from ..support.errors import InputError, choices
 from ..support.progress import Progress, silent
@@ -57,6 +57,11 @@ class Ledger(Displayed):
 
     def __repr__(self) -> str:
         return f"<Ledger>\n{self.counts}"
+
+
+def charts_of(ledger: Ledger) -> dict[str, Sequence[Chart]]:
+    """The redrawn figures of each paper."""
+    return ledger._charts
 
 
 def recompute(papers: Sequence[str], seed: int, progress: Progress = silent) -> Ledger:

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from ..inference.bn.histogram import Joint, Step, description, outcome_of
 from ..laws import Array
-from ..model import Hierarchy, Histogram, Model, validated
+from ..model import Hierarchy, Histogram, Model, terms_of, validated
 from ..reliability import Cells
 from ..result import Result, assemble
 from ..support.errors import InputError
@@ -58,7 +58,7 @@ def cells_of(model: Model, joint: Joint, fixed: Mapping[str, float]) -> Cells:
     states = zip(joint.edges, np.unravel_index(joint.cells, joint.shape), strict=True)
     location = {name: joint.midpoints(name)[state] for name, state in states}
     widths = {name: edges[1] - edges[0] for name, edges in joint.edges.items()}
-    return Cells(joint.probability, {**fixed, **location}, widths, model._factors)
+    return Cells(joint.probability, {**fixed, **location}, widths, terms_of(model).factors)
 
 
 def points_of(cells: Cells) -> dict[str, Array]:

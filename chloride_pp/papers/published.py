@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.sources import BUNDLED
-from ..report.charts import Chart
+from ..support.charts import Chart
 from ..support.units import NUMBER
 
 RELATIVE = 0.02

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..support.errors import InputError
 from ..support.files import read_text
-from .limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
+from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_count
 
 HEAD = 80
 """The rows in which a table must begin."""
@@ -91,9 +91,9 @@ def text_grid(path: Path, score: Callable[[Grid], tuple[int, ...]]) -> Grid:
 
 
 def _check_size(name: str, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
-    check_count(name, rows, MOST_ROWS, "rows")
-    check_count(name, columns, MOST_COLUMNS, "columns")
-    check_count(name, cells, MOST_CELLS, "cells")
+    check_count(name, rows, MAX_ROWS, "rows")
+    check_count(name, columns, MAX_COLUMNS, "columns")
+    check_count(name, cells, MAX_CELLS, "cells")
 
 
 def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[Row]:

@@ -1,47 +1,35 @@
 """What a user can say about a file that the file leaves open."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
 
 from ..support import units
 from ..support.errors import choices
+from ..support.option import declared
+from ..support.options import COLUMN_ROLES, OPTIONS, FileOptions
 
-COLUMN_ROLES = (
-    "core", "depth", "from", "to", "age", "exposed", "sampled", "chloride", "carbonation",
-    "operator",
-)  # fmt: skip
-
-
-def _as_text(value: Any) -> Any:
-    return value.isoformat() if hasattr(value, "isoformat") else value
+_FIELDS: dict[str, Any] = {name: (each.kind, None) for name, each in declared(FileOptions).items()}
+_Keys: Any = create_model("Keys", __config__=ConfigDict(frozen=True, extra="forbid"), **_FIELDS)
 
 
-def _per_volume(value: Any) -> Any:
-    return units.kilograms_per_cubic_metre(value) if isinstance(value, str) else value
+class Hints(_Keys):
+    """The `FileOptions`, checked. `density` and `binder` become numbers, in kg/m³."""
 
+    @field_validator("exposed", mode="before")
+    @classmethod
+    def _date_as_text(cls, value: Any) -> Any:
+        return value.isoformat() if hasattr(value, "isoformat") else value
 
-_Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+    @field_validator("density", "binder", mode="before")
+    @classmethod
+    def _per_volume(cls, value: Any) -> float | None:
+        return None if value is None else units.kilograms_per_cubic_metre(str(value))
 
-
-class Hints(BaseModel):
-    """`columns` names the column for a role, or "none". `density` and `binder` are in kg/m³."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    sheet: str | None = None
-    columns: dict[str, str] | None = None
-    group: str | None = None
-    unit: str | None = None
-    depth_unit: str | None = None
-    age: str | None = None
-    exposed: Annotated[str | None, BeforeValidator(_as_text)] = None
-    dates: Literal["dmy", "mdy"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    detection_limit: _Positive | None = None
-    to_unit: str | None = None
-    density: Annotated[float, Field(ge=300, le=7000), BeforeValidator(_per_volume)] | None = None
-    binder: Annotated[float, Field(ge=50, le=2500), BeforeValidator(_per_volume)] | None = None
+    @field_validator(*_FIELDS)
+    @classmethod
+    def _as_declared(cls, value: Any, field: ValidationInfo) -> Any:
+        return OPTIONS[str(field.field_name)].check(value, "it")
 
     @model_validator(mode="after")
     def _valid(self) -> Self:

@@ -2,12 +2,12 @@
 
 from ..support.errors import InputError
 
-MOST_ROWS = 500_000
-MOST_COLUMNS = 10_000
-MOST_CELLS = 4_000_000
-MOST_CORES = 50_000
-MOST_SHEETS = 1_000
-MOST_UNPACKED_BYTES = 150_000_000
+MAX_ROWS = 500_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 4_000_000
+MAX_CORES = 50_000
+MAX_SHEETS = 1_000
+MAX_UNPACKED_BYTES = 150_000_000
 
 
 def check_count(name: str, count: int, limit: int, what: str) -> None:

@@ -15,7 +15,7 @@ from .grid import Grid, frame_grid, text_grid
 from .header import no_readings, score
 from .hints import Hints
 from .layout import Layout, find_layout
-from .limits import MOST_CORES, check_count
+from .limits import MAX_CORES, check_count
 from .quantities import Quantities
 from .records import records_of
 from .table import ALL, Readings
@@ -34,7 +34,7 @@ def read(source: Path | pd.DataFrame, hints: Hints) -> Readings:
     name = "data frame" if isinstance(source, pd.DataFrame) else source.name
     parts = [_read_grid(grid, name, hints) for grid in _grids(source, hints)]
     readings = parts[0] if len(parts) == 1 else _joined(parts)
-    check_count(name, readings.table["core"].nunique(), MOST_CORES, "cores")
+    check_count(name, readings.table["core"].nunique(), MAX_CORES, "cores")
     warnings = list(readings.warnings) + list(_look_alikes(readings.table, name))
     if not readings.unit:
         warnings.append(

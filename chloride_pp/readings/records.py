@@ -12,7 +12,7 @@ from .grid import Grid, Row
 from .header import depth_in_heading
 from .headings import classify, is_summary, without_unit
 from .layout import Layout
-from .limits import MOST_ROWS, check_count
+from .limits import MAX_ROWS, check_count
 from .table import Skipped
 
 _CARRIED = ("group", "age", "exposed", "sampled")
@@ -33,7 +33,7 @@ def records_of(grid: Grid, layout: Layout) -> Records:
     body = list(_full_rows(grid, layout))
     ages = _ages_by_column(layout, body)
     kept = _without_remarks(layout, body, skipped)
-    check_count(grid.name, len(kept) * len(layout.values), MOST_ROWS, "readings")
+    check_count(grid.name, len(kept) * len(layout.values), MAX_ROWS, "readings")
     by_role = {role: [cells[c] for _, cells in kept] for role, c in layout.columns.items()}
     if "core" in by_role:
         by_role["core"] = _named(by_role["core"], kept, grid.name, layout.kind == "long")

@@ -6,9 +6,9 @@ import pandas as pd
 
 from ..support import units
 from ..support.errors import InputError, listed
-from .table import Readings
+from .table import Readings, typical_peak
 
-FEWEST_READINGS = 3
+MIN_READINGS = 3
 _NAMED = 8
 _RISING = "These profiles rise with depth, and do not look like ingress from this face"
 
@@ -45,12 +45,12 @@ def screen(readings: Readings, convection: str) -> Readings:
         reason = "shallower than the peak" if zone == "peak" else f"shallower than {zone:g} mm"
         table.loc[live.index[shallow], "left_out"] = reason
         rest = live[~shallow].groupby("core").size().reindex(live["core"].unique(), fill_value=0)
-        short = list(rest.index[rest < FEWEST_READINGS])
+        short = list(rest.index[rest < MIN_READINGS])
         in_short = table["core"].isin(short) & (table["left_out"] == "")
-        table.loc[in_short, "left_out"] = f"core has under {FEWEST_READINGS} usable readings"
+        table.loc[in_short, "left_out"] = f"core has under {MIN_READINGS} usable readings"
         if short:
             warnings.append(
-                f"Cores left out, with under {FEWEST_READINGS} readings beyond the convection "
+                f"Cores left out, with under {MIN_READINGS} readings beyond the convection "
                 f"zone: {listed(short, _NAMED)}. --convection none keeps them."
             )
     screened = replace(readings, table=table)
@@ -59,7 +59,7 @@ def screen(readings: Readings, convection: str) -> Readings:
 
 def check_something_is_left(readings: Readings) -> None:
     if readings.used.empty:
-        sentences = [f"no core keeps {FEWEST_READINGS} readings beyond the convection zone."]
+        sentences = [f"no core keeps {MIN_READINGS} readings beyond the convection zone."]
         sentences += [warning for warning in readings.warnings if warning.startswith(_RISING)]
         if readings.table["core"].is_unique:
             sentences.append("Each core has one reading; --column core=NAME picks another column.")
@@ -78,7 +78,7 @@ def _rising(table: pd.DataFrame) -> list[str]:
     climbs = (
         (xy > 0.7 * (xx * yy) ** 0.5)
         & (values.min() < 0.6 * values.max())
-        & (values.size() >= FEWEST_READINGS)
+        & (values.size() >= MIN_READINGS)
     )
     return list(table["core"].groupby(profile).first()[climbs].unique())
 
@@ -91,9 +91,16 @@ def _peak_depths(table: pd.DataFrame) -> pd.Series:
     return table["depth"].where(at_peak).groupby(profile).transform("min")
 
 
+def describe_readings(rows: pd.DataFrame, measures: str) -> list[str]:
+    """Each as "A at 15 mm (0.3)", or for a carbonation front with its age."""
+    if measures == units.CARBONATION:
+        return [f"{row.core} at {row.age:.3g} years ({row.value:g})" for row in rows.itertuples()]
+    return [f"{row.core} at {row.depth:g} mm ({row.value:g})" for row in rows.itertuples()]
+
+
 def _implausible(readings: Readings) -> list[str]:
     """A blank correction can leave a reading a little below zero, but not far below."""
-    used, top = readings.used, abs(readings._top) if len(readings.used) else 0.0
+    used, top = readings.used, abs(typical_peak(readings)) if len(readings.used) else 0.0
     kinds = {
         "far below zero": used[used["value"] < -0.1 * top],
         "over 20 times the typical core's highest": used[used["value"] > 20 * top],
@@ -101,12 +108,7 @@ def _implausible(readings: Readings) -> list[str]:
     warnings = []
     for kind, rows in kinds.items():
         if len(rows):
-            front = readings.measures == units.CARBONATION
-            place = "{age:.3g} years" if front else "{depth:g} mm"
-            names = [
-                f"{r.core} at {place.format(**r._asdict())} ({r.value:g})"
-                for r in rows.itertuples()
-            ]
+            names = describe_readings(rows, readings.measures)
             warnings.append(
                 f"Readings {kind}: {listed(names, _NAMED)}. They are used as given; "
                 "check them against the laboratory's sheet."

@@ -66,11 +66,6 @@ class Readings(Displayed):
         return CARBONATION if self.unit == "mm" else CHLORIDE
 
     @property
-    def _top(self) -> float:
-        """The median over cores of each core's highest reading: the survey's scale."""
-        return float(self.used.groupby("core")["value"].max().median())
-
-    @property
     def synthetic(self) -> bool:
         return bool(self.table["core"].str.startswith(SYNTHETIC_PREFIX).all())
 
@@ -110,10 +105,17 @@ class Readings(Displayed):
                 "understood": self.understood,
                 "readings": pd.DataFrame(columns).to_dict(orient="records"),
                 "left_out": self.left_out,
-                "skipped": [row._asdict() for row in self.skipped],
+                "skipped": [
+                    {"row": r, "text": text, "reason": why} for r, text, why in self.skipped
+                ],
                 "warnings": self.warnings,
             }
         )
 
     def __repr__(self) -> str:
         return f"<Readings of {self.name}, in {self.unit or 'no stated unit'}>\n{self.table}"
+
+
+def typical_peak(readings: Readings) -> float:
+    """The median over cores of each core's highest reading: the survey's scale."""
+    return float(readings.used.groupby("core")["value"].max().median())

@@ -10,18 +10,18 @@ from ..support.errors import InputError
 from ..support.files import check_size
 from .grid import Exact, Grid, cell_text
 from .limits import (
-    MOST_CELLS,
-    MOST_COLUMNS,
-    MOST_ROWS,
-    MOST_SHEETS,
-    MOST_UNPACKED_BYTES,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_SHEETS,
+    MAX_UNPACKED_BYTES,
     check_count,
 )
 
 _CHUNK = 2**22
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
 # Outside the sheets, every XML element is held in memory. In them, a cell has up to three.
-_MOST_OTHER_ELEMENTS = 1_000_000
+_MAX_OTHER_ELEMENTS = 1_000_000
 
 
 def is_workbook(path: Path) -> bool:
@@ -48,16 +48,16 @@ def sheet_grids(path: Path) -> dict[str, tuple[Grid, bool]]:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            check_count(str(path), len(book.worksheets), MOST_SHEETS, "sheets")
-            grids, room = {}, MOST_CELLS
+            check_count(str(path), len(book.worksheets), MAX_SHEETS, "sheets")
+            grids, room = {}, MAX_CELLS
             for sheet in book.worksheets:
                 rows = []
                 sheet.reset_dimensions()  # the stated ones can be wrong, or vast
                 for number, row in enumerate(sheet.iter_rows(), start=1):
                     room -= max(len(row), 1)
-                    check_count(str(path), MOST_CELLS - room, MOST_CELLS, "cells")
+                    check_count(str(path), MAX_CELLS - room, MAX_CELLS, "cells")
                     if any(cells := _cells(row)):
-                        check_count(str(path), len(cells), MOST_COLUMNS, "columns")
+                        check_count(str(path), len(cells), MAX_COLUMNS, "columns")
                         rows.append((number, cells))
                 grid = Grid(f'{path}, sheet "{sheet.title}"', sheet.title, rows)
                 grids[sheet.title] = grid, sheet.sheet_state == "visible"
@@ -75,7 +75,7 @@ def _check_unpacked(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         parts = [part for part in archive.infolist() if "/media/" not in part.filename]
         unpacked = sum(part.file_size for part in archive.infolist())
-        check_count(str(path), unpacked, MOST_UNPACKED_BYTES, "bytes when unpacked")
+        check_count(str(path), unpacked, MAX_UNPACKED_BYTES, "bytes when unpacked")
         rows = in_sheets = elsewhere = 0
         for part in parts:
             with archive.open(part) as file:
@@ -87,9 +87,9 @@ def _check_unpacked(path: Path) -> None:
                         rows, in_sheets = rows + len(_ROW.findall(chunk)), in_sheets + elements
                     else:
                         elsewhere += elements
-                    check_count(str(path), rows, MOST_ROWS, "rows")
-                    check_count(str(path), in_sheets // 3, MOST_CELLS, "cells")
-                    check_count(str(path), elsewhere, _MOST_OTHER_ELEMENTS, "texts and styles")
+                    check_count(str(path), rows, MAX_ROWS, "rows")
+                    check_count(str(path), in_sheets // 3, MAX_CELLS, "cells")
+                    check_count(str(path), elsewhere, _MAX_OTHER_ELEMENTS, "texts and styles")
 
 
 def _cells(row: tuple[Any, ...]) -> list[str]:

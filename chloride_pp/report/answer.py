@@ -6,16 +6,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from ..readings import ALL
-from ..result import Result
-from ..support.units import CHLORIDE
+from ..result import Result, hierarchy_of
 from . import tables
-
-_LAWS = {
-    "fick": "Chloride diffuses inwards from a constant surface content, with a D that does not "
-    "change with time. Where concrete tightens as it ages, that overstates later ingress.",
-    "ageing": "Chloride diffuses inwards from a constant surface content, and D falls as a power "
-    "of the concrete's age.",
-}
 
 
 def _percent(probability: float) -> str:
@@ -79,6 +71,11 @@ def answers(result: Result) -> Iterator[list[str]]:
         ]
 
 
+def paragraphs(result: Result) -> list[str]:
+    """The answer for each group, and then whether to trust it."""
+    return [*map(" ".join, answers(result)), trust(result)]
+
+
 def meaning(result: Result) -> str:
     if result.model.limit_state is None:
         return ""
@@ -116,12 +113,7 @@ def trust(result: Result) -> str:
 
 def assumptions(result: Result) -> Iterator[str]:
     model, readings = result.model, result.readings
-    front = (
-        ""
-        if readings.measures == CHLORIDE
-        else "The carbonation front advances as a power of time. "
-    )
-    yield _LAWS.get(model.law.name, f"{front}The law is {model.law.name}.")
+    yield model.law.description
     yield (
         "The cores are an independent sample of the concrete asked about, whose exposure stays "
         "as it has been. Cracks are not modelled."
@@ -133,7 +125,7 @@ def assumptions(result: Result) -> Iterator[str]:
             )
         tails = (
             "normal"
-            if result._hierarchy.normal_noise
+            if hierarchy_of(result).normal_noise
             else "Student-t, so that an outlier has little weight"
         )
         yield f"The error of a reading is {tails}."

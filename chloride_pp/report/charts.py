@@ -1,14 +1,14 @@
-"""Plain charts from series of numbers."""
+"""Drawing a `Chart`."""
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
+from ..support.charts import Chart, Panel
 from .style import FITS, OTHERS, panels_for, plain, plain_log_labels, shared_legend
 
 _MARKERS = "os^DvP<X"
@@ -22,69 +22,41 @@ _KINDS: dict[str, dict[str, Any]] = {
 }
 
 
-class Series(NamedTuple):
-    """Series with one label share a colour throughout a chart, and a fit has its usual one.
-
-    `error` gives bars. A band's `y` has two rows, its lower and its upper edge. An empty series
-    only reserves a colour.
-    """
-
-    label: str
-    x: ArrayLike
-    y: ArrayLike
-    kind: Literal["line", "dashed", "guide", "marked", "points", "steps", "band"] = "line"
-    error: ArrayLike | None = None
+def draw(chart: Chart) -> Figure:
+    """Without its title. Call it in the context of `STYLE`."""
+    figure, all_axes = panels_for(len(chart.panels), chart.columns, chart.height)
+    draw_on(chart, all_axes)
+    return shared_legend(figure)
 
 
-class Panel(NamedTuple):
-    """`axes` holds further keywords of Matplotlib's `Axes.set`."""
-
-    title: str
-    xlabel: str
-    ylabel: str
-    series: Sequence[Series]
-    axes: dict[str, Any] | None = None
+def draw_titled(chart: Chart) -> Figure:
+    return add_title(chart, draw(chart))
 
 
-class Chart(NamedTuple):
-    name: str
-    title: str
-    panels: Sequence[Panel]
-    columns: int = 2
-    height: float = 3.0
+def add_title(chart: Chart, figure: Figure) -> Figure:
+    figure.suptitle(plain(chart.title, 200).replace(": ", "\n", 1))
+    return figure
 
-    def draw(self) -> Figure:
-        """Without its title. Call it in the context of `STYLE`."""
-        figure, all_axes = panels_for(len(self.panels), self.columns, self.height)
-        self.draw_on(all_axes)
-        return shared_legend(figure)
 
-    def titled(self) -> Figure:
-        return self.name_on(self.draw())
-
-    def name_on(self, figure: Figure) -> Figure:
-        figure.suptitle(plain(self.title, 200).replace(": ", "\n", 1))
-        return figure
-
-    def draw_on(self, all_axes: Sequence[Axes]) -> None:
-        every = [each for panel in self.panels for each in panel.series]
-        several = len({each.label for each in every}) > 1
-        coloured = (each.label for each in every if each.kind not in ("band", "guide"))
-        colours, looks = cycle(OTHERS), dict[str, dict[str, Any]]()
-        for label, marker in zip(dict.fromkeys(coloured), cycle(_MARKERS)):
-            looks[label] = {"marker": marker} | (FITS.get(label) or {"color": next(colours)})
-        for axes, panel in zip(all_axes, self.panels, strict=True):
-            for label, x, y, kind, error in panel.series:
-                named = several and np.size(x) and label not in axes.get_legend_handles_labels()[1]
-                legend = label if named else None
-                if kind == "band":
-                    axes.fill_between(x, *np.asarray(y), color="0.85", linewidth=0, label=legend)
-                    continue
-                look = looks.get(label, {}) | _KINDS[kind]
-                axes.plot(x, y, linewidth=1.3, label=legend, **look)
-                if error is not None:
-                    axes.errorbar(x, y, error, fmt="none", color=look["color"], linewidth=0.7)
-            _finish(axes, panel)
+def draw_on(chart: Chart, all_axes: Sequence[Axes]) -> None:
+    every = [each for panel in chart.panels for each in panel.series]
+    several = len({each.label for each in every}) > 1
+    coloured = (each.label for each in every if each.kind not in ("band", "guide"))
+    colours, looks = cycle(OTHERS), dict[str, dict[str, Any]]()
+    for label, marker in zip(dict.fromkeys(coloured), cycle(_MARKERS)):
+        looks[label] = {"marker": marker} | (FITS.get(label) or {"color": next(colours)})
+    for axes, panel in zip(all_axes, chart.panels, strict=True):
+        for label, x, y, kind, error in panel.series:
+            named = several and np.size(x) and label not in axes.get_legend_handles_labels()[1]
+            legend = label if named else None
+            if kind == "band":
+                axes.fill_between(x, *np.asarray(y), color="0.85", linewidth=0, label=legend)
+                continue
+            look = looks.get(label, {}) | _KINDS[kind]
+            axes.plot(x, y, linewidth=1.3, label=legend, **look)
+            if error is not None:
+                axes.errorbar(x, y, error, fmt="none", color=look["color"], linewidth=0.7)
+        _finish(axes, panel)
 
 
 def _finish(axes: Axes, panel: Panel) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import Distribution, Fixed, Model, Shared
+from ..model.parameters import acts_on
 from . import text
 from .tables import Table
 
@@ -20,7 +21,7 @@ def _parameters(model: Model) -> Iterator[list[str]]:
         each = ", per group" * parameter.per_group
         if isinstance(parameter, Shared):
             verb = "replaces" if parameter.replaces else "multiplies"
-            acts = f"; {verb} {parameter._acts_on}" if parameter._acts_on else ""
+            acts = f"; {verb} {acts_on(parameter)}" if acts_on(parameter) else ""
             yield [name, f"shared{each}{acts}", str(parameter.prior), unit]
         else:
             yield [f"{name}_median", f"median over cores{each}", str(parameter.median), unit]

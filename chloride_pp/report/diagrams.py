@@ -14,7 +14,7 @@ from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, plain
 
-_MOST_CHILDREN = 6
+_MAX_CHILDREN = 6
 _EVIDENCE = "0.85"
 
 
@@ -84,8 +84,8 @@ def network(axes: Axes, hierarchy: Hierarchy, group: str) -> None:
         for x, (name, parent) in zip(_spread(len(parents), 0.1, 0.9), parents.items(), strict=True)
     ]
     shown: list[Place | None] = list(places)
-    if len(places) > _MOST_CHILDREN:
-        shown[_MOST_CHILDREN - 2 : -1] = [None]
+    if len(places) > _MAX_CHILDREN:
+        shown[_MAX_CHILDREN - 2 : -1] = [None]
     for x, place in zip(_spread(len(shown)), shown, strict=True):
         if place is None:
             axes.text(x, 0.27, "…", ha="center", va="center")

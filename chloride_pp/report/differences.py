@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, existing_fits, fit_warnings
 from ..readings import ALL
+from ..result import Result
 from ..support.statistics import AGREEMENT, MC_ERRORS, PROBABILITY_AGREEMENT
 from . import tables, text
 from .tables import Table, label
@@ -20,8 +21,8 @@ def _side_by_side(rows: list[pd.Series | None]) -> list[str]:
 
 
 def posterior(comparison: Comparison) -> Table:
-    bn, mcmc = (comparison._results[name].summary() for name in ("bn", "mcmc"))
-    errors = comparison._results["mcmc"].summary(errors=True)
+    bn, mcmc = (existing_fits(comparison)[name].summary() for name in ("bn", "mcmc"))
+    errors = existing_fits(comparison)["mcmc"].summary(errors=True)
     rows = []
     for key, reference in mcmc.iterrows():
         gap = (bn.loc[key, "mean"] - reference["mean"]) / reference["sd"]
@@ -56,7 +57,7 @@ def parents(comparison: Comparison) -> Table:
 
 
 def population(comparison: Comparison) -> Table:
-    found = {name: result.population() for name, result in comparison._results.items()}
+    found = {name: result.population() for name, result in existing_fits(comparison).items()}
     rows = []
     for key, row in found["mcmc"].iterrows():
         each = [table.loc[key] if key in table.index else None for table in found.values()]
@@ -65,7 +66,10 @@ def population(comparison: Comparison) -> Table:
 
 
 def split(comparison: Comparison) -> Table:
-    differences, units = comparison.differences, comparison._results["mcmc"].population()["unit"]
+    differences, units = (
+        comparison.differences,
+        existing_fits(comparison)["mcmc"].population()["unit"],
+    )
     shown = differences[
         (differences["section"] != "posterior")
         & differences["statistic"].isin(["mean", "sd", "probability"])
@@ -102,7 +106,7 @@ def split(comparison: Comparison) -> Table:
 
 
 def comparison_tables(comparison: Comparison, everything: bool = False) -> list[Table]:
-    results = comparison._results
+    results = existing_fits(comparison)
     found = [tables.priors(results["bn"])]
     if everything and "bn-histogram" in results:
         found.append(tables.priors(results["bn-histogram"]))
@@ -117,3 +121,13 @@ def verdict(comparison: Comparison) -> str:
         f"{comparison.verdict} Limits: means {mean:g} sd, quantiles {quantile:g} sd, sds {sd:.0%}, "
         f"probabilities {PROBABILITY_AGREEMENT:g}; or {MC_ERRORS} Monte Carlo (MC) errors."
     )
+
+
+def network(comparison: Comparison) -> Result:
+    """The `bn` fit, which stands for all three where only one can be shown."""
+    return existing_fits(comparison)["bn"]
+
+
+def closing(comparison: Comparison) -> list[str]:
+    advice = tables.advice(network(comparison))
+    return [*text.as_warnings(fit_warnings(comparison)), *advice, verdict(comparison)]

@@ -10,8 +10,8 @@ from . import panels, tables, text
 from .style import panels_for, plain, shared_legend
 from .tables import Results, is_unidentified, shown_groups
 
-_MOST_PANELS = 12
-_CORES_A_PAGE, _MOST_CORES = 36, 144
+_MAX_PANELS = 12
+_CORES_A_PAGE, _MAX_CORES = 36, 144
 
 
 class Picture(NamedTuple):
@@ -30,8 +30,8 @@ class Pictures:
         self.results = results
         self.hierarchical = {name: each for name, each in results.items() if name != "bn-histogram"}
         self.main = next(iter((self.hierarchical or results).values()))
-        many = len(self.main.groups) > _MOST_PANELS
-        self.cut = f" At most {_MOST_PANELS} groups are drawn." * many
+        many = len(self.main.groups) > _MAX_PANELS
+        self.cut = f" At most {_MAX_PANELS} groups are drawn." * many
 
     def __iter__(self) -> Iterator[Picture]:
         for some in (self.reliability, self.posterior, self.population, self.cores):
@@ -61,8 +61,8 @@ class Pictures:
     def cores(self) -> Iterator[Picture]:
         count = len(panels.profile_keys(self.main.readings, "core")) if self.hierarchical else 0
         caption = "Median and 90 % predictive band for another reading from the same core."
-        caption += f" The first {_MOST_CORES} of {count}." * (count > _MOST_CORES)
-        for page, start in enumerate(range(0, min(count, _MOST_CORES), _CORES_A_PAGE), start=1):
+        caption += f" The first {_MAX_CORES} of {count}." * (count > _MAX_CORES)
+        for page, start in enumerate(range(0, min(count, _MAX_CORES), _CORES_A_PAGE), start=1):
             title = "Profiles of the cores" + ", continued" * (page > 1)
             draw = partial(_cores, self.hierarchical, start)
             yield Picture(f"cores-{page}", title, caption, draw)
@@ -76,7 +76,7 @@ def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
 
 def _posteriors(results: Results) -> Figure:
     first = next(iter(results.values()))
-    keys = [k for k in first.summary().index[: 3 * _MOST_PANELS] if not is_unidentified(first, k)]
+    keys = [k for k in first.summary().index[: 3 * _MAX_PANELS] if not is_unidentified(first, k)]
     figure, all_axes = panels_for(len(keys), 4 if len(keys) > 6 else 3, 1.9)
     for axes, key in zip(all_axes, keys, strict=True):
         panels.posterior(axes, results, key)
@@ -86,7 +86,7 @@ def _posteriors(results: Results) -> Figure:
 def _populations(results: Results) -> Figure:
     last = list(results.values())[-1]
     shown = last.population()
-    shown = shown[shown.index.isin(shown_groups(results), "group")].head(2 * _MOST_PANELS)
+    shown = shown[shown.index.isin(shown_groups(results), "group")].head(2 * _MAX_PANELS)
     shown = shown.drop(last.unidentified, level="parameter")
     groups = shown.index.get_level_values("group").nunique()
     if groups > 1:
@@ -101,7 +101,7 @@ def _surveys(results: Results) -> Figure:
     """One panel per group and age; where there are many, those with the most readings."""
     readings = next(iter(results.values())).readings
     sizes = readings.used.value_counts(panels.profile_columns(readings, "group"), sort=False)
-    largest = set(sizes.nlargest(_MOST_PANELS).index)
+    largest = set(sizes.nlargest(_MAX_PANELS).index)
     keys = [key for key in panels.profile_keys(readings, "group") if key in largest]
     figure, all_axes = panels_for(len(keys), 3, 2.8)
     for axes, key in zip(all_axes, keys, strict=True):
@@ -128,7 +128,7 @@ def _cores(results: Results, start: int) -> Figure:
 
 
 def _reliability(results: Results) -> Figure:
-    groups = list(shown_groups(results))[:_MOST_PANELS]
+    groups = list(shown_groups(results))[:_MAX_PANELS]
     figure, all_axes = panels_for(len(groups), 3, 2.8)
     for axes, group in zip(all_axes, groups, strict=True):
         panels.reliability(axes, results, group)

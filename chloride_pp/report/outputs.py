@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, existing_fits
+from ..inference.bn.histogram import Step, write_bif
 from ..inference.least_squares import LeastSquares, with_units
 from ..readings import to_csv, to_frame
 from ..result import Result
 from ..result.layout import write_tree
+from ..support.charts import Chart
 from ..support.files import FIGURE_KINDS, Writer, text_writer, write_together
 
 if TYPE_CHECKING:
@@ -60,6 +62,12 @@ def _figures(
     }
 
 
+def _charts(folder: str, charts: Iterable[Chart], kinds: Sequence[str]) -> dict[str, Writer]:
+    from .charts import draw_titled
+
+    return _figures({f"{folder}/{c.name}": partial(draw_titled, c) for c in charts}, kinds)
+
+
 def _earlier_figures(out: Place, folder: str, stems: str) -> tuple[str, ...]:
     """Those that an earlier run wrote, by a pattern for their stems."""
     pattern = re.compile(rf"({stems})\.({'|'.join(FIGURE_KINDS)})")
@@ -88,6 +96,26 @@ def write_least_squares(found: LeastSquares, out: Place) -> None:
     write_folder(out, writers)
 
 
+def write_survey(table: pd.DataFrame, out: Place) -> None:
+    if Path(out).suffix.lower() == ".csv":
+        write_together({Path(out): csv_writer(table)})
+    else:
+        record = json_writer({"format": 1} | table.attrs)
+        write_folder(out, {"synthetic.csv": csv_writer(table), "truth.json": record})
+
+
+def write_networks(steps: Iterable[Step], out: Place) -> list[Path]:
+    writers: dict[str, Writer] = {}
+    for number, step in enumerate(steps, start=1):
+        stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', step.group)[:40]}"
+        writers[f"{stem}.bif"] = partial(write_bif, step.network)
+        writers[f"{stem}-evidence.json"] = json_writer(
+            {k: v.tolist() for k, v in step.evidence.items()}
+        )
+    write_folder(out, writers)
+    return [Path(out, file) for file in writers]
+
+
 def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
     from .page import fit_page
 
@@ -113,7 +141,7 @@ def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
 def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -> None:
     from .page import comparison_page
 
-    results = comparison._results
+    results = existing_fits(comparison)
     writers: dict[str, Writer] = {
         f"{n}.nc": partial(write_tree, r.tree) for n, r in results.items()
     }
@@ -124,6 +152,7 @@ def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -
 
 
 def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
+    from ..papers.ledger import charts_of
     from .ledger import markdown
 
     writers = {
@@ -133,8 +162,8 @@ def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
         "references.bib": text_writer(ledger.bibtex()),
     }
     earlier: tuple[str, ...] = ()
-    for paper, charts in ledger._charts.items():
-        writers |= _figures({f"{paper}/{chart.name}": chart.titled for chart in charts}, kinds)
+    for paper, charts in charts_of(ledger).items():
+        writers |= _charts(paper, charts, kinds)
         earlier += _earlier_figures(out, paper, "|".join(re.escape(c.name) for c in charts))
     write_folder(out, writers, earlier)
 
@@ -149,5 +178,5 @@ def write_benchmark(benchmark: "Benchmark", out: Place, kinds: Sequence[str]) ->
         "benchmark.csv": csv_writer(benchmark.rows),
         "benchmark.html": text_writer(page(benchmark)),
     }
-    writers |= _figures({f"figures/{c.name}": c.titled for c in all_charts(benchmark)}, kinds)
+    writers |= _charts("figures", all_charts(benchmark), kinds)
     write_folder(out, writers, _earlier_figures(out, "figures", rf"({'|'.join(SUITES)})-\d+-.*"))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, existing_fits, fit_warnings
 from ..model.commented import commented_toml
 from ..result import Result
 from . import answer, differences, style, tables
@@ -52,14 +52,14 @@ def comparison_page(comparison: Comparison) -> str:
     verdict = differences.verdict(comparison)
     if not comparison.ok:
         verdict = f"A fit failed its own checks: see Checks below. {verdict}"
-    pictures = Pictures(comparison._results)
+    pictures = Pictures(existing_fits(comparison))
     return _page(
-        comparison._results,
+        existing_fits(comparison),
         answers=[],
         meaning=" ".join(tables.advice(pictures.main)),
         verdict=verdict,
         ok=comparison.ok and comparison.agrees,
-        warnings=comparison._cautions,
+        warnings=fit_warnings(comparison),
         sections=[*pictures, *differences.comparison_tables(comparison, everything=True)],
         closing=[],
         bibtex=comparison.bibtex(),

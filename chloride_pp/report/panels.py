@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..readings import ALL, Readings
+from ..result import posterior_of
 from ..result.bands import core_band, new_core_band
 from ..support.units import CHLORIDE
 from . import text
@@ -56,7 +57,9 @@ def population(axes: Axes, results: Results, parameter: str, group: str) -> None
     edges, unit = np.linspace(reach * 1e-6, reach, 161), next(iter(rows.values()))["unit"]
     shown = edges * text.shown_unit(unit)[0]
     for name in rows:
-        mixture = results[name]._posterior.new_core(group, smooth=True).mixture(parameter).merged()
+        mixture = (
+            posterior_of(results[name]).new_core(group, smooth=True).mixture(parameter).merged()
+        )
         mass = np.diff([mixture.cdf(edge) for edge in edges])
         axes.plot((shown[1:] + shown[:-1]) / 2, mass / np.diff(shown), label=name, **FITS[name])
     _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL)))

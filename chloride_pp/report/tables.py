@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..model import Distribution
+from ..model import Distribution, terms_of
 from ..readings import ALL, Readings
-from ..result import Result
+from ..result import Result, hierarchy_of, posterior_of
 from ..support.units import CHLORIDE
 from . import text
 
@@ -37,7 +37,7 @@ def label(name: str, unit: str, group: str = ALL) -> str:
 
 def shown_groups(results: Results) -> dict[str, str]:
     """The groups to list, with their labels. Where every fit has them alike, one stands for all."""
-    groups = max((result._posterior.distinct_groups for result in results.values()), key=len)
+    groups = max((posterior_of(result).distinct_groups for result in results.values()), key=len)
     alike = len(groups) < len(next(iter(results.values())).groups)
     return {group: ALL if alike else group for group in groups}
 
@@ -67,7 +67,7 @@ def priors(result: Result) -> Table:
             if str(name).removeprefix("fixed_") in result.model.law.arguments
         }
     else:
-        hierarchy = result._hierarchy
+        hierarchy = hierarchy_of(result)
         nodes = [hierarchy.nodes_named(name)[0] for name in hierarchy.names]
         rows = [[f"{n.name}[group]" if n.group else n.key, str(n.prior), n.unit] for n in nodes]
         fixed = {k: v for k, v in hierarchy.constants.items() if k not in hierarchy.names}
@@ -151,7 +151,7 @@ def limit_state(result: Result) -> str:
     unit = text.shown_unit(result.readings.unit)[1]
     end = "reached by the front" if limit.threshold is None else f"threshold {threshold} {unit}"
     return f"Cover {cover} mm; {end.strip()}." + " Years of natural exposure." * bool(
-        result.model._clocks
+        terms_of(result.model).time_parameters
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, existing_fits, fit_warnings
 from ..benchmarking import Benchmark
 from ..inference.least_squares import LeastSquares
 from ..model import Model
@@ -83,7 +83,7 @@ def _sections(value: object) -> _Sections:
 def _of_result(result: Result) -> _Sections:
     results = {result.backend: result}
     return {
-        "answer": lambda: [*map(" ".join, answer.answers(result)), answer.trust(result)],
+        "answer": lambda: answer.paragraphs(result),
         "warnings": lambda: as_warnings(result.warnings),
         "data": lambda: _data(result),
         "priors": lambda: [fit_tables.priors(result)],
@@ -95,11 +95,11 @@ def _of_result(result: Result) -> _Sections:
 
 
 def _of_comparison(comparison: Comparison) -> _Sections:
-    results = comparison._results
+    results = existing_fits(comparison)
     main = results["bn"]
     return {
         "answer": lambda: [differences.verdict(comparison)],
-        "warnings": lambda: as_warnings(comparison._cautions),
+        "warnings": lambda: as_warnings(fit_warnings(comparison)),
         "data": lambda: _data(main),
         "priors": lambda: [fit_tables.priors(main)],
         "posterior": lambda: [differences.posterior(comparison)],

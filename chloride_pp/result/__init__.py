@@ -2,16 +2,10 @@
 
 from .assembly import assemble
 from .layout import Marginal, Outcome, cells_dataset, draws_dataset, joint_dataset
-from .result import Result
+from .result import Result, hierarchy_of, posterior_of
 from .storage import load
 
 __all__ = [
-    "Marginal",
-    "Outcome",
-    "Result",
-    "assemble",
-    "cells_dataset",
-    "draws_dataset",
-    "joint_dataset",
-    "load",
-]
+    "Marginal", "Outcome", "Result", "assemble", "cells_dataset", "draws_dataset", "hierarchy_of",
+    "joint_dataset", "load", "posterior_of",
+]  # fmt: skip

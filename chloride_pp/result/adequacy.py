@@ -1,27 +1,26 @@
 """Warnings that an answer is weak, though the computation behind it is sound."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..laws import Role
 from ..model import Distribution, Hierarchy, Node
 from ..model.generate import fitted, unbiased
 from ..model.profile_fit import fit_profiles
+from ..readings.screening import describe_readings
 from ..support.errors import listed
 from ..support.units import CHLORIDE
+from .posterior import Posterior
 
-if TYPE_CHECKING:
-    from .result import Result
-
-FURTHEST_FORECAST = 5.0
-"""In multiples of the age of a group's oldest core."""
-
+# These thresholds are our own judgement; the manual's table of warnings states each.
+MAX_FORECAST_AGES = 5.0  # in multiples of the age of a group's oldest core
 _MOSTLY_PRIOR = 0.7  # of the prior's mass, inside the posterior's 90 % interval
-_PILED = 0.025  # of the prior's mass, holding 5 % of the posterior's
-_WIDEST = 10.0  # ratio of the 95 % to the 5 % quantile
+_AT_BOUND = 0.025  # of the prior's mass, holding 5 % of the posterior's
+_FAR_TAIL = 0.001  # of the prior's mass, beyond the posterior's median
+_MAX_RATIO = 10.0  # of the 95 % to the 5 % quantile of a coefficient that is identified
 _FALSE_ALARMS = 0.05  # per survey
 
 
@@ -38,94 +37,82 @@ def profile_warnings(
             f"Most readings ({below} of {len(used)}) lie below the initial content of {initial:g}, "
             "which the law cannot go under. Lower it, or drop --initial to estimate it."
         )
-    if fits["D"].isna().any():
+    if len(flat := fits["core"][fits["D"].isna()]):
         yield (
-            f"D is not identifiable from the profile of: {_named(fits['core'][fits['D'].isna()])}. "
+            f"D is not identifiable from the profile of: {_named(flat)}. "
             "Such a profile is flat, or has too few readings where it falls."
         )
 
 
-def review(result: "Result") -> tuple[list[str], list[str]]:
+def review(posterior: Posterior) -> tuple[list[str], list[str]]:
     """Warnings about a fit, and the varying parameters that its readings do not identify."""
-    model, used, summary = result.model, result.readings.used, result.summary()
-    if result.backend == "bn-histogram":
+    if posterior.backend == "bn-histogram":
         return [], []
+    hierarchy, summary = posterior.hierarchy, posterior.summary()
     warnings, unidentified = list[str](), list[str]()
-    if model.law.measures == CHLORIDE and model.law.scaling:
-        fits = fit_profiles(used, ["core"], model.fixed.get("Ci"))
-        warnings += profile_warnings(used, fits, model.fixed.get("Ci"))
-        name = model.law.scaling.parameter
-        medians = summary.loc[
-            [node.key for node in result._hierarchy.nodes_named(f"{name}_median")]
-        ]
+    if hierarchy.readings.measures == CHLORIDE:
+        used, initial = hierarchy.readings.used, hierarchy.terms.known_initial
+        fits = fit_profiles(used, ["core"], initial)
+        warnings += profile_warnings(used, fits, initial)
+        name = hierarchy.model.law.name_of(Role.COEFFICIENT)
+        medians = summary.loc[[node.key for node in hierarchy.nodes_named(f"{name}_median")]]
         # Many cores may identify together what none does alone.
-        if (
-            len(medians)
-            and fits["D"].isna().all()
-            and (medians["q95"] > _WIDEST * medians["q05"]).all()
-        ):
+        vague = len(medians) and (medians["q95"] > _MAX_RATIO * medians["q05"]).all()
+        if vague and fits["D"].isna().all():
             unidentified.append(name)
-    return [*warnings, *_posterior_warnings(result)], unidentified
-
-
-def _posterior_warnings(result: "Result") -> Iterator[str]:
-    hierarchy, model = result._hierarchy, result.model
-    if model.varying and (count := len(hierarchy.cores)) <= 2:
-        yield (
+    if hierarchy.model.varying and (count := len(hierarchy.cores)) <= 2:
+        warnings.append(
             f"With {'one core' if count == 1 else 'two cores'}, the spread between cores comes "
             "from the prior and not from the readings. So does much of any forecast."
         )
-    summary = result.summary()
     for node in hierarchy.nodes:
-        yield from _against_prior(
-            hierarchy, node, summary.loc[node.key, ["q05", "q50", "q95"]].to_numpy(float)
-        )
-    yield from _unexplained(result, summary["q50"].to_dict())
+        quantiles = summary.loc[node.key, ["q05", "q50", "q95"]].to_numpy(float)
+        warnings += _against_prior(hierarchy, node, quantiles)
+    return [*warnings, *_unexplained(posterior, summary["q50"].to_dict())], unidentified
 
 
 def _against_prior(hierarchy: Hierarchy, node: Node, quantiles: np.ndarray) -> Iterator[str]:
     levels, (low, _, high) = node.prior.cdf(quantiles), quantiles
     lower, upper = node.prior.support
-    reach = 0.2 * (high - low)
-    # A scatter or an initial content may well be near zero.
-    zero_is_natural = node.is_scatter or node.name in ("Ci", "nu") or node.governs is not None
-    at_lower = low - lower < reach and levels[0] < _PILED and not zero_is_natural
-    at_upper = upper - high < reach and levels[2] > 1 - _PILED
+    near = 0.2 * (high - low)
+    argument = hierarchy.model.law.arguments.get(node.name)
+    may_be_small = node.is_scatter or (argument is not None and argument.role == Role.INITIAL)
+    may_reach_bound = may_be_small or node.name == "nu" or node.governs is not None
+    at_lower = low - lower < near and levels[0] < _AT_BOUND and not may_reach_bound
+    at_upper = upper - high < near and levels[2] > 1 - _AT_BOUND
+    # Scatters and an initial content often stay near their priors, and the answer is sound.
+    decisive = node.name.endswith("_median") or node.name in hierarchy.terms.time_parameters
+    decisive = decisive or (argument is not None and argument.role is None)
     if at_lower or at_upper:
         yield (
             f"The data push {node.key} against its prior's bound of "
             f"{lower if at_lower else upper:g}. The model may not suit these readings, or the "
             "bound may be too tight."
         )
-    elif levels[1] > 0.999 or (levels[1] < 0.001 and not node.is_scatter and node.name != "Ci"):
+    elif levels[1] > 1 - _FAR_TAIL or (levels[1] < _FAR_TAIL and not may_be_small):
         yield (
             f"{node.key} lies far out in the tail of its prior. Check the units of the readings, "
             "and the prior."
         )
-    elif levels[2] - levels[0] > _MOSTLY_PRIOR and (
-        node.name.endswith("_median") or node.name in hierarchy.shifting
-    ):
+    elif levels[2] - levels[0] > _MOSTLY_PRIOR and decisive:
         yield f"The readings say little about {node.key}: its posterior is mostly its prior."
 
 
-def _unexplained(result: "Result", medians: dict[str, float]) -> Iterator[str]:
+def _unexplained(posterior: Posterior, medians: dict[str, float]) -> Iterator[str]:
     """Residuals at each core's posterior median, and cores far from their population."""
-    hierarchy, used = result._hierarchy, result.readings.used
-    own, anchors = result._posterior.core_draws()
+    hierarchy, used = posterior.hierarchy, posterior.hierarchy.readings.used
+    own, anchors = posterior.core_draws()
     values = hierarchy.per_core(medians)
     cores = {name: np.median(draws, axis=0) for name, draws in own.items()}
     at = hierarchy.per_reading(values | anchors | cores)
     content = fitted(hierarchy, at)
     residual = (unbiased(hierarchy, at) - content) / hierarchy.squared_scale(content, at) ** 0.5
     residual = np.abs(np.where(used["censored"], np.minimum(residual, 0), residual))
-    far = used[
-        2 * stats.t.sf(residual, np.maximum(at["nu"], 4)) < _FALSE_ALARMS / min(len(used), 100)
-    ]
+    # Bonferroni's correction, for up to 100 readings; tails heavier than nu = 4 explain anything.
+    chance = 2 * stats.t.sf(residual, np.maximum(at["nu"], 4))
+    far = used[chance < _FALSE_ALARMS / min(len(used), 100)]
     if len(far):
-        place = "{depth:g} mm" if result.readings.measures == CHLORIDE else "{age:.3g} years"
-        names = (
-            f"{r.core} at {place.format(**r._asdict())} ({r.value:g})" for r in far.itertuples()
-        )
+        names = describe_readings(far, hierarchy.readings.measures)
         yield (
             f"The model does not explain these readings: {_named(names)}. Its heavy tails give "
             "them little weight; check them against the laboratory's sheet."
@@ -159,30 +146,32 @@ def _apart(deviations: np.ndarray, errors: np.ndarray) -> np.ndarray:
     return scores > stats.t.isf(_FALSE_ALARMS / 4 / count, count - 2)
 
 
-def forecast_warnings(result: "Result") -> Iterator[str]:
-    limit, used = result.model.limit_state, result.readings.used
+def forecast_warnings(posterior: Posterior) -> Iterator[str]:
+    hierarchy, model = posterior.hierarchy, posterior.hierarchy.model
+    limit, used = model.limit_state, hierarchy.readings.used
     if limit is None:
         return
     ages = used.groupby("group")["age"].max()
-    oldest = ages.max() if result._hierarchy.one_population else ages.min()
-    if max(limit.years) > FURTHEST_FORECAST * oldest * (1 + 1e-9):
+    oldest = ages.max() if hierarchy.one_population else ages.min()
+    if max(limit.years) > MAX_FORECAST_AGES * oldest * (1 + 1e-9):
         yield (
             f"The forecast runs to {max(limit.years):g} years, far beyond the cores' age of "
             f"{oldest:.3g}. Its band allows for the parameters, not for the law being wrong by "
             "then."
         )
-    if limit.threshold is None or "Cs" not in result.model.varying:
+    surface = model.law.name_of(Role.SURFACE)
+    if limit.threshold is None or surface not in model.varying:
         return
     threshold = limit.threshold
     middle = float(threshold.quantile(0.5)) if isinstance(threshold, Distribution) else threshold
-    if result.backend == "bn-histogram":
-        highest = result.population()["q95"].filter(like="Cs").max()
+    if posterior.backend == "bn-histogram":
+        highest = posterior.population().query("parameter == @surface")["q95"].max()
     else:
-        highest = np.quantile(np.median(result._posterior.core_draws()[0]["Cs"], axis=0), 0.95)
+        highest = np.quantile(np.median(posterior.core_draws()[0][surface], axis=0), 0.95)
     if middle > highest:
         yield (
-            f"The threshold of {middle:.3g} {result.readings.unit} is above nearly every surface "
-            "content, so corrosion hardly ever starts. If it is per binder and the readings are "
-            'per concrete, say so: --threshold "0.4 % binder" --binder 350 --density 2300, with '
-            "your own numbers."
+            f"The threshold of {middle:.3g} {hierarchy.readings.unit} is above nearly every "
+            "surface content, so corrosion hardly ever starts. If it is per binder and the "
+            'readings are per concrete, say so: --threshold "0.4 % binder" --binder 350 '
+            "--density 2300, with your own numbers."
         )

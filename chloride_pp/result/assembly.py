@@ -5,13 +5,13 @@ from typing import Any
 
 import xarray as xr
 
-from ..laws import LAWS
+from ..laws import is_bundled
 from ..model import Hierarchy, to_toml
 from ..support.serialise import strict
 from ..support.version import versions
 from . import layout
 from .adequacy import review
-from .result import Result
+from .result import Result, posterior_of
 
 
 def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result:
@@ -23,7 +23,7 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
         "warnings": [*readings.warnings, *outcome.warnings],
         "versions": versions(),
     }
-    if law is not LAWS.get(law.name):
+    if not is_bundled(law):
         records["own_law"] = {n: [a.unit, a.default] for n, a in law.arguments.items()}
     attrs = {
         "chloride_pp_format": layout.FORMAT,
@@ -40,7 +40,7 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
     for index, group in enumerate(hierarchy.groups):
         datasets[f"population_{index}"] = layout.summary_dataset(outcome.population[group])
     result = Result(xr.DataTree.from_dict(datasets), hierarchy)
-    warnings, unidentified = review(result)
+    warnings, unidentified = review(posterior_of(result))
     result.tree.attrs["warnings"] = json.dumps([*records["warnings"], *warnings])
     result.tree.attrs["unidentified"] = json.dumps(unidentified)
     return result

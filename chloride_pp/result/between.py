@@ -16,8 +16,8 @@ from ..support.statistics import even_points
 
 _NEGLIGIBLE = 1e-13  # even a million such states hold under 1e-7
 _POINTS = 2**17
-_USUAL_ENTRIES, _MOST_ENTRIES = 2**23, 2**25  # of the table of parts
-_FEWEST_PARTS, _MOST_PARTS = 2, 8
+_USUAL_ENTRIES, _MAX_ENTRIES = 2**23, 2**25  # of the table of parts
+_MIN_PARTS, _MAX_PARTS = 2, 8
 
 Points = tuple[dict[str, np.ndarray], np.ndarray]
 
@@ -27,7 +27,7 @@ def weighted_points(table: xr.DataArray, shared: Mapping[str, Distribution]) -> 
 
     A table too large to cut into parts keeps its states.
     """
-    if shared and table.size * _FEWEST_PARTS ** len(shared) <= _MOST_ENTRIES:
+    if shared and table.size * _MIN_PARTS ** len(shared) <= _MAX_ENTRIES:
         return _between_states(table, shared)
     kept = np.flatnonzero(table.values > _NEGLIGIBLE)
     indices = np.unravel_index(kept, table.shape) if table.ndim else ()
@@ -47,7 +47,7 @@ def _between_states(table: xr.DataArray, priors: Mapping[str, Distribution]) -> 
     masses = rows.reshape(len(rows), -1).sum(axis=1)
     order = np.argsort(-masses, kind="stable")[: np.count_nonzero(masses > _NEGLIGIBLE)]
     room = (_USUAL_ENTRIES / (len(order) * rows[0].size)) ** (1 / len(priors))
-    parts = int(np.clip(room, _FEWEST_PARTS, _MOST_PARTS))
+    parts = int(np.clip(room, _MIN_PARTS, _MAX_PARTS))
     totals = _parts(rows[order], parts).cumsum(axis=1)
     weights = totals[:, -1] * (totals[:, -1] > _NEGLIGIBLE)
 

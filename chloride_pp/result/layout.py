@@ -17,7 +17,7 @@ from ..support.statistics import STATISTICS
 from .between import weighted_points
 
 FORMAT = 1
-DENSITY_POINTS = 200
+DENSITY_POINTS = 200  # enough for a smooth curve in a figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,13 @@ def summary_dataset(marginals: Mapping[str, Marginal]) -> xr.Dataset:
     return xr.Dataset(data, {"quantity": quantity, "statistic": list(STATISTICS)})
 
 
+def statistics_of(dataset: xr.Dataset, errors: bool) -> pd.DataFrame:
+    """The statistics in a `summary_dataset`, or their errors, with a row for each quantity."""
+    index = pd.Index(dataset["quantity"].values, name="quantity")
+    table = pd.DataFrame(dataset["error" if errors else "value"].values, index, list(STATISTICS))
+    return table.assign(unit=dataset["unit"].values)
+
+
 def draws_dataset(
     hierarchy: Hierarchy,
     by_key: Mapping[str, np.ndarray],
@@ -153,7 +160,7 @@ def joint_population(hierarchy: Hierarchy, group: str, joint: xr.Dataset) -> Log
         if node.name in table.dims and node.governs is None and node.name not in hierarchy.shifting
     }
     values, weights = weighted_points(table, shared)
-    known = {**hierarchy.constants, **values, **hierarchy.model._references(group)}
+    known = {**hierarchy.constants, **values, **hierarchy.terms.neutral_in(group)}
     return Lognormals.of(hierarchy, known, weights / weights.sum())
 
 
@@ -174,11 +181,11 @@ def cells_dataset(
 
 def cells_population(hierarchy: Hierarchy, cells: xr.Dataset) -> Cells:
     location, width = {}, {}
-    for name in (*hierarchy.model.law.arguments, *hierarchy.model._neutral):
+    for name in (*hierarchy.model.law.arguments, *hierarchy.terms.neutral):
         if f"fixed_{name}" in cells:
             location[name] = cells[f"fixed_{name}"].values
         else:
             edges = cells[f"edges_{name}"].values
             width[name] = edges[1] - edges[0]
             location[name] = edges[cells[f"state_{name}"].values] + width[name] / 2
-    return Cells(cells["probability"].values, location, width, hierarchy.model._factors)
+    return Cells(cells["probability"].values, location, width, hierarchy.terms.factors)

@@ -13,17 +13,29 @@ from ..reliability import Lognormals, Population, assess
 from ..support.errors import InputError
 from . import layout
 
-_BAND_DRAWS = 8192
+_BAND_DRAWS = 8192  # a 5 % quantile of this many has a level error of 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """What the package itself reads of a `Result`, through `posterior_of`."""
+
     tree: xr.DataTree
     hierarchy: Hierarchy
 
     @property
     def backend(self) -> str:
         return str(self.tree.attrs["backend"])
+
+    def summary(self, errors: bool = False) -> pd.DataFrame:
+        return layout.statistics_of(self.tree["summary"].to_dataset(), errors)
+
+    def population(self, errors: bool = False) -> pd.DataFrame:
+        tables = {
+            group: layout.statistics_of(self.tree[f"population_{index}"].to_dataset(), errors)
+            for index, group in enumerate(self.hierarchy.groups)
+        }
+        return pd.concat(tables, names=["group", "parameter"])
 
     @property
     def distinct_groups(self) -> list[str]:

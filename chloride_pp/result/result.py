@@ -1,7 +1,7 @@
 """The result of a fit."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -19,10 +19,9 @@ from ..support.display import Displayed
 from ..support.errors import InputError
 from ..support.files import write_together
 from ..support.serialise import strict
-from ..support.statistics import STATISTICS
 from .adequacy import forecast_warnings
 from .documents import data_dict, reliability_dict, statistics_dict
-from .layout import write_tree
+from .layout import statistics_of, write_tree
 from .posterior import Posterior
 
 _ARVIZ = (
@@ -38,7 +37,6 @@ class Result(Displayed):
 
     def __init__(self, tree: xr.DataTree, hierarchy: Hierarchy) -> None:
         self.tree = tree
-        self._hierarchy = hierarchy
         self._posterior = Posterior(tree, hierarchy)
         self._assessed: dict[LimitState, xr.Dataset] = {}
 
@@ -52,15 +50,15 @@ class Result(Displayed):
 
     @property
     def model(self) -> Model:
-        return self._hierarchy.model
+        return hierarchy_of(self).model
 
     @property
     def readings(self) -> Readings:
-        return self._hierarchy.readings
+        return hierarchy_of(self).readings
 
     @property
     def groups(self) -> list[str]:
-        return self._hierarchy.groups
+        return hierarchy_of(self).groups
 
     @property
     def ok(self) -> bool:
@@ -75,7 +73,7 @@ class Result(Displayed):
     @property
     def warnings(self) -> list[str]:
         """Where the readings, the fit or the forecast are weak."""
-        return [*self._record("warnings"), *forecast_warnings(self)]
+        return [*self._record("warnings"), *forecast_warnings(self._posterior)]
 
     @property
     def unidentified(self) -> list[str]:
@@ -103,21 +101,11 @@ class Result(Displayed):
         With `errors`, each statistic's numerical error instead: from refining for `bn`, and the
         Monte Carlo error for `mcmc`.
         """
-        return self._table("summary", errors)
+        return self._posterior.summary(errors)
 
     def population(self, errors: bool = False) -> pd.DataFrame:
         """A new core, by group and parameter: how much cores differ, uncertainty included."""
-        tables = {g: self._table(f"population_{i}", errors) for i, g in enumerate(self.groups)}
-        return pd.concat(tables, names=["group", "parameter"])
-
-    def _table(self, name: str, errors: bool) -> pd.DataFrame:
-        dataset = self.tree[name].to_dataset()
-        table = pd.DataFrame(
-            dataset["error" if errors else "value"].values,
-            index=pd.Index(dataset["quantity"].values, name="quantity"),
-            columns=list(STATISTICS),
-        )
-        return table.assign(unit=dataset["unit"].values)
+        return self._posterior.population(errors)
 
     def reliability(
         self,
@@ -138,65 +126,30 @@ class Result(Displayed):
         "normal(50mm, 8mm)". `years` count from the start of exposure.
         """
         given = {"cover": cover, "threshold": threshold, "years": years, "target": target}
-        limit = self._model_with(given, unit, density, binder).limit_state
+        given |= {"unit": unit, "density": density, "binder": binder}
+        limit = _model_with(self, given).limit_state
         assert limit is not None
         if limit not in self._assessed:
             self._assessed[limit] = self._posterior.assess(limit)
         return self._assessed[limit].copy(deep=True)
 
-    def _model_with(
-        self,
-        limit: dict[str, Any],
-        unit: str | None,
-        density: str | float | None,
-        binder: str | float | None,
-    ) -> Model:
-        """With those keys of its limit state that are not None."""
-        mix = {"density": density, "binder": binder}
-        data = validated(
-            Data, dict(self.model.data) | {k: v for k, v in mix.items() if v is not None}, "The mix"
-        )
-        basis = self.readings.unit
-        if unit is not None:
-            if not units.compatible(basis, units.content_unit(unit, "--unit")):
-                raise InputError(f"The readings are in {basis}, not in {unit}. Drop --unit.")
-            basis = max(basis, units.canonical(unit), key=len)
-        content = with_overrides(self.model.limit_state, limit, basis, data)
-        if content is None:
-            raise InputError(
-                "This fit has no limit state. Give a cover and a threshold, for example "
-                "--cover 50mm --threshold 0.05."
-            )
-        changed = validated(LimitState, content, "limit state")
-        return self.model.model_copy(update={"data": data, "limit_state": changed})
-
-    def _with_model(self, model: Model) -> "Result":
-        tree = self.tree.copy()
-        tree.attrs = tree.attrs | {"model": to_toml(model)}
-        changed = Result(tree, replace(self._hierarchy, model=model))
-        changed._assessed = self._assessed
-        return changed
-
-    @property
-    def _sources(self) -> list[str]:
-        model = self.model
-        return [*model.papers, *model.law.papers, *references.OF_FITS[self.backend]]
-
     def bibtex(self) -> str:
         """Entries for this package, and for the sources of the model, its law and the method."""
-        return references.bibtex(self._sources, self.versions["chloride_pp"])
+        return references.bibtex(papers_behind(self), self.versions["chloride_pp"])
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         assessed = self.reliability() if self.model.limit_state else None
         groups = {
             group: {
-                "population": statistics_dict(self._table(f"population_{index}", False)),
+                "population": statistics_dict(
+                    statistics_of(self.tree[f"population_{index}"].to_dataset(), False)
+                ),
                 "reliability": assessed and reliability_dict(assessed.sel(group=group)),
             }
             for index, group in enumerate(self.groups)
         }
-        priors = {node.key: str(node.prior) for node in self._hierarchy.nodes}
+        priors = {node.key: str(node.prior) for node in hierarchy_of(self).nodes}
         return strict(
             {
                 "format": 1,
@@ -234,7 +187,47 @@ class Result(Displayed):
         write_together({Path(path): partial(write_tree, self.tree)})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (self.tree, replace(self._hierarchy))  # without what it has cached
+        return Result, (self.tree, replace(hierarchy_of(self)))  # without what it has cached
 
     def __repr__(self) -> str:
         return f"<Result of {self.backend} on {self.readings.name}>\n{self.summary()}"
+
+
+def posterior_of(result: Result) -> Posterior:
+    return result._posterior
+
+
+def hierarchy_of(result: Result) -> Hierarchy:
+    return result._posterior.hierarchy
+
+
+def papers_behind(result: Result) -> list[str]:
+    """The keys in references.bib of a result's model, law and method."""
+    return [*result.model.papers, *result.model.law.papers, *references.OF_FITS[result.backend]]
+
+
+def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
+    """The same fit, with the `PredictOptions` that are not None in place of the model's own."""
+    model, tree = _model_with(result, options), result.tree.copy()
+    tree.attrs = tree.attrs | {"model": to_toml(model)}
+    changed = Result(tree, replace(hierarchy_of(result), model=model))
+    changed._assessed = result._assessed
+    return changed
+
+
+def _model_with(result: Result, options: Mapping[str, Any]) -> Model:
+    model, basis = result.model, result.readings.unit
+    mix = {key: options[key] for key in ("density", "binder") if options.get(key) is not None}
+    data = validated(Data, dict(model.data) | mix, "The mix")
+    if (unit := options.get("unit")) is not None:
+        if not units.compatible(basis, units.content_unit(unit, "--unit")):
+            raise InputError(f"The readings are in {basis}, not in {unit}. Drop --unit.")
+        basis = max(basis, units.canonical(unit), key=len)  # "% concrete" says more than "%"
+    content = with_overrides(model.limit_state, options, basis, data)
+    if content is None:
+        raise InputError(
+            "This fit has no limit state. Give a cover and a threshold, for example "
+            "--cover 50mm --threshold 0.05."
+        )
+    limit = validated(LimitState, content, "limit state")
+    return model.model_copy(update={"data": data, "limit_state": limit})

@@ -8,13 +8,13 @@ from typing import NoReturn
 
 import xarray as xr
 
-from ..laws import Argument, Array, Law
+from ..laws import Array, Law
 from ..model import Hierarchy, from_toml
 from ..support.errors import InputError, need
 from .layout import FORMAT, readings_of
 from .result import Result
 
-_MOST_BYTES = 4 * 10**9
+_MAX_BYTES = 4 * 10**9
 
 
 def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = None) -> Result:
@@ -30,9 +30,9 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
     try:
         with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as opened:
             _check_format(opened, path)
-            if opened.nbytes > _MOST_BYTES:
+            if opened.nbytes > _MAX_BYTES:
                 raise InputError(
-                    f"{path} unpacks to more than {_MOST_BYTES // 10**9} GB, which no saved fit "
+                    f"{path} unpacks to more than {_MAX_BYTES // 10**9} GB, which no saved fit "
                     "does. Restore it from a copy, or fit again."
                 )
             tree = opened.load()
@@ -65,8 +65,8 @@ def _own_law(tree: xr.DataTree, path: Path, law: Law | Callable[..., Array] | No
     if law is not None:
         return law if isinstance(law, Law) else Law.from_function(law)
 
-    def missing(*args: Array, **kwargs: Array) -> NoReturn:
+    def own(*args: Array, **kwargs: Array) -> NoReturn:
         raise InputError(f"{path} was fitted with a law of your own. Pass it: load(path, law=...).")
 
     saved = json.loads(tree.attrs["own_law"])
-    return Law("own", missing, {n: Argument(unit, default=d) for n, (unit, d) in saved.items()})
+    return Law.from_function(own, {name: default for name, (_, default) in saved.items()})

@@ -1,9 +1,13 @@
-"""How objects show in Jupyter."""
+"""How objects show in Jupyter, without their modules knowing about tables."""
+
+from collections.abc import Callable
 
 
 class Displayed:
-    def _repr_html_(self) -> str:
-        # The one import that points up: Jupyter asks the object itself, and tables need them all.
-        from ..report.tabulation import tables
+    """Jupyter asks an object itself for its HTML. The package's `__init__` fills in `renderers`."""
 
-        return tables(self)._repr_html_()
+    def _repr_html_(self) -> str:
+        return renderers["html"](self)
+
+
+renderers: dict[str, Callable[[object], str]] = {}

@@ -11,7 +11,7 @@ from .errors import InputError, choices, need
 
 Writer = Callable[[Path], object]
 
-MOST_BYTES = 50_000_000
+MAX_BYTES = 50_000_000
 FIGURE_KINDS = ("png", "svg", "pdf")
 
 _MARKS = {
@@ -22,7 +22,7 @@ _MARKS = {
 }
 
 
-def check_size(path: Path, most: int = MOST_BYTES, size: int | None = None) -> None:
+def check_size(path: Path, most: int = MAX_BYTES, size: int | None = None) -> None:
     if (path.stat().st_size if size is None else size) > most:
         raise InputError(
             f"{path} is larger than {most // 10**6} MB, which is the limit. Check that it is the "
@@ -30,7 +30,7 @@ def check_size(path: Path, most: int = MOST_BYTES, size: int | None = None) -> N
         )
 
 
-def read_text(path: Path, most: int = MOST_BYTES) -> str:
+def read_text(path: Path, most: int = MAX_BYTES) -> str:
     """A file's text, from UTF-8, UTF-16 or the Western Windows code page."""
     try:
         with path.open("rb") as file:

@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_MOST_THREADS = 4  # beyond this the interpreter's lock leaves little to gain
+_MAX_THREADS = 4  # beyond this the interpreter's lock leaves little to gain
 
 
 def cpu_count() -> int:
@@ -28,7 +28,7 @@ def _libraries() -> ThreadpoolController:
 def in_order(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
     """Like `map`, on threads. Few answers are held at a time, and BLAS starts no threads."""
     items = list(items)
-    threads = min(cpu_count(), _MOST_THREADS, len(items) // 2)
+    threads = min(cpu_count(), _MAX_THREADS, len(items) // 2)
     with _libraries().limit(limits=1, user_api="blas"):
         if threads < 2:
             yield from map(work, items)

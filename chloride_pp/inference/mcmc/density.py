@@ -15,12 +15,12 @@ import numba
 import numpy as np
 from numba import types
 
-from ...model import Hierarchy
+from ...model import Hierarchy, terms_of
 from ...support.threads import in_order
 from .graph import Inputs, build_graph, graph_inputs
 from .stack import pt, pytensor, quiet
 
-_MOST_COMPILED = 16
+_MAX_COMPILED = 16
 _COMPILED: dict[Hashable, "_Compiled"] = {}
 
 _REALS = types.CPointer(types.double)
@@ -45,7 +45,7 @@ class Density:
         if key not in _COMPILED:
             waiting()
             began = time.perf_counter()
-            if len(_COMPILED) >= _MOST_COMPILED:
+            if len(_COMPILED) >= _MAX_COMPILED:
                 del _COMPILED[next(iter(_COMPILED))]
             _COMPILED[key] = _compile(hierarchy, inputs)
             self.compile_seconds = time.perf_counter() - began
@@ -90,7 +90,7 @@ def _form(hierarchy: Hierarchy, inputs: Inputs) -> Hashable:
     return (
         model.law.function,
         tuple((node.name, type(node.prior), node.governs) for node in nodes),
-        tuple((name, clock.replaces) for name, clock in model._clocks.items()),
+        tuple((name, clock.replaces) for name, clock in terms_of(model).time_parameters.items()),
         noise.nu if "nu" in hierarchy.constants else None,
         noise.rel == 0,
         noise.curve and (noise.curve.model_copy(update={"factor": 1.0}), hierarchy.readings.unit),

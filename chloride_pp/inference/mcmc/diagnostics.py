@@ -10,9 +10,9 @@ import xarray as xr
 from ...support.statistics import LEVELS
 from .stack import measure
 
-MOST_RHAT = 1.01
-LEAST_ESS = 400
-LEAST_BFMI = 0.3
+MAX_RHAT = 1.01
+MIN_ESS = 400
+MIN_BFMI = 0.3
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class Checks:
                 f"{self.divergences} divergences",
                 "Raise --target-accept towards 1, or tighten the priors of the log-sds and noise.",
             ),
-            (self.rhat <= MOST_RHAT, f"R-hat {self.rhat:.3f} is above {MOST_RHAT}", longer),
-            (self.ess >= LEAST_ESS, f"ESS {self.ess:.0f} is below {LEAST_ESS}", longer),
+            (self.rhat <= MAX_RHAT, f"R-hat {self.rhat:.3f} is above {MAX_RHAT}", longer),
+            (self.ess >= MIN_ESS, f"ESS {self.ess:.0f} is below {MIN_ESS}", longer),
             (
-                self.bfmi >= LEAST_BFMI,
-                f"the energy mixes slowly (BFMI {self.bfmi:.2f} is below {LEAST_BFMI})",
+                self.bfmi >= MIN_BFMI,
+                f"the energy mixes slowly (BFMI {self.bfmi:.2f} is below {MIN_BFMI})",
                 "Tighten the priors of the log-sds and noise, or use --backend bn.",
             ),
         ]

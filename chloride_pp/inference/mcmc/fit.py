@@ -12,18 +12,20 @@ import xarray as xr
 from ...model import Hierarchy
 from ...result import Outcome, draws_dataset
 from ...support.errors import InputError
+from ...support.options import OPTIONS
 from ...support.progress import Progress, silent
 from . import stack
 from .density import Density
-from .diagnostics import MOST_RHAT, Checks
+from .diagnostics import MAX_RHAT, Checks
 from .predictive import data_groups, log_likelihood_group, predictive_groups
-from .summary import MOST_SD_ERROR, Summary
+from .summary import MAX_SD_ERROR, Summary
 
-WANTED_ESS = 1000
+WANTED_ESS = 1000  # a mean is then right to 0.03 sd, a third of its limit of agreement
 
-_MOST_RUNS = 4
-_MOST_DRAWS_FOR_SD = 16_000  # a chain; some tails are too long for any run
-_MOST_STORED = 100_000_000
+_MANY_PARAMETERS, _FEWER_DRAWS = 1000, 1000  # a very large survey starts with a shorter run
+_MAX_RUNS = 4
+_MAX_DRAWS_FOR_SD = 16_000  # a chain; some tails are too long for any run
+_MAX_STORED = 100_000_000  # numbers: 800 MB
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp", "mean_tree_accept")
 _ARVIZ_NAMES = {"depth": "tree_depth", "logp": "lp", "mean_tree_accept": "acceptance_rate"}
 
@@ -32,35 +34,36 @@ _ARVIZ_NAMES = {"depth": "tree_depth", "logp": "lp", "mean_tree_accept": "accept
 class Sampling:
     """The sampler's settings. `draws` and `tune` are per chain."""
 
-    draws: int = 2000
-    tune: int = 500
-    chains: int = 4
-    target_accept: float = 0.9
+    draws: int = OPTIONS["draws"].otherwise
+    tune: int = OPTIONS["tune"].otherwise
+    chains: int = OPTIONS["chains"].otherwise
+    target_accept: float = OPTIONS["target_accept"].otherwise
 
 
 def fit_mcmc(
     hierarchy: Hierarchy,
     seed: int,
-    given: dict[str, Any],
+    progress: Progress = silent,
     predictive: bool = False,
     log_likelihood: bool = False,
-    progress: Progress = silent,
+    **given: Any,
 ) -> Outcome:
     """`given` holds the fields of `Sampling` that the user has set; those are never changed."""
     varying = hierarchy.model.varying
     columns = len(hierarchy.nodes) + len(varying) * len(hierarchy.cores)
-    sampling = Sampling(**({"draws": 1000} if columns > 1000 else {}) | given)
-    kept = columns + (predictive + log_likelihood) * len(hierarchy.readings.used)
-    if (stored := kept * sampling.chains * sampling.draws) > 2 * _MOST_STORED:
+    sampling = Sampling(draws=_FEWER_DRAWS) if columns > _MANY_PARAMETERS else Sampling()
+    sampling = replace(sampling, **given)
+    kept = columns + sum([predictive, log_likelihood]) * len(hierarchy.readings.used)
+    if (stored := kept * sampling.chains * sampling.draws) > 2 * _MAX_STORED:
         raise InputError(
-            f"That makes {stored:.2g} numbers to keep, and the limit is {2 * _MOST_STORED:.0e}. "
+            f"That makes {stored:.2g} numbers to keep, and the limit is {2 * _MAX_STORED:.0e}. "
             "Ask for fewer --draws or --chains, or use --backend bn."
         )
     waiting = partial(progress, "mcmc: compiling the model, which can take up to a minute")
     density = Density(hierarchy, waiting)
     seconds = {"compile": density.compile_seconds, "sample": 0.0}
 
-    *seeds, predictive_seed = np.random.SeedSequence(seed).generate_state(_MOST_RUNS + 1).tolist()
+    *seeds, predictive_seed = np.random.SeedSequence(seed).generate_state(_MAX_RUNS + 1).tolist()
     runs: list[dict[str, Any]] = []
     for run_seed in seeds:
         label = f"mcmc: sampling {sampling.chains} chains of {sampling.draws} draws"
@@ -79,9 +82,9 @@ def fit_mcmc(
         checks = Checks.of(nodes, np.concatenate([nodes[..., :0], *cores.values()], axis=-1), stats)
         runs.append(asdict(sampling) | asdict(checks))
         summary = Summary(hierarchy, by_key, cores)
-        used, sampling = sampling, replace(_safer(sampling, checks, kept), **given)
+        used, sampling = sampling, replace(after_failed_checks(sampling, checks, kept), **given)
         if sampling == used and not checks.divergences and summary.rough:
-            sampling = replace(_finer(used, max(summary.rough.values()), kept), **given)
+            sampling = replace(after_rough_sd(used, max(summary.rough.values()), kept), **given)
         if sampling == used:
             break
 
@@ -108,28 +111,28 @@ def fit_mcmc(
     )
 
 
-def _safer(sampling: Sampling, checks: Checks, kept: int) -> Sampling:
+def after_failed_checks(sampling: Sampling, checks: Checks, kept: int) -> Sampling:
     """Smaller steps after divergences, and more draws after slow mixing."""
     if checks.divergences:
         sampling = replace(sampling, target_accept=round(1 - (1 - sampling.target_accept) / 5, 6))
-    if checks.ess < WANTED_ESS or not checks.rhat <= MOST_RHAT:
+    if checks.ess < WANTED_ESS or not checks.rhat <= MAX_RHAT:
         growth = min(max(1.5 * WANTED_ESS / max(checks.ess, 1), 2), 4)
         sampling = _longer(sampling, sampling.draws * growth, kept)
     return sampling
 
 
-def _finer(sampling: Sampling, sd_error: float, kept: int) -> Sampling:
+def after_rough_sd(sampling: Sampling, sd_error: float, kept: int) -> Sampling:
     """Draws to bring an sd's relative error under its limit.
 
     The margin is wide, since a longer run reaches further into the tail and finds more error.
     """
-    draws = min(3 * sampling.draws * (sd_error / MOST_SD_ERROR) ** 2, _MOST_DRAWS_FOR_SD)
+    draws = min(3 * sampling.draws * (sd_error / MAX_SD_ERROR) ** 2, _MAX_DRAWS_FOR_SD)
     return _longer(sampling, draws, kept) if draws >= 1.5 * sampling.draws else sampling
 
 
 def _longer(sampling: Sampling, draws: float, kept: int) -> Sampling:
     """With about so many draws, as far as `kept` numbers a draw can be stored."""
-    most = max(_MOST_STORED // (kept * sampling.chains), sampling.draws)
+    most = max(_MAX_STORED // (kept * sampling.chains), sampling.draws)
     return replace(sampling, draws=min(500 * math.ceil(draws / 500), most))
 
 

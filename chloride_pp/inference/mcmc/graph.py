@@ -104,7 +104,7 @@ def graph_inputs(hierarchy: Hierarchy) -> Inputs:
         # Each core takes one of the nodes, or in a reference group the neutral value after them.
         own = {node.group: index for index, node in enumerate(nodes)}
         places = [
-            len(nodes) if name in hierarchy.model._references(group) else own.get(group, 0)
+            len(nodes) if name in hierarchy.terms.neutral_in(group) else own.get(group, 0)
             for group in hierarchy.groups
         ]
         if nodes[0].group is not None or any(places):
@@ -133,7 +133,7 @@ def _shared(
     numbers = {key: data[f"prior_{key}_{name}"] for key in numbers_of(nodes[0].prior)}
     value, start = variable(name, nodes[0].prior, numbers, guess, dim, to_compile)
     if f"node_{name}" in data:
-        last = np.array([hierarchy.model._neutral.get(name, np.nan)])
+        last = np.array([hierarchy.terms.neutral.get(name, np.nan)])
         rows = (pt.concatenate([pt.atleast_1d(each), last]) for each in (value, guess))
         value, guess = (row[data[f"node_{name}"]] for row in rows)
     return value, guess, start

@@ -14,7 +14,7 @@ from .new_core import new_core, with_tail
 
 _SD = STATISTICS.index("sd")
 
-MOST_SD_ERROR = float(AGREEMENT[_SD]) / MC_ERRORS
+MAX_SD_ERROR = float(AGREEMENT[_SD]) / MC_ERRORS
 """Of the sd itself. A rank-based ESS cannot see a long tail, but this error grows with it."""
 
 
@@ -57,7 +57,7 @@ class Summary:
         return {
             name: float(each.errors[_SD] / each.statistics[_SD])
             for name, each in named.items()
-            if each.errors[_SD] > MOST_SD_ERROR * each.statistics[_SD] > 0
+            if each.errors[_SD] > MAX_SD_ERROR * each.statistics[_SD] > 0
         }
 
     @property

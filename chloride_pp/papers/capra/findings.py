@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...inference.fit import Settings, run
+from ...inference.fit import run
 from ...model import Normal
 from ...model.sources import prepare
-from ...report.charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from ...support.units import DAYS_PER_YEAR
 from .. import capra as paper
 from ..published import Findings
@@ -100,7 +100,7 @@ def _growth(seed: int) -> Findings:
     """Not on the slides: the check of the square-root law."""
     panels, edges = [], np.linspace(-0.2, 1.0, 49)
     for title, source in (("Square root", "capra"), ("Free exponent", "capra/free-exponent")):
-        check = paper.growth_check(run(prepare(source, {}, seed), "bn", Settings()), seed=seed)
+        check = paper.growth_check(run(prepare(source, {}, seed), "bn"), seed=seed)
         density = np.histogram(check.replicated, edges, density=True)[0]
         series = [
             Series("surveys drawn from the fit", (edges[1:] + edges[:-1]) / 2, density, "steps"),

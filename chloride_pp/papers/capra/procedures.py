@@ -10,11 +10,12 @@ import pandas as pd
 from scipy import stats
 
 from ...inference.bn.histogram import Builder, Joint, Samples, samples_of
-from ...model import Hierarchy, Normal, Uniform
+from ...model import Hierarchy, Normal, Uniform, terms_of
 from ...model.generate import draw_cores, draw_readings, fitted
-from ...model.sources import Options, Source, prepare
-from ...result import Result
+from ...model.sources import Source, prepare
+from ...result import Result, hierarchy_of, posterior_of
 from ...support.errors import InputError, NoHistogramError, choices
+from ...support.options import Options
 from ..networks import cells_of, points_of
 
 
@@ -59,9 +60,9 @@ def simulate_prior(
     builder, samples = _network(prepare(source, options, seed))
     rng, model, values = np.random.default_rng(seed), builder.model, {}
     for name in builder.prior().edges:
-        parent, argument = builder.histogram.parents[name], model._argument(name)
+        parent, argument = builder.histogram.parents[name], terms_of(model).argument(name)
         prior = parent.prior or Uniform(lower=parent.range[0], upper=parent.range[1])
-        prior = prior.scaled(model._unit_size(name))
+        prior = prior.scaled(terms_of(model).unit_size(name))
         low, high = prior.cdf([argument.lower, argument.upper])  # where the law holds
         values[name] = prior.quantile(rng.uniform(low, high, draws))
     return pd.DataFrame(values | {builder.name(p): builder.content(p, values) for p in samples})
@@ -144,7 +145,7 @@ def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
     A law that grows wrongly inflates the fitted noise, which would hide the misfit. So the p-value
     measures the shortfall in growth against its scatter between cores, like a paired t statistic.
     """
-    hierarchy, rng = result._hierarchy, np.random.default_rng(seed)
+    hierarchy, rng = hierarchy_of(result), np.random.default_rng(seed)
     ages, observed = (hierarchy.readings.used[name].to_numpy() for name in ("age", "value"))
     first, last = (np.equal(ages, end) for end in (ages.min(), ages.max()))
     if (
@@ -152,7 +153,7 @@ def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
         or min(len(set(hierarchy.core_of_reading[m])) for m in (first, last)) < 2
     ):
         raise InputError("Growth needs two or more cores at a first age, and at a later one.")
-    values = hierarchy.per_core(result._posterior.draws)
+    values = hierarchy.per_core(posterior_of(result).draws)
     values = hierarchy.per_reading(values | draw_cores(hierarchy, values, rng))
     content = fitted(hierarchy, values)
     replicated = draw_readings(hierarchy, content, values, rng)

@@ -9,7 +9,7 @@ import pandas as pd
 from ...inference.bn.histogram import steps
 from ...model import Hierarchy
 from ...model.sources import prepare
-from ...report.charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from ...support.units import DAYS_PER_YEAR, DIFFUSIVITY
 from .. import imounga2020 as paper
 from ..published import Findings, printed_numbers

@@ -10,8 +10,9 @@ from ...inference.bn.histogram import steps
 from ...laws.chloride import fick, fick_initiation
 from ...model import Distribution, LimitState, LogNormal, validated
 from ...model.profile_fit import fit_profiles
-from ...model.sources import Options, Source, prepare
+from ...model.sources import Source, prepare
 from ...support.errors import InputError
+from ...support.options import Options
 from ..networks import need_law
 
 _DRAWS = 50_000
@@ -26,7 +27,7 @@ def least_squares(
     """
     hierarchy = prepare(source, options, seed)
     need_law(hierarchy.model, "fick")
-    fits = fit_profiles(hierarchy.readings.used, ["group", "core"], hierarchy.model.fixed.get("Ci"))
+    fits = fit_profiles(hierarchy.readings.used, ["group", "core"], hierarchy.terms.known_initial)
     long = fits.melt("group", ["Cs", "D"], "parameter")
     table = long.groupby(["group", "parameter"], sort=False)["value"].agg(["mean", "std", "count"])
     return table.set_axis(["mean", "sd", "cores"], axis=1).loc[hierarchy.groups]

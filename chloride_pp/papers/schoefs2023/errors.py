@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from ...model import Distribution, Noise
-from ...model.sources import Options, Source, load_model
+from ...model.sources import Source, load_model
 from ...readings import Readings
 from ...support.errors import InputError, choices
+from ...support.options import Options
 from .screening import all_readings
 
 POSITION = ["core", "age", "depth"]

@@ -10,7 +10,7 @@ from scipy import stats
 from ...laws.chloride import fick
 from ...model import LogNormal, Model, Uniform
 from ...model.sources import load_model
-from ...report.charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from .. import schoefs2023 as paper
 from ..published import Findings, printed_numbers
 

@@ -8,9 +8,10 @@ import pandas as pd
 from ...laws.chloride import fick
 from ...model import Distribution, LimitState, validated
 from ...model.profile_fit import PARAMETERS, fit_profiles
-from ...model.sources import Options, Source
+from ...model.sources import Source
 from ...support import units
 from ...support.errors import InputError
+from ...support.options import Options
 from ...support.statistics import even_points
 from .errors import POSITION, errors_of
 from .screening import all_readings, screened

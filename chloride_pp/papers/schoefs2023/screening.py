@@ -6,16 +6,17 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from ...model.sources import Options, Source, prepare
+from ...model.sources import Source, prepare
 from ...readings import Readings
 from ...support import units
 from ...support.errors import InputError
+from ...support.options import Options
 
-FEWEST_READINGS = 4
+MIN_READINGS = 4
 
 # In g/g. The paper gives the first. It calls a profile flat when its range is well below the error
 # of a reading, for which we take Eq. 5.
-_LARGEST_CHANGE, _LEAST_RANGE = 1e-3, 1.2e-4
+_LARGEST_CHANGE, _MIN_RANGE = 1e-3, 1.2e-4
 
 
 def all_readings(source: Source, seed: int, options: Options) -> Readings:
@@ -55,7 +56,7 @@ def screened(
     if largest_change is None or least_range is None:
         size = units.content_ratio("g/g", unit, "The default of largest_change and least_range")
         largest_change = _LARGEST_CHANGE * size if largest_change is None else largest_change
-        least_range = _LEAST_RANGE * size if least_range is None else least_range
+        least_range = _MIN_RANGE * size if least_range is None else least_range
     table = table.copy()
     for _, rows in table[table["left_out"] == ""].groupby(["core", "age", "operator"]):
         profile = rows.groupby("depth")["value"].mean()  # an operator's replicates count as one
@@ -77,8 +78,8 @@ def _reasons(values: np.ndarray, largest_change: float, least_range: float) -> n
         reasons[kept] = f"profile changes by over {largest_change:g} between neighbours"
     elif np.ptp(values) < least_range:
         reasons[kept] = f"profile is flat: it spans under {least_range:g}"
-    elif len(kept) < FEWEST_READINGS:
-        reasons[kept] = f"profile has under {FEWEST_READINGS} usable readings"
+    elif len(kept) < MIN_READINGS:
+        reasons[kept] = f"profile has under {MIN_READINGS} usable readings"
     return reasons
 
 

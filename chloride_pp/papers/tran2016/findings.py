@@ -11,7 +11,7 @@ from ...inference.bn.histogram import Builder, Joint, Place
 from ...model import LogNormal, Model
 from ...model.sources import load_model
 from ...reliability.assessment import state_curves
-from ...report.charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from ..experiment import Experiment, best, depths_to, true_moments, true_probability
 from ..networks import cells_of
 from ..published import Findings

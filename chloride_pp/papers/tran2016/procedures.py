@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Unpack
 
 from ...inference.bn.histogram import description, samples_of, update_group
-from ...inference.fit import Settings, run
-from ...model.sources import Options, Source, prepare
+from ...inference.fit import run
+from ...model.sources import Source, prepare
 from ...result import Result
 from ...support.errors import InputError, NoHistogramError
+from ...support.options import Options, check_seed
 from ..networks import ChildRange, result_of, with_children
 
 STEPS = (3.0, 5.0, 10.0, 20.0, 30.0)
@@ -36,9 +37,10 @@ def identify(
     `child_range` is one (lower, upper) for all children, or "parents" for the paper's range per
     child. `result.reliability()` gives the probability of initiation from the histograms.
     """
+    check_seed(seed)
     hierarchy = prepare(source, options, seed)
     model = with_children(hierarchy.model, depths, child_states, child_range)
-    return run(replace(hierarchy, model=model), "bn-histogram", Settings(seed))
+    return run(replace(hierarchy, model=model), "bn-histogram", seed)
 
 
 def two_steps(

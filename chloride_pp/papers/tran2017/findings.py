@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...model import Beta, LogNormal, Model
 from ...model.sources import load_model, prepare
-from ...report.charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from ...support.errors import NoHistogramError
 from ...support.units import DAYS_PER_YEAR
 from .. import tran2017 as paper

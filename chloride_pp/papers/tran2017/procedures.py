@@ -11,10 +11,11 @@ from scipy.optimize import minimize_scalar
 
 from ...inference.bn.histogram import Builder, Joint, Place, description, samples_of
 from ...laws.chloride import aged_coefficient
-from ...model import Hierarchy, Model
+from ...model import Hierarchy, Model, terms_of
 from ...model.profile_fit import fit_profiles
-from ...model.sources import Options, Source, load_model, prepare
+from ...model.sources import Source, load_model, prepare
 from ...support.errors import InputError, NoHistogramError
+from ...support.options import Options
 from ...support.units import DAYS_PER_YEAR
 from ..experiment import Experiment
 from ..networks import cells_of, need_law, points_of, with_fixed
@@ -50,7 +51,7 @@ def _clock(model: Model) -> tuple[str, str]:
     """The name of the equivalent time, and the group of the normal tests."""
     need_law(model, "ageing")
     histogram = description(model)
-    for name, clock in model._clocks.items():
+    for name, clock in terms_of(model).time_parameters.items():
         if clock.replaces and clock.reference and name in histogram.parents:
             return name, clock.reference
     raise InputError(
@@ -147,7 +148,9 @@ def iterate(
     batches = [group for group in hierarchy.groups if group != normal]
     if not batches:
         raise InputError(f'All cores are in the group "{normal}". Add the accelerated tests.')
-    fits = fit_profiles(hierarchy.readings.used, ["group", "age", "core"], model.fixed.get("Ci"))
+    fits = fit_profiles(
+        hierarchy.readings.used, ["group", "age", "core"], terms_of(model).known_initial
+    )
     warnings = [
         f"Least squares finds no D for {core}, so it does not count towards n."
         for core in fits["core"][fits["D"].isna()]

@@ -12,7 +12,7 @@ from ...benchmarking.calibration import POINTS, band, counts_below
 from ...benchmarking.discretisation import WANTED, WORST
 from ...benchmarking.moments import BASELINE
 from ...benchmarking.reliability import BOUND
-from ..charts import Chart, Panel, Series
+from ...support.charts import Chart, Panel, Series
 from .tables import named, rows_of
 
 _METRICS = {

@@ -1,6 +1,9 @@
 """A benchmark as one self-contained HTML page."""
 
+from functools import partial
+
 from ...benchmarking.benchmark import Benchmark
+from ..charts import draw
 from ..figures import Picture
 from ..page import embedded
 from ..rendering import render
@@ -14,7 +17,7 @@ def page(benchmark: Benchmark) -> str:
     for suite in benchmark.settings["suites"]:
         for chart in charts(benchmark, suite):
             title, _, caption = chart.title.partition(": ")
-            sections.append(Picture(chart.name, title, caption, chart.draw))
+            sections.append(Picture(chart.name, title, caption, partial(draw, chart)))
         sections += summary.suite_tables(benchmark, suite, everything=True)
     title, lines = summary.heading(benchmark)
     if benchmark.trouble.empty:

@@ -14,15 +14,15 @@ from scipy import stats
 from ....model import Hierarchy
 from .axes import Axis, Smooth, Span
 from .cores import core_marginals, solve_cores
-from .elimination import Posterior
+from .elimination import JointPosterior
 from .network import Network, Structure
 from .placement import review_axis
 from .solution import Solution
 
 _SAMPLED = 40
-_FEWEST_IN_A_GROUP = 6
+_MIN_IN_A_GROUP = 6
 _CORE_PASSES, _CORE_STATES, _STENCIL_CORE_STATES = 6, 18, 10
-_MOST_STEPS = 8
+_MAX_STEPS = 8
 _STRETCH = 4.0  # a normal has no long tails to reach into
 _IQR = 1.35  # of a standard normal
 _LEVELS = np.array([2e-5, 0.25, 0.5, 0.75, 1 - 2e-5])
@@ -35,7 +35,7 @@ def sample_of(hierarchy: Hierarchy) -> Hierarchy | None:
     cores, kept = np.array(hierarchy.cores, dtype=object), list[str]()
     for index in range(len(hierarchy.groups)):
         own = cores[hierarchy.group_of_core == index]
-        count = min(max(_SAMPLED * len(own) // len(cores), _FEWEST_IN_A_GROUP), len(own))
+        count = min(max(_SAMPLED * len(own) // len(cores), _MIN_IN_A_GROUP), len(own))
         kept += list(own[np.linspace(0, len(own) - 1, count).astype(int)])
     table = hierarchy.readings.table
     if len(kept) > len(cores) / 2 or hierarchy.model.noise.bias:  # a sample may miss an operator
@@ -69,7 +69,7 @@ def _place_cores(structure: Structure, above: Mapping[str, np.ndarray]) -> Spans
                 location, spread = structure.core_population(name, batch, values)
                 x[batch.cores] = location + spread * stats.norm.ppf(_LEVELS)
         spans[name] = Span.around(x)
-    for _ in range(_CORE_PASSES * bool(spans)):
+    for _ in range(_CORE_PASSES if spans else 0):
         axes = {name: Axis(span, _CORE_STATES) for name, span in spans.items()}
         tables = np.empty((len(hierarchy.cores), *[_CORE_STATES] * len(axes)))
         for group in structure.batches:
@@ -89,13 +89,13 @@ def _newton(
 ) -> Spans | None:
     """None if the posterior does not behave like a normal, cut at the priors' bounds."""
     lower, upper = np.array([span.support for span in spans.values()]).T
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         centre = np.clip(centre, lower + 1.1 * sd, upper - 1.1 * sd)
         axes = {name: Axis(span, _STENCIL_CORE_STATES) for name, span in cores.items()}
         for key, x, step in zip(spans, centre[:, None, None], sd[:, None, None], strict=True):
             ends = {"lower": x - 1.5 * step, "upper": x + 1.5 * step}
             axes[key] = Axis(replace(spans[key], centre=x, width=1e3 * step, **ends), 3)
-        slope, precision = _derivatives(Posterior(Network(structure, axes)))
+        slope, precision = _derivatives(JointPosterior(Network(structure, axes)))
         if not np.linalg.eigvalsh(precision).min() > 1e-4:
             return None
         covariance = np.linalg.inv(precision)
@@ -112,7 +112,7 @@ def _newton(
     return None
 
 
-def _derivatives(posterior: Posterior) -> tuple[np.ndarray, np.ndarray]:
+def _derivatives(posterior: JointPosterior) -> tuple[np.ndarray, np.ndarray]:
     """Slope and negative curvature of the log-posterior at the middle states, per state."""
     structure = posterior.network.structure
     size = len(structure.nodes)

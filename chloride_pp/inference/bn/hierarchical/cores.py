@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....support.threads import in_order
-from .network import Batch, Network, core_grid
+from .network import CoreBatch, Network, core_grid
 from .tables import core_table, likelihoods, scaled_to_peak
 
 _BLOCK = 2**16
-_FLOOR = -340.0
+_MIN_LOG = -340.0  # a product of two such entries is still a normal float, above exp(-708)
 
 
 def solve_cores(
@@ -32,15 +32,15 @@ def solve_cores(
     shared |= structure.anchors
     own = tuple(range(2, 2 + len(ones)))
 
-    def solve(batch: Batch) -> np.ndarray:
+    def solve(batch: CoreBatch) -> np.ndarray:
         axes = network.core_axes(batch)
         shape = (len(batch.cores), len(weights), *network.core_shape)
-        table = likelihoods(structure, batch, shared | core_grid(axes, 1), shape, _FLOOR)[0]
+        table = likelihoods(structure, batch, shared | core_grid(axes, 1), shape, _MIN_LOG)[0]
         table = table.reshape(shape)
         for index, (name, axis) in enumerate(axes.items()):
             others = tuple(other for other in own if other != own[index])
             given = core_table(axis, *structure.core_population(name, batch, values))
-            table *= np.expand_dims(scaled_to_peak(given, _FLOOR / len(own))[0], others)
+            table *= np.expand_dims(scaled_to_peak(given, _MIN_LOG / len(own))[0], others)
         shares = weights / weights.sum() / table.sum(axis=own)
         return np.einsum("cs,cs...->c...", shares, table)
 

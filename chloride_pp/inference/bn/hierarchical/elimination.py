@@ -7,7 +7,7 @@ import numpy as np
 
 from ....model import Node
 from ....support.threads import in_order
-from .network import Batch, Network, core_grid
+from .network import CoreBatch, Network, core_grid
 from .tables import core_table, likelihoods, scaled_to_peak
 
 _BLOCK = 2**16  # entries worked on at a time, so that they stay in the processor's cache
@@ -21,7 +21,7 @@ _LOG_RANGE = 690.0
 Peaks = list[np.ndarray]
 
 
-class Posterior:
+class JointPosterior:
     """The exact joint posterior of a network's population and shared nodes."""
 
     def __init__(self, network: Network) -> None:
@@ -31,12 +31,12 @@ class Posterior:
         shape = [network.axes[node.key].count for node in common]
         total = np.zeros(shape)  # takes up no memory until it is written to
         self._conditionals: dict[str, np.ndarray | None] = {}
-        room = _KEPT_ENTRIES
+        spare = _KEPT_ENTRIES
         for group in structure.batches:
             conditional, message = _eliminate_group(network, group)
             total = np.add(total, message.reshape(shape), out=message.reshape(shape))
-            room -= 0 if conditional is None else conditional.size
-            if conditional is None or room >= 0 or len(structure.batches) == 1:
+            spare -= 0 if conditional is None else conditional.size
+            if conditional is None or spare >= 0 or len(structure.batches) == 1:
                 self._conditionals[group] = conditional
         _add_priors(total, network, common, None)
         peak = total.max()
@@ -111,12 +111,12 @@ def _eliminate_cores(network: Network, group: str) -> np.ndarray:
     rows = max(_BLOCK // total.shape[1], 1)
     blocks = [slice(start, start + rows) for start in range(0, len(total), rows)]
 
-    def add_up(batch: Batch, total: np.ndarray, each: Callable[..., Iterable[None]]) -> Peaks:
+    def add_up(batch: CoreBatch, total: np.ndarray, each: Callable[..., Iterable[None]]) -> Peaks:
         tables, peaks = zip(*_tables(network, group, parts, batch), strict=True)
         list(each(lambda at: _add_cores(total[at], tables[0][:, at], tables[1:]), blocks))
         return [peak.sum(axis=0) for peak in peaks]
 
-    def on_its_own(batch: Batch) -> tuple[np.ndarray, Peaks]:
+    def on_its_own(batch: CoreBatch) -> tuple[np.ndarray, Peaks]:
         return (own := np.zeros(total.shape)), add_up(batch, own, map)
 
     # Threads share out the cores where each can have a table of its own, and otherwise the rows.
@@ -136,7 +136,7 @@ def _eliminate_cores(network: Network, group: str) -> np.ndarray:
 
 
 def _tables(
-    network: Network, group: str, parts: Sequence[Sequence[Node]], batch: Batch
+    network: Network, group: str, parts: Sequence[Sequence[Node]], batch: CoreBatch
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The readings' table, then that of each of a core's nodes, all scaled to their peaks."""
     structure, (direct, *above) = network.structure, parts
@@ -155,7 +155,7 @@ def _add_cores(total: np.ndarray, likelihoods: np.ndarray, given: Sequence[np.nd
 
     Cores share a logarithm for as long as their product cannot leave the range of a float.
     """
-    product, room = np.ones(total.shape), _LOG_RANGE
+    product, log_range_left = np.ones(total.shape), _LOG_RANGE
     for table, *own in zip(likelihoods, *given, strict=True):
         remaining = most = table.shape[1]
         for weights in own:
@@ -166,9 +166,9 @@ def _add_cores(total: np.ndarray, likelihoods: np.ndarray, given: Sequence[np.nd
             else:
                 table = table.reshape(-1, states) @ weights.T
         reach = max(-math.log(table.min()), math.log(most))
-        if reach > room:
+        if reach > log_range_left:
             total += np.log(product, out=product)
-            product[:], room = 1.0, _LOG_RANGE
+            product[:], log_range_left = 1.0, _LOG_RANGE
         product *= table.reshape(total.shape)
-        room -= reach
+        log_range_left -= reach
     total += np.log(product, out=product)

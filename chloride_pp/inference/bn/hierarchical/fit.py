@@ -14,7 +14,7 @@ from .axes import Smooth
 from .network import Structure
 from .points import core_points, posterior_points
 from .solution import Solution
-from .solver import MOST_OUTSIDE, Errors, Solver, relative_errors
+from .solver import MAX_OUTSIDE, Errors, Solver, relative_errors
 
 _POINTS = 8192
 _CORE_POINTS = 512
@@ -22,9 +22,9 @@ _CORE_POINTS = 512
 
 def fit_network(
     hierarchy: Hierarchy,
+    progress: Progress = silent,
     states: int | None = None,
     core_states: int | None = None,
-    progress: Progress = silent,
 ) -> Outcome:
     structure = Structure(hierarchy)
     fixed = dict.fromkeys((node.key for node in structure.nodes), states) if states else {}
@@ -49,7 +49,7 @@ def _diagnostics(
     faults = []
     if relative[worst] > 1:
         faults.append(f"refining moves {worst_name} by {relative[worst]:.2g} times the limit")
-    if outside > MOST_OUTSIDE:
+    if outside > MAX_OUTSIDE:
         faults.append(f"{outside:.2g} of the posterior of {leakiest} lies beyond its range")
     if faults:
         verdict = f"Not converged: {'; '.join(faults)}."

@@ -21,11 +21,11 @@ SCHEMES = ("equal-width", "equal-probability")
 
 _OPEN_END = 1e-3
 _EMPTY = 1e-4
-_MOST_PASSES = 15
+_MAX_PASSES = 15
 
 
 @dataclass(frozen=True)
-class Grid:
+class PriorGrid:
     """Equal widths run to the prior's bounds, or else to its 0.1 % and 99.9 % quantiles.
 
     Under a lognormal prior they are equal in the logarithm.
@@ -54,7 +54,7 @@ class Grid:
 class GridAxis(Axis):
     """`count` states of a grid, from the `first`."""
 
-    grid: Grid
+    grid: PriorGrid
     first: int
 
     @cached_property
@@ -80,7 +80,7 @@ def on_grids(adaptive: Network, scheme: str, states: int) -> Network:
     """Of each node's grid, the states that meet its adaptive range, and one more on each side."""
     axes = dict(adaptive.axes)
     for node in adaptive.structure.nodes:
-        grid, span = Grid(node.prior, scheme, states), axes[node.key].span
+        grid, span = PriorGrid(node.prior, scheme, states), axes[node.key].span
         ends = np.searchsorted(grid.edges, span.value(np.array([0.0, 1.0]))[0]) - 1
         first, last = np.clip(ends, 0, states - 1).tolist()
         axes[node.key] = GridAxis(span, last - first + 1, grid, first).widened(1, 1)
@@ -89,7 +89,7 @@ def on_grids(adaptive: Network, scheme: str, states: int) -> Network:
 
 def solve_on_grids(network: Network) -> tuple[Solution, bool]:
     """Take in more states while an outermost one holds mass; and whether that came to an end."""
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         solution, axes = Solution(network), dict(network.axes)
         for key, axis in network.axes.items():
             if isinstance(axis, GridAxis):

@@ -21,7 +21,7 @@ _TYPICAL_STATES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class CoreBatch:
     """Cores of one group with the same number of readings, and where it matters the same age.
 
     `profiles` has axes (reading, column, core). The columns are depth, age, value, width,
@@ -66,7 +66,7 @@ class Structure:
         direct = max(sum(n.governs is None for n in self.nodes_in(g)) for g in hierarchy.groups)
         large = len(used) * _TYPICAL_STATES**direct >= COMPILED_FROM
         self.compiled: bool = like.compiled if like else large
-        self.batches: dict[str, list[Batch]] = {group: [] for group in hierarchy.groups}
+        self.batches: dict[str, list[CoreBatch]] = {group: [] for group in hierarchy.groups}
         columns = used[["depth", "age", "value", "width", "censored"]].astype(float)
         rows = np.column_stack([columns, *hierarchy.read_by.values()])
         rows = rows[np.argsort(hierarchy.core_of_reading, kind="stable")]
@@ -76,7 +76,7 @@ class Structure:
         for group, size, age in np.unique(kinds, axis=0):
             cores = np.flatnonzero((kinds == (group, size, age)).all(axis=1))
             profiles = rows[starts[cores, None] + np.arange(size)].transpose(1, 2, 0)
-            self.batches[hierarchy.groups[group]].append(Batch(cores, profiles))
+            self.batches[hierarchy.groups[group]].append(CoreBatch(cores, profiles))
 
     def nodes_in(self, group: str | None) -> list[Node]:
         """The axes of a group's table, or with None those that all groups have in common.
@@ -85,16 +85,16 @@ class Structure:
         """
         return [node for node in self.nodes if node.group in (None, group)]
 
-    def split(self, group: str, size: int) -> list[Batch]:
+    def split(self, group: str, size: int) -> list[CoreBatch]:
         """A group's batches, cut to at most `size` cores each, but at least one."""
         size = max(size, 1)
         return [
-            Batch(whole.cores[start : start + size], whole.profiles[..., start : start + size])
+            CoreBatch(whole.cores[start : start + size], whole.profiles[..., start : start + size])
             for whole in self.batches[group]
             for start in range(0, len(whole.cores), size)
         ]
 
-    def core_population(self, name: str, batch: Batch, values: Values) -> tuple[Array, Array]:
+    def core_population(self, name: str, batch: CoreBatch, values: Values) -> tuple[Array, Array]:
         """Mean and sd of the log of one of a core's nodes."""
         location, spread = self.hierarchy.population(name, values)
         if name == self.shifted:
@@ -113,6 +113,7 @@ class Structure:
             direct = math.prod(counts[n.key] for n in self.nodes_in(group) if n.governs is None)
             for batch in batches:
                 readings = len(batch.profiles) * direct * math.prod(core_states)
+                # A rough weight: 24 multiplications in a matrix product count as one entry.
                 sums = self.size(group, counts) * (1 + max(core_states, default=0) / 24) / 2
                 total += len(batch.cores) * (readings + sums)
         return total
@@ -139,14 +140,14 @@ class Network:
             shape = [1] * (before + len(nodes) + after)
             shape[before + index] = -1
             values[node.name] = self.axes[node.key].values.reshape(shape)
-        return values | hierarchy.model._references(group)
+        return values | hierarchy.terms.neutral_in(group)
 
     def flat(self, nodes: Sequence[Node], arrays: Sequence[Array]) -> list[np.ndarray]:
         """Arrays over the grid of `nodes`, with one entry for each of their joint states."""
         shape = [self.axes[node.key].count for node in nodes]
         return [np.broadcast_to(array, shape).ravel() for array in arrays]
 
-    def core_axes(self, batch: Batch) -> dict[str, Axis]:
+    def core_axes(self, batch: CoreBatch) -> dict[str, Axis]:
         axes = {name: self.axes[name] for name in self.structure.varying}
         return {name: Axis(axis.span.rows(batch.cores), axis.count) for name, axis in axes.items()}
 

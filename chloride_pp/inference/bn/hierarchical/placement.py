@@ -50,7 +50,7 @@ def first_spans(structure: Structure) -> dict[str, Span]:
         cores = len(hierarchy.cores) if node.group is None else sizes[node.group]
         spiked = node.governs and not node.is_scatter
         stretch = _FEW_CORES.get(cores, STRETCH) if spiked else STRETCH
-        coordinate = LOGARITHMIC if node.name in hierarchy.model._neutral else None
+        coordinate = LOGARITHMIC if node.name in hierarchy.terms.neutral else None
         spans[node.key] = Span.of_prior(node.prior, stretch, coordinate)
     for name in structure.varying:
         prior = hierarchy.nodes_named(f"{name}_median")[0].prior

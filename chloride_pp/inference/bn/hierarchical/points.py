@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from ....support.statistics import even_points
 from .axes import Axis, Smooth
-from .elimination import Posterior, own_axes
+from .elimination import JointPosterior, own_axes
 
 _CORES_AT_ONCE = 32
 
@@ -37,7 +37,7 @@ def descend(
 
 
 def posterior_points(
-    posterior: Posterior, marginals: Mapping[str, np.ndarray], count: int
+    posterior: JointPosterior, marginals: Mapping[str, np.ndarray], count: int
 ) -> dict[str, np.ndarray]:
     """Equally weighted points, spread between the states, by node key.
 

@@ -9,19 +9,19 @@ from ....support.errors import TooLargeError
 from .axes import Span
 from .network import Structure
 
-MOST_ENTRIES = 45_000_000
+MAX_ENTRIES = 45_000_000
 """In the largest table: 360 MB, of which about two are held at a time."""
 
 LAST_RESORT = 1.8
 """How many times larger a table may get, for one round, where the check would otherwise fail."""
 
-MOST_WORK = 2e11
+MAX_WORK = 2e11
 """Entries computed in one elimination: several minutes."""
 
 COARSE = 0.72
 """The share of the states with which ranges are placed and errors estimated."""
 
-FEWEST_STATES = 2
+MIN_STATES = 2
 
 # States per unit of t, which is about 2.5 sds of the posterior. A core's own nodes need the most:
 # they are strongly correlated with each other, and their width changes with the noise.
@@ -51,7 +51,7 @@ def wanted(structure: Structure, spans: Mapping[str, Span] | None = None) -> dic
 
 
 def scaled(counts: Mapping[str, float], factor: float) -> Counts:
-    return {key: max(round(count * factor), FEWEST_STATES) for key, count in counts.items()}
+    return {key: max(round(count * factor), MIN_STATES) for key, count in counts.items()}
 
 
 def _entries(structure: Structure, counts: Counts) -> int:
@@ -67,9 +67,10 @@ def _entries(structure: Structure, counts: Counts) -> int:
     return max(sizes)
 
 
-def fits(structure: Structure, counts: Counts, room: float = 1.0) -> bool:
+def fits(structure: Structure, counts: Counts, size_factor: float = 1.0) -> bool:
     return (
-        _entries(structure, counts) <= room * MOST_ENTRIES and structure.work(counts) <= MOST_WORK
+        _entries(structure, counts) <= size_factor * MAX_ENTRIES
+        and structure.work(counts) <= MAX_WORK
     )
 
 
@@ -82,7 +83,7 @@ def affordable(structure: Structure, counts: Mapping[str, float], fixed: Counts)
 
 
 def refined(
-    structure: Structure, counts: Counts, errors: Mapping[str, float], room: float
+    structure: Structure, counts: Counts, errors: Mapping[str, float], size_factor: float
 ) -> Counts:
     """More states where the error is over half its limit, worst first, while they fit.
 
@@ -97,7 +98,9 @@ def refined(
         own = key in structure.varying
         if errors[key] > 0.5 and not (own and counts[key] > _ENOUGH_FOR_A_CORE):
             trial = more | {key: math.ceil(counts[key] * (1.2 if own else 1.35))}
-            more = next((c for c in (trial, trial | spare) if fits(structure, c, room)), more)
+            more = next(
+                (c for c in (trial, trial | spare) if fits(structure, c, size_factor)), more
+            )
     return more
 
 
@@ -110,9 +113,9 @@ def check_size(structure: Structure, fixed: Counts) -> None:
         nodes = max(len(structure.nodes_in(group)) for group in structure.batches)
         entries = _entries(structure, counts)
         need = (
-            f"a table of {entries:.2g} entries (the limit is {MOST_ENTRIES:.2g})"
-            if entries > MOST_ENTRIES
-            else f"{structure.work(counts):.2g} operations (the limit is {MOST_WORK:.2g})"
+            f"a table of {entries:.2g} entries (the limit is {MAX_ENTRIES:.2g})"
+            if entries > MAX_ENTRIES
+            else f"{structure.work(counts):.2g} operations (the limit is {MAX_WORK:.2g})"
         )
         smaller = "ask for fewer states" if fits(structure, least) else "fix some parameters"
         raise TooLargeError(

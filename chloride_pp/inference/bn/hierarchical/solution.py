@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ....model import Node
+from ....model import Node, terms_of
 from ....reliability.population import LognormalMixture
 from ....support.statistics import LEVELS, even_points, moments
 from .axes import Smooth
 from .cores import solve_cores
-from .elimination import Posterior
+from .elimination import JointPosterior
 from .network import Network
 from .points import descend
 
 _PICKS = 256
-_FEWEST_CONDITIONS, _USUAL_CONDITIONS, _MOST_CONDITIONS = 2, 32, 2048
+_MIN_CONDITIONS, _USUAL_CONDITIONS, _MAX_CONDITIONS = 2, 32, 2048
 
 
 class Solution:
@@ -29,7 +29,7 @@ class Solution:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.posterior = Posterior(network)
+        self.posterior = JointPosterior(network)
         structure = network.structure
         self.marginals: dict[str, np.ndarray] = {}
         self.tilted: dict[str, np.ndarray] = {}
@@ -70,7 +70,7 @@ class Solution:
         model = structure.hierarchy.model
         above = [node for node in nodes if node.governs or node.name in model.law.arguments]
         summed = _sum_to(joint, nodes, above)
-        kept = [node for node in above if node.name not in model._clocks]
+        kept = [node for node in above if node.name not in terms_of(model).time_parameters]
         self.forecasts[group] = kept, _sum_to(summed, above, kept)
         for name in structure.varying:
             governing = [node for node in above if node.governs == name]
@@ -104,8 +104,8 @@ def _conditions(cores: int) -> int:
     With many cores those nodes hardly vary, and a few states stand for all. With few cores the
     noise may be large enough to explain a flat profile, and rare states give D a long tail.
     """
-    usual = min(max(_MOST_CONDITIONS // cores, _FEWEST_CONDITIONS), _USUAL_CONDITIONS)
-    return max(usual, _MOST_CONDITIONS // cores**2)
+    usual = min(max(_MAX_CONDITIONS // cores, _MIN_CONDITIONS), _USUAL_CONDITIONS)
+    return max(usual, _MAX_CONDITIONS // cores**2)
 
 
 def _sum_to(table: np.ndarray, nodes: Sequence[Node], kept: Sequence[Node]) -> np.ndarray:

@@ -12,16 +12,16 @@ from .placement import Review, first_spans, review
 from .resolution import COARSE, Counts
 from .solution import Solution
 
-MOST_OUTSIDE = 1e-3
+MAX_OUTSIDE = 1e-3
 """The posterior mass beyond a range at which the check fails."""
 
 MANY_CORES = 100
 """From here on, ranges are placed from a sample, and states are added only where needed."""
 
 _TRIMMING_PASSES = 20
-_MOST_PASSES = 30
-_MOST_ROUNDS = 5
-_THRIFT = 0.62
+_MAX_PASSES = 30
+_MAX_ROUNDS = 5
+_LARGE_SURVEY_SCALE = 0.62  # gives five states a node, which suit a posterior close to normal
 
 Errors = dict[str | tuple[str, str], np.ndarray]
 
@@ -34,7 +34,7 @@ class Solver:
         self.progress = progress
         self.spans = first_spans(structure)
         self.passes = 0
-        self.thrift = 1.0
+        self.state_scale = 1.0
         self.near_normal = False
         self.outside: dict[str, float] = {}
         self._check: Solution | None = None
@@ -56,16 +56,16 @@ class Solver:
         hierarchy = self.structure.hierarchy
         if len(hierarchy.cores) >= MANY_CORES and (sample := sample_of(hierarchy)):
             rough = Solver(Structure(sample, like=self.structure), self.progress)
-            rough.thrift = 0.85
+            rough.state_scale = 0.85
             self.spans, settled = from_sample(self.structure, rough.place(roughly=True))
             if settled:
-                self.thrift, self.near_normal = _THRIFT, True
+                self.state_scale, self.near_normal = _LARGE_SURVEY_SCALE, True
                 return self.solve(resolution.scaled(self.automatic(), COARSE), "refining")
-        counts = resolution.scaled(resolution.wanted(self.structure), COARSE * self.thrift)
-        for done in range(_MOST_PASSES):
+        counts = resolution.scaled(resolution.wanted(self.structure), COARSE * self.state_scale)
+        for done in range(_MAX_PASSES):
             solution = self.solve(counts, "placing the ranges")
             reviews = self.review(solution, trim=done < _TRIMMING_PASSES)
-            if all(each.settled for each in reviews.values()) or done == _MOST_PASSES - 1:
+            if all(each.settled for each in reviews.values()) or done == _MAX_PASSES - 1:
                 break
             self.spans = {key: each.span for key, each in reviews.items()}
             if max(self.outside.values()) < 0.01:
@@ -76,37 +76,41 @@ class Solver:
 
     def automatic(self) -> Counts:
         wanted = resolution.wanted(self.structure, self.spans)
-        wanted = {key: count * self.thrift for key, count in wanted.items()}
+        wanted = {key: count * self.state_scale for key, count in wanted.items()}
         return resolution.affordable(self.structure, wanted, {})
 
     def refine(self, placed: Solution) -> tuple[Solution, Errors]:
         """Add states where the answer still moves by over half the limits of agreement."""
         counts = self.automatic()
         usable = all(placed.network.counts[key] <= 0.8 * count for key, count in counts.items())
-        coarse, rounds, room = placed if usable else None, 0, 1.0
+        coarse, rounds, size_factor = placed if usable else None, 0, 1.0
         while True:
             coarse = coarse or self.solve(resolution.scaled(counts, COARSE), "refining")
             fine = self.solve(counts, "refining")
             errors, reviews, rounds = changes(fine, coarse), self.review(fine), rounds + 1
             coarse = None
             outside, worst = max(self.outside.values()), max(relative_errors(fine, errors).values())
-            if self.near_normal and outside <= MOST_OUTSIDE and worst <= 1:
+            if self.near_normal and outside <= MAX_OUTSIDE and worst <= 1:
                 return fine, errors
-            leaking = outside > MOST_OUTSIDE / 2
-            more = resolution.refined(self.structure, counts, self._blame(fine, errors), room)
-            if (more == counts and not leaking) or rounds >= _MOST_ROUNDS or room > 1:
+            leaking = outside > MAX_OUTSIDE / 2
+            more = resolution.refined(
+                self.structure, counts, self._error_by_axis(fine, errors), size_factor
+            )
+            if (more == counts and not leaking) or rounds >= _MAX_ROUNDS or size_factor > 1:
                 if worst > 1:
                     errors = self._closer_estimate(fine, errors)
-                if max(relative_errors(fine, errors).values()) <= 1 or room > 1:
+                if max(relative_errors(fine, errors).values()) <= 1 or size_factor > 1:
                     return fine, errors
-                room = resolution.LAST_RESORT
-                more = resolution.refined(self.structure, counts, self._blame(fine, errors), room)
+                size_factor = resolution.LAST_RESORT
+                more = resolution.refined(
+                    self.structure, counts, self._error_by_axis(fine, errors), size_factor
+                )
                 if more == counts:
                     return fine, errors
             self.spans |= {
                 key: each.span
                 for key, each in reviews.items()
-                if not self.near_normal or each.outside > MOST_OUTSIDE / 2
+                if not self.near_normal or each.outside > MAX_OUTSIDE / 2
             }
             counts = more
             del fine  # its tables are large
@@ -118,8 +122,8 @@ class Solver:
         move is extrapolated at the slowest rate at which sums converge, the square of their step,
         and added to the move that the others' being coarse causes.
         """
-        counts, blame = fine.network.counts, self._blame(fine, errors)
-        worst = {n.key: counts[n.key] for n in self.structure.nodes if blame[n.key] > 1}
+        counts, by_axis = fine.network.counts, self._error_by_axis(fine, errors)
+        worst = {n.key: counts[n.key] for n in self.structure.nodes if by_axis[n.key] > 1}
         base = resolution.scaled(counts, COARSE) | worst
         finer = base | resolution.scaled(worst, 1 / COARSE)
         if not resolution.fits(self.structure, finer):
@@ -129,19 +133,19 @@ class Solver:
         own = changes(middle, self.solve(finer, "estimating the error"))
         return {key: others[key] + own[key] / (1 - COARSE**2) for key in errors}
 
-    def _blame(self, solution: Solution, errors: Errors) -> dict[str, float]:
+    def _error_by_axis(self, solution: Solution, errors: Errors) -> dict[str, float]:
         """The largest error that each axis may cause.
 
         Too few states on one node ripple the marginals of those correlated with it. The nodes of
         a population answer for a new core too, and the cores' own nodes for everything.
         """
         relative = relative_errors(solution, errors)
-        blame = dict.fromkeys(self.structure.varying, max(relative.values()))
+        by_axis = dict.fromkeys(self.structure.varying, max(relative.values()))
         for key, size in relative.items():
             governing = {node.key for node in self.structure.nodes if node.governs == key[-1]}
             for axis in solution.partners[key] if isinstance(key, str) else governing:
-                blame[axis] = max(size, blame.get(axis, 0.0))
-        return blame
+                by_axis[axis] = max(size, by_axis.get(axis, 0.0))
+        return by_axis
 
     def with_fixed(self, fixed: Counts) -> tuple[Solution, Errors]:
         """Solve on the given counts; the error is the distance to a finer network, if one fits."""

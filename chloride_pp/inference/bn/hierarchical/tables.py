@@ -8,9 +8,9 @@ from scipy.special import gammaln
 from ....laws import Array
 from ....model.hierarchy import Hierarchy, Values
 from .axes import Axis
-from .network import CENSORED, Batch, Structure
+from .network import CENSORED, CoreBatch, Structure
 
-_GHOSTS = 5
+_STATES_BEYOND_RANGE = 5  # they hold five sds of a normal that is narrower than one state
 _CACHED = 2**17
 _READINGS_PER_LOG = 6
 
@@ -23,7 +23,9 @@ def core_table(axis: Axis, location: np.ndarray, spread: np.ndarray) -> np.ndarr
     state and scaled to unit mass over the states, continued past the ends of the range.
     """
     span = axis.span
-    x = span.x((np.arange(-_GHOSTS, axis.count + _GHOSTS) + 0.5) / axis.count)
+    x = span.x(
+        (np.arange(-_STATES_BEYOND_RANGE, axis.count + _STATES_BEYOND_RANGE) + 0.5) / axis.count
+    )
     nearest = np.clip(location, span.lower, span.upper)
     step = span.slope(nearest) / axis.count
     sd = np.maximum(spread, step / 2)
@@ -34,7 +36,7 @@ def core_table(axis: Axis, location: np.ndarray, spread: np.ndarray) -> np.ndarr
     table -= np.log(sd * np.sqrt(2 * np.pi))[:, :, None]
     narrow = (sd < step) & (nearest == location)
     table[narrow] -= np.log(np.exp(table[narrow]).sum(axis=-1, keepdims=True))
-    return table[:, :, _GHOSTS:-_GHOSTS]
+    return table[:, :, _STATES_BEYOND_RANGE:-_STATES_BEYOND_RANGE]
 
 
 def scaled_to_peak(table: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
@@ -45,7 +47,7 @@ def scaled_to_peak(table: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndar
 
 
 def likelihoods(
-    structure: Structure, batch: Batch, values: Values, shape: tuple[int, ...], floor: float
+    structure: Structure, batch: CoreBatch, values: Values, shape: tuple[int, ...], floor: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """P(a core's readings | shared nodes, its states), scaled to its peaks.
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ....laws import Array
-from ....model import Histogram, Model
+from ....model import Histogram, Model, terms_of
 from ....readings import ALL
 from ....support.errors import InputError, NoHistogramError
 from ....support.units import CARBONATION, DAYS_PER_YEAR
@@ -65,15 +65,17 @@ class Builder:
         self.model, self.group = model, group
         self.histogram = histogram = description(model)
         self.fixed = {name: v for name, v in model.fixed.items() if name not in histogram.parents}
-        self.fixed |= {name: v * model._unit_size(name) for name, v in histogram.fixed.items()}
-        self.fixed |= model._references(group)
+        self.fixed |= {
+            name: v * terms_of(model).unit_size(name) for name, v in histogram.fixed.items()
+        }
+        self.fixed |= terms_of(model).neutral_in(group)
         self._store = TableStore() if keep_tables else None
         self._children: dict[tuple[Place, float, float], Child] = {}
 
     def parts(self, carried: Sequence[Joint] = (), refinement: int = 1) -> list[Joint]:
         """The independent parts of the prior: those carried over, then the other parents."""
         known = [name for part in carried for name in part.edges]
-        for name in self.model._references(self.group):
+        for name in terms_of(self.model).neutral_in(self.group):
             if name in known:
                 raise InputError(
                     f'histogram.first_group must be "{self.group}", the reference of {name}.'
@@ -122,9 +124,9 @@ class Builder:
 
     def content(self, place: Place, parents: Mapping[str, np.ndarray]) -> np.ndarray:
         values: dict[str, Array] = {**self.fixed, **parents}
-        for factor, target in self.model._factors.items():
+        for factor, target in terms_of(self.model).factors.items():
             values[target] = values[target] * values[factor]
-        for name, clock in self.model._clocks.items():
+        for name, clock in terms_of(self.model).time_parameters.items():
             if clock.replaces and name in parents:  # a time of exactly 0 would mean "as tested"
                 values[name] = np.maximum(values[name], 1e-12)
         with np.errstate(all="ignore"):
@@ -141,4 +143,4 @@ class Builder:
         weights = None if parent.prior is None else np.diff(parent.prior.cdf(edges))
         if weights is not None and not weights.any():
             raise InputError(f"histogram.parents.{name}: the prior misses the range. Move either.")
-        return Joint.of_one(name, edges * self.model._unit_size(name), weights)
+        return Joint.of_one(name, edges * terms_of(self.model).unit_size(name), weights)

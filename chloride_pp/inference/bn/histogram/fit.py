@@ -17,8 +17,8 @@ from .steps import Step, steps
 _STILL = 0.2
 """Refining stops when nothing moves by more than this share of the limits of agreement."""
 
-_MOST_REFINED_CELLS = 2_000_000
-_MOST_REFINED_STATES = 3200
+_MAX_REFINED_CELLS = 2_000_000
+_MAX_REFINED_STATES = 3200
 
 
 def fit_histogram(hierarchy: Hierarchy, progress: Progress = silent) -> Outcome:
@@ -63,7 +63,7 @@ def fit_refined(hierarchy: Hierarchy, progress: Progress = silent) -> Outcome:
 def _has_room(step: Step) -> bool:
     joint = step.posterior
     cells = len(joint.cells) * 2 ** len(joint.shape)
-    return cells <= _MOST_REFINED_CELLS and 2 * max(joint.shape) <= _MOST_REFINED_STATES
+    return cells <= _MAX_REFINED_CELLS and 2 * max(joint.shape) <= _MAX_REFINED_STATES
 
 
 def _move(before: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -96,7 +96,7 @@ def _priors(hierarchy: Hierarchy, done: Sequence[Step]) -> dict[str, str]:
     histogram, priors = description(hierarchy.model), {}
     for key, name, step in _parents(hierarchy, done):
         prior, edges = histogram.parents[name].prior, step.posterior.edges[name]
-        shape = str(prior.scaled(hierarchy.model._unit_size(name))) if prior else "uniform"
+        shape = str(prior.scaled(hierarchy.terms.unit_size(name))) if prior else "uniform"
         if name in step.carried:
             shape = f"posterior of {histogram.first_group or 'step 1'} ({histogram.carry})"
         priors[key] = f"{shape}, {len(edges) - 1} states from {edges[0]:.4g} to {edges[-1]:.4g}"

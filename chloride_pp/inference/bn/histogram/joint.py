@@ -11,7 +11,7 @@ import pandas as pd
 from ....support.errors import TooLargeError
 from ....support.statistics import moments
 
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +36,10 @@ class Joint:
     def __mul__(self, other: "Joint") -> "Joint":
         """The joint of two independent sets of parents."""
         size = len(self.cells) * len(other.cells)
-        if size > MOST_CELLS or math.prod(self.shape + other.shape) > 2**62:
+        if size > MAX_CELLS or math.prod(self.shape + other.shape) > 2**62:
             raise TooLargeError(
                 f"The histogram network's parents have at least {size:.2g} joint states (the limit "
-                f"is {MOST_CELLS:.2g}). Give them fewer states, or fix one of them."
+                f"is {MAX_CELLS:.2g}). Give them fewer states, or fix one of them."
             )
         cells = np.add.outer(self.cells * math.prod(other.shape), other.cells)
         probability = np.multiply.outer(self.probability, other.probability)

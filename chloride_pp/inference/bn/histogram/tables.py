@@ -16,7 +16,7 @@ COMPILED_FROM = 2e6
 """The points in a table from which the compiled loop repays its loading."""
 
 _BLOCK = 2**18
-_MOST_POINTS = 2e9
+_MAX_POINTS = 2e9
 
 Edges = Mapping[str, np.ndarray]
 
@@ -52,9 +52,9 @@ def build_table(
 ) -> sparse.csr_array:
     """One row for each of the `cells`, from `points` points a side."""
     per_cell = points ** len(edges)
-    if len(cells) * per_cell > _MOST_POINTS:
+    if len(cells) * per_cell > _MAX_POINTS:
         raise TooLargeError(
-            f"A table of the histogram network needs over {_MOST_POINTS:.0e} points, which is the "
+            f"A table of the histogram network needs over {_MAX_POINTS:.0e} points, which is the "
             "limit. Give the parents fewer states, or lower histogram.points."
         )
     inside = (np.arange(points) + 0.5) / points

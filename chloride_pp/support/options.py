@@ -1,0 +1,212 @@
+"""Every option, declared once: its keyword, type, default, range and help.
+
+The command's flags, the Python keywords, their docstrings and the manual all come from here. To add
+an option, declare it in a group below, and read it where it acts. This module must stay quick to
+import, since `--help` needs it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from math import inf
+from os import PathLike
+from typing import TYPE_CHECKING, Annotated, Any, Protocol, TypedDict
+
+from .option import Option, declared
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMN_ROLES = (
+    "core", "depth", "from", "to", "age", "exposed", "sampled", "chloride", "carbonation",
+    "operator",
+)  # fmt: skip
+STUDIES = "tran2016, tran2017, imounga2020, schoefs2023 or capra"
+
+
+class AnyDistribution(Protocol):
+    """A `cp.Distribution`, which this module cannot import."""
+
+    def quantile(self, p: Any) -> Any: ...
+
+
+_general, _readings = partial(Option, "Options"), partial(Option, "Readings")
+_unclear, _model = partial(Option, "Unclear files"), partial(Option, "Model")
+_forecast, _bn, _mcmc = partial(Option, "Forecast"), partial(Option, "bn"), partial(Option, "mcmc")
+
+
+# fmt: off
+class MixOptions(TypedDict, total=False):
+    """What converting a content to another unit may need."""
+
+    unit: Annotated[str | None, _readings(
+        "kg/m3", 'The unit of the readings, such as "% binder". It never converts them.')]
+    density: Annotated[str | float | None, _readings(
+        "2300", "The concrete's density in kg/m³, to convert a content.", within=(300, 7000))]
+    binder: Annotated[str | float | None, _readings(
+        "350", "The kg of binder in a m³ of concrete, to convert a content.", within=(50, 2500))]
+
+
+class FileOptions(MixOptions, total=False):
+    """How to read a data file. Each is also a key of a model file's `[data]` table."""
+
+    age: Annotated[str | None, _readings(
+        "27y", "The time since exposure began, with its unit, if the file has none.")]
+    depth_unit: Annotated[str | None, _readings(
+        "mm", "The unit of the depths (mm, cm, m or in), if the file has none.")]
+    to_unit: Annotated[str | None, _readings("UNIT", "Convert the readings to this unit.")]
+    group: Annotated[str | None, _readings(
+        "COLUMN", "The column that sorts the cores into groups, each with its own medians.")]
+    convection: Annotated[str | None, _readings(
+        "peak|none|5mm", "Leave out readings shallower than each core's peak, or than a depth; or "
+        "none. Synthetic cores and carbonation depths are kept whole unless this is given.",
+        otherwise="peak")]
+    sheet: Annotated[str | None, _unclear("NAME", "The workbook's sheet to read, or all.")]
+    columns: Annotated[Mapping[str, str] | None, _unclear(
+        "ROLE=NAME", "The column for a role, by heading or number as in depth=Tiefe, or none to "
+        f"ignore the role. The roles are {', '.join(COLUMN_ROLES)}.")]
+    exposed: Annotated[str | None, _unclear(
+        "DATE", "The date when exposure began, for a file that has only sampling dates.")]
+    dates: Annotated[str | None, _unclear(
+        "dmy|mdy", "Whether dates put the day (dmy) or the month (mdy) first.",
+        among=("dmy", "mdy"))]
+    decimal: Annotated[str | None, _unclear(
+        "point|comma", "The decimal mark: point or comma.", among=("point", "comma"))]
+    detection_limit: Annotated[float | None, _unclear(
+        "VALUE", "The detection limit, in the file's unit, for cells such as ND.",
+        within=(0, inf), exclusive=True)]
+
+
+class ReadOptions(FileOptions, total=False):
+    """Which readings to take, and how."""
+
+    data: Annotated["str | PathLike[str] | pd.DataFrame | None", _readings(
+        "FILE", "Readings to use in place of the model's own.")]
+
+
+class ModelOptions(TypedDict, total=False):
+    """What to change in the model."""
+
+    initial: Annotated[float | None, _model(
+        "VALUE", "Fix the content before exposure (Ci), in the readings' unit.", within=(0, inf))]
+    law: Annotated[str | None, _model(
+        "NAME", "The law of a data file's default model, such as ageing. An unknown name lists "
+        "the valid ones. Without it, a chloride profile follows Fick's law.")]
+    exposure_age: Annotated[str | None, _model(
+        "28d", "For a law with ageing: the concrete's age, with its unit, when exposure began.",
+        otherwise="28d")]
+    noise: Annotated[str | PathLike[str] | None, _model(
+        "MODEL", "Take the noise curve of another model, such as schoefs2023.")]
+
+
+class LimitOptions(TypedDict, total=False):
+    """When corrosion counts as started, and how far to forecast."""
+
+    cover: Annotated[str | float | AnyDistribution | None, _forecast(
+        "50mm", 'The depth of the steel, as in 50mm or "normal(50mm, 8mm)". In Python, a plain '
+        "number or a distribution is in mm.")]
+    threshold: Annotated[str | float | AnyDistribution | None, _forecast(
+        "VALUE", "The content at which corrosion starts, in the readings' unit or with its own: "
+        '0.05, "0.4 % binder" or "lognormal(0.05, 0.01)".')]
+    years: Annotated[Sequence[float] | None, _forecast(
+        "10,50,100", "The years to forecast, counted from the start of exposure.",
+        otherwise=(10.0, 25.0, 50.0, 100.0))]
+    target: Annotated[float | None, _forecast(
+        "P", "The probability of initiation that ends the service life.",
+        otherwise=0.1, within=(0, 1), exclusive=True)]
+
+
+class Options(ReadOptions, ModelOptions, LimitOptions):
+    """How to read a source, and what to change in its model."""
+
+
+class SolverOptions(TypedDict, total=False):
+    """How finely to compute. An option in the section bn or mcmc belongs to that fit alone."""
+
+    states: Annotated[int | None, _bn(
+        "N", "The states of each node above the cores. Without it, bn chooses.",
+        within=(2, 10_000))]
+    core_states: Annotated[int | None, _bn(
+        "N", "The states of each node of a core. Without it, bn chooses.", within=(2, 10_000))]
+    draws: Annotated[int | None, _mcmc(
+        "N", "The draws of each chain. Unless given, more are drawn where they are needed.",
+        otherwise=2000, within=(20, 1_000_000))]
+    tune: Annotated[int | None, _mcmc(
+        "N", "The tuning steps of each chain.", otherwise=500, within=(20, 1_000_000))]
+    chains: Annotated[int | None, _mcmc("N", "The number of chains.", otherwise=4, within=(2, 64))]
+    target_accept: Annotated[float | None, _mcmc(
+        "P", "The sampler's acceptance rate. Unless given, it is raised after divergences.",
+        otherwise=0.9, within=(0, 1), exclusive=True)]
+
+
+class CompareOptions(Options, SolverOptions):
+    """Those of `compare`."""
+
+
+class FitOptions(CompareOptions, total=False):
+    """Those of `fit`."""
+
+    backend: Annotated[str, _general(
+        "bn|mcmc", "Solve with the discrete network (bn), or sample with PyMC (mcmc).",
+        default="bn", among=("bn", "mcmc"))]
+    evidence: Annotated[str, _general(
+        "profiles|histogram", "Enter each core's readings (profiles), or one histogram for each "
+        "depth as the papers do (histogram), which gives the bn-histogram fit.",
+        default="profiles", among=("profiles", "histogram"))]
+    predictive: Annotated[bool, _mcmc(
+        "", "Keep prior and posterior predictive draws.", default=False)]
+    log_likelihood: Annotated[bool, _mcmc(
+        "", "Keep the log-likelihood of each reading at each draw.", default=False)]
+
+
+class PredictOptions(LimitOptions, MixOptions):
+    """Those of `predict`."""
+
+
+class SurveyOptions(TypedDict, total=False):
+    """The plan of a synthetic survey."""
+
+    cores: Annotated[int | None, _general("N", "The cores in each group.", within=(1, 100_000))]
+    depths: Annotated[Sequence[float] | None, _general("5,15,25", "The depths to read, in mm.")]
+    truth: Annotated[Mapping[str, float] | None, _general(
+        "NAME=NUMBER", "The true value of an unknown, named and in the unit of the posterior, as "
+        "in D_median=2e-12. The others take the medians of their priors.")]
+
+
+class SimulateOptions(Options, SurveyOptions):
+    """Those of `simulate`."""
+
+
+class BenchmarkOptions(Options, total=False):
+    """Those of `benchmark`."""
+
+    full: Annotated[bool, _general("", "Run the size to cite, which is far slower.", default=False)]
+    seeds: Annotated[int | None, _general(
+        "N", "The seeds behind each figure. Without it, the size decides.", within=(2, 100_000))]
+    workers: Annotated[int | None, _general(
+        "N", "The local processes. Without it, one for each processor core.", within=(1, 1024))]
+    scheduler: Annotated[str | None, _general(
+        "ADDRESS", "Run on the Dask cluster at this address, and not on local processes.")]
+
+
+class CommonOptions(TypedDict, total=False):
+    """Arguments that many functions name in their own signatures."""
+
+    source: Annotated["str | PathLike[str] | pd.DataFrame | Any", _general(
+        "SOURCE", "A file of readings (CSV, text or xlsx), a model file (TOML), or a bundled "
+        f"study: {STUDIES}. In Python, also a data frame or a Model.")]
+    seed: Annotated[int, _general(
+        "N", "Makes the random numbers repeatable. The networks use none.",
+        default=0, within=(0, 2**32 - 1))]
+    figures: Annotated[str | Sequence[str] | None, _general(
+        "png,svg,pdf", "Write each figure to the output folder, as these kinds of file: png, svg "
+        "or pdf.")]
+    progress: Annotated[Callable[[str], None], _general(
+        "", "Called with a line of text whenever the work moves on.")]
+# fmt: on
+
+
+OPTIONS = declared(CommonOptions, FitOptions, SimulateOptions, BenchmarkOptions)
+
+
+def check_seed(seed: int) -> None:
+    OPTIONS["seed"].check(seed)
