@@ -1,0 +1,79 @@
+"""The Python reference: a page for each name in `__all__`, which autodoc then fills in."""
+
+import inspect
+from collections.abc import Iterator
+from functools import cached_property
+from types import ModuleType
+
+import chloride_pp
+
+
+def heading(text: str, underline: str) -> str:
+    return f"{text}\n{underline * len(text)}"
+
+
+def members(cls: type) -> Iterator[str]:
+    """Directives for the public methods and properties that the package itself defines."""
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("chloride_pp")]
+    # pydantic adds model_config and model_post_init to the classes themselves.
+    names = {name for base in ours for name in vars(base) if not name.startswith(("_", "model_"))}
+    for name in sorted(names):
+        member = inspect.getattr_static(cls, name)
+        if isinstance(member, property | cached_property):
+            yield f"   .. autoproperty:: {name}"
+        elif inspect.isfunction(member) or isinstance(member, classmethod | staticmethod):
+            yield f"   .. automethod:: {name}"
+
+
+def object_page(module: ModuleType, name: str) -> str:
+    value = getattr(module, name)
+    parts = [heading(name, "="), f".. currentmodule:: {module.__name__}"]
+    if inspect.isclass(value):
+        parts += [f".. autoclass:: {name}", *members(value)]
+    elif callable(value):
+        parts.append(f".. autofunction:: {name}")
+    else:
+        parts.append(f".. autodata:: {name}")
+    return "\n\n".join(parts) + "\n"
+
+
+def kind_of(value: object) -> str:
+    if inspect.ismodule(value):
+        return "Modules"
+    if inspect.isclass(value):
+        return "Classes"
+    return "Functions" if callable(value) else "Constants"
+
+
+def module_page(module: ModuleType, listed: list[str]) -> str:
+    parts = [heading(module.__name__, "="), f".. automodule:: {module.__name__}"]
+    if "__version__" in module.__all__:
+        parts.append(".. py:data:: __version__\n\n   The version of the package, as text.")
+    for kind in ("Functions", "Classes", "Constants", "Modules"):
+        names = [name for name in listed if kind_of(getattr(module, name)) == kind]
+        if names:
+            entries = "\n".join(f"   {name}" for name in names)
+            parts.append(heading(kind, "-"))
+            parts.append(f".. autosummary::\n   :nosignatures:\n\n{entries}")
+            pages = "\n".join(f"   {page_name(module, name)}" for name in names)
+            parts.append(f".. toctree::\n   :hidden:\n\n{pages}")
+    return "\n\n".join(parts) + "\n"
+
+
+def page_name(module: ModuleType, name: str) -> str:
+    """A class has a suffix, since some disks cannot tell Benchmark from benchmark."""
+    suffix = "-class" if inspect.isclass(getattr(module, name)) else ""
+    return f"{module.__name__}.{name}{suffix}"
+
+
+def api_pages(module: ModuleType = chloride_pp) -> dict[str, str]:
+    """The pages of a module and of the modules that it lists, by file name."""
+    listed = sorted(set(module.__all__) - {"__version__"})
+    pages = {f"{module.__name__}.rst": module_page(module, listed)}
+    for name in listed:
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            pages |= api_pages(value)
+        else:
+            pages[f"{page_name(module, name)}.rst"] = object_page(module, name)
+    return pages
