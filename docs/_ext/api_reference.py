@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from types import ModuleType
 
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+from sphinx.application import Sphinx
+
 import chloride_pp
 
 
@@ -23,6 +27,28 @@ def members(cls: type) -> Iterator[str]:
             yield f"   .. autoproperty:: {name}"
         elif inspect.isfunction(member) or isinstance(member, classmethod | staticmethod):
             yield f"   .. automethod:: {name}"
+
+
+def keyword(name: str, field: FieldInfo) -> str:
+    if field.is_required():
+        return name
+    default = field.get_default(call_default_factory=True)
+    if isinstance(default, BaseModel):
+        return f"{name}={type(default).__name__}()"
+    return f"{name}={default!r}"
+
+
+def class_signature(
+    app: Sphinx, kind: str, name: str, value: object, *others: object
+) -> tuple[str, None] | None:
+    """Show a class as users call it. Returning None keeps the signature that autodoc found."""
+    if not inspect.isclass(value):
+        return None
+    if issubclass(value, BaseModel):
+        keywords = [keyword(key, field) for key, field in value.model_fields.items()]
+        return f"(*, {', '.join(keywords)})", None
+    # A class that documents no parameters is a result, which only the package constructs.
+    return None if "\nParameters\n" in (inspect.getdoc(value) or "") else ("", None)
 
 
 def object_page(module: ModuleType, name: str) -> str:

@@ -6,7 +6,7 @@ They go into three folders under docs/ that git ignores, and are written anew at
 import shutil
 from pathlib import Path
 
-from api_reference import api_pages
+from api_reference import api_pages, class_signature
 from command_reference import commands_markdown
 from law_reference import laws_markdown
 from sphinx.application import Sphinx
@@ -50,7 +50,7 @@ def keep_figures_in_build_folder(app: Sphinx) -> None:
 
 
 def every_page(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:
-    """Read every page again. Sphinx warns only on reading, so a second build could else pass."""
+    """Read every page again. Sphinx warns only on reading, so a rebuild would hide a fault."""
     return env.found_docs
 
 
@@ -58,5 +58,6 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("builder-inited", write_pages)
     app.connect("builder-inited", keep_figures_in_build_folder, priority=900)  # after myst-nb
     app.connect("env-get-outdated", every_page)
+    app.connect("autodoc-process-signature", class_signature)
     app.connect("source-read", link_to_notebook_copies)
     return {"parallel_read_safe": True}

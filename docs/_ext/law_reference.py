@@ -22,14 +22,14 @@ def valid_range(argument: Argument) -> str:
 def row(name: str, argument: Argument) -> list[str]:
     unit = "that of the readings" if argument.unit == CONTENT else argument.unit
     default = "required" if argument.default is None else f"{argument.default:g}"
-    meaning = from_plain_text(getattr(argument, "meaning", ""))
+    meaning = from_plain_text(argument.meaning)
     return [f"`{name}`", meaning, unit, valid_range(argument), default]
 
 
 def section(law: Law) -> Iterator[str]:
     yield f"(law-{law.name})=\n## {law.name}"
-    yield from_plain_text(getattr(law, "description", ""))
-    yield f"Source: {from_plain_text(getattr(law, 'source', ''))}"
+    yield from_plain_text(law.description)
+    yield f"Source: {from_plain_text(law.source)}"
     rows = [row(name, argument) for name, argument in law.arguments.items()]
     yield table(["Argument", "Meaning", "Unit", "Range", "Default"], rows)
 
