@@ -29,9 +29,20 @@ COLUMNS = [
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Displayed):
-    """`fits` holds the three results; `bn-histogram` is None where its rule cannot be applied.
+    """Three fits of the same readings, and their differences. `compare` gives one.
 
-    `refined` is the histogram network with its parents refined until nothing moves.
+    Attributes
+    ----------
+    fits : dict of str to Result
+        The results of "bn-histogram", "bn" and "mcmc". The first is None where its rule
+        cannot be applied.
+    refined : Result or None
+        The histogram network, with its parents' states halved until nothing moves.
+
+    Examples
+    --------
+    >>> print(cp.compare("imounga2020").verdict)
+    bn and mcmc agree on all ... statistics compared.
     """
 
     fits: dict[str, Result | None]
@@ -40,7 +51,12 @@ class Comparison(Displayed):
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        """One row per difference: `value` of `fit`, less `reference` of `against`."""
+        """A row for each statistic compared.
+
+        Its `difference` is the `value` of `fit`, less the `reference` value of `against`, in the
+        quantity's own unit. For `bn` against `mcmc`, `agrees` says whether that is within the
+        `limit`.
+        """
         results = existing_fits(self)
         rows = list(_between("discretisation", results["bn"], results["mcmc"], "mcmc"))
         if self.refined is not None:
@@ -56,6 +72,7 @@ class Comparison(Displayed):
 
     @property
     def agrees(self) -> bool:
+        """Whether `bn` and `mcmc` are within the limits of agreement everywhere."""
         return bool(self._checked["agrees"].all())
 
     @property
@@ -65,6 +82,7 @@ class Comparison(Displayed):
 
     @property
     def verdict(self) -> str:
+        """A sentence on whether `bn` and `mcmc` agree, and on what to do if not."""
         checked = self._checked
         if self.agrees:
             return f"bn and mcmc agree on all {len(checked)} statistics compared."
@@ -83,13 +101,29 @@ class Comparison(Displayed):
 
     @property
     def warnings(self) -> list[str]:
+        """The warnings of all fits, and the verdict if `bn` and `mcmc` disagree."""
         return fit_warnings(self) + ([] if self.agrees else [self.verdict])
 
     def discretisation(self, states: Sequence[int] = (3, 4, 6, 8)) -> pd.DataFrame:
-        """How far `bn` is from `mcmc` at worst, refitted with each number of `states` a node.
+        """Fit `bn` again with few states, and give how far each fit is from `mcmc` at worst.
 
-        Means, sds and quantiles are in `mcmc`'s sds, and probabilities as they are. The last two
-        rows are `bn` with the states that it chooses ("default"), and the "Monte Carlo error".
+        Parameters
+        ----------
+        states : sequence of int, optional
+            The numbers of states for each node above the cores, one fit each.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each number of states. Two more are for `bn` with the states that it
+            chooses ("default"), and for the "Monte Carlo error". The columns means, sds and
+            quantiles are in `mcmc`'s sds, and probabilities are as they are. `agrees` says
+            whether all are within their limits.
+
+        Examples
+        --------
+        >>> list(cp.compare("imounga2020").discretisation([3]).index)
+        [3, 'default', 'Monte Carlo error']
         """
         if not len(states):
             raise InputError("Give at least one number of states, such as states=[4, 8].")
@@ -105,12 +139,35 @@ class Comparison(Displayed):
         return table.astype({"agrees": "boolean"})
 
     def bibtex(self) -> str:
-        """Entries for this package, and for the sources of the model, its law and the methods."""
+        """Give BibTeX entries for this package, and for the sources behind the three fits.
+
+        Returns
+        -------
+        str
+            The entries, as for a .bib file.
+
+        Examples
+        --------
+        >>> print(cp.compare("imounga2020").bibtex())
+        @misc{chloride_pp,
+        ...
+        """
         keys = (key for result in existing_fits(self).values() for key in papers_behind(result))
         return bibtex(keys, existing_fits(self)["bn"].versions["chloride_pp"])
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Give the document that `chloride-pp compare --json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data, with None for NaN and infinity. The manual lists its keys.
+
+        Examples
+        --------
+        >>> cp.compare("imounga2020").to_dict()["agrees"]
+        True
+        """
         return strict(
             {
                 "format": 1,
@@ -218,13 +275,11 @@ def _probabilities(one: Result, other: Result) -> Iterator[dict[str, Any]]:
     if one.model.limit_state is None:
         return
     values, references = one.reliability(), other.reliability()
-    statistics = (
-        ("probability",) if one.backend == "bn-histogram" else ("probability", "q05", "q95")
-    )
+    band = () if one.backend == "bn-histogram" else ("q05", "q95")
     for group in one.groups:
         for year in values["year"].values:
             value, reference = (d.sel(group=group, year=year) for d in (values, references))
-            for statistic in statistics:
+            for statistic in ("probability", *band):
                 yield {
                     "section": "reliability",
                     "group": group,

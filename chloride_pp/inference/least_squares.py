@@ -20,8 +20,26 @@ _ESTIMATES = [*PARAMETERS, *(f"{name}_se" for name in PARAMETERS), "rmse"]
 
 @dataclass(frozen=True, eq=False)
 class LeastSquares(Displayed):
-    """`cores` has a row per core and age (years): Cs, Ci, D (m²/s), their standard errors, the
-    `rmse` and the number of `readings`. The estimates are NaN where D is not identifiable.
+    """Fick's law fitted to each core by least squares. `lsq` gives one.
+
+    Attributes
+    ----------
+    cores : pandas.DataFrame
+        A row for each core and age (years). It has Cs and Ci in the readings' unit, D in
+        m²/s, their standard errors (Cs_se and so on), the rmse, and the number of readings.
+        The estimates are NaN where the profile does not identify D.
+    readings : Readings
+        The readings that were fitted.
+    initial : float or None
+        The value at which Ci was fixed, or None if it was estimated.
+    warnings : list of str
+        Where the readings or the fits are weak.
+
+    Examples
+    --------
+    >>> found = cp.lsq("imounga2020")
+    >>> found.initial, len(found.cores)
+    (0.0, 36)
     """
 
     cores: pd.DataFrame
@@ -30,7 +48,18 @@ class LeastSquares(Displayed):
     warnings: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Give the document that `chloride-pp lsq --json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data, with None for NaN and infinity. The manual lists its keys.
+
+        Examples
+        --------
+        >>> cp.lsq("imounga2020").to_dict()["cores"][0]["age_days"]
+        388.0
+        """
         in_days = self.cores.assign(age=(self.cores["age"] * DAYS_PER_YEAR).round(9))
         cores = in_days.rename(columns={"age": "age_days"}).to_dict(orient="records")
         data = data_dict(self.readings)
@@ -60,6 +89,5 @@ def least_squares(readings: Readings, initial: float | None) -> LeastSquares:
         cores = cores.merge(fits, how="left")
         warnings += profile_warnings(used, fits, initial)
     cores = cores.reindex(columns=[*_KEYS, *_ESTIMATES, "readings"]).reset_index(drop=True)
-    return LeastSquares(
-        cores.fillna({"readings": 0}).astype({"readings": int}), readings, initial, warnings
-    )
+    cores = cores.fillna({"readings": 0}).astype({"readings": int})
+    return LeastSquares(cores, readings, initial, warnings)

@@ -11,7 +11,9 @@ from ..laws import CONTENT, Array, Law, find_law
 from ..readings import Hints, parse_convection
 from ..support import units
 from ..support.display import Displayed
+from ..support.docstrings import with_options
 from ..support.errors import InputError, choices, need
+from ..support.options import FileOptions
 from ..support.references import PAPERS
 from .checks import check_histogram, check_parameters, check_simulation
 from .distributions import Distribution
@@ -39,7 +41,19 @@ def _known_paper(name: str) -> str:
 
 
 class Data(Hints, Description):
-    """Where the readings are, relative to the model file, and how to read them."""
+    """Where a model's readings are, and how to read them.
+
+    Parameters
+    ----------
+    file : str, optional
+        The data file. In a model file, its path is relative to that file.
+    **options
+
+    Examples
+    --------
+    >>> cp.Data(file="cores.xlsx", age="27y", unit="% of binder").content_unit
+    '% binder'
+    """
 
     file: str | None = None
 
@@ -55,8 +69,53 @@ class Data(Hints, Description):
         return self
 
 
+with_options(Data, FileOptions)
+
+
 class Model(Description, Displayed):
-    """A law, its parameters with their priors, the noise, and what to do with them."""
+    """A law, its parameters with their priors, and the noise: what every fit solves.
+
+    The keys are those of a model file. A model cannot be changed; `with_prior` gives a
+    changed copy.
+
+    Parameters
+    ----------
+    law : str or callable
+        The name of a bundled law, or a function `(depth, age, **parameters)` of depth in mm
+        and age in years. A function's arguments `Cs`, `Ci` and `D` (or `D0`, `Da`, `D_app`
+        and the like) are taken for the surface content, the initial content and the
+        diffusion coefficient, so that it gets the same warnings as a bundled law.
+    parameters : dict of str to Fixed, Shared or Varying
+        Each argument of the law that has no default, and any factors, by name.
+    noise : Noise
+        The measurement error.
+    data : Data, optional
+        Where the readings are, and how to read them.
+    limit_state : LimitState, optional
+        The cover and threshold, for a forecast.
+    histogram : Histogram, optional
+        The papers' network, for the `bn-histogram` fit.
+    simulation : Simulation, optional
+        A synthetic survey, which is fitted if there is no data file.
+    title, citation : str, optional
+        Text for reports.
+    papers : sequence of str, optional
+        Bundled sources to add to a result's BibTeX, such as "tran2016".
+
+    Examples
+    --------
+    >>> spread = cp.HalfNormal(scale=0.5, upper=2)
+    >>> model = cp.Model(
+    ...     law="fick",
+    ...     parameters={
+    ...         "Cs": cp.Varying(median=cp.LogNormal(median=0.4, log_sd=1), log_sd=spread),
+    ...         "D": cp.Varying(median=cp.LogNormal(median=1e-12, log_sd=2), log_sd=spread),
+    ...     },
+    ...     noise=cp.Noise(floor=cp.HalfNormal(scale=0.05)),
+    ... )
+    >>> model.varying, model.fixed
+    (['Cs', 'D'], {'Ci': 0.0})
+    """
 
     title: str | None = None
     citation: str | None = None
@@ -74,6 +133,7 @@ class Model(Description, Displayed):
 
     @property
     def content_unit(self) -> str:
+        """The unit of the readings and of the priors of contents; "" if it is not stated."""
         return "mm" if self.law.measures == units.CARBONATION else self.data.content_unit
 
     @property
@@ -89,6 +149,31 @@ class Model(Description, Displayed):
     def content(
         self, depth: Array, age: Array, values: Mapping[str, Array], width: Array = None
     ) -> Array:
+        """Evaluate the law: the value of a reading without its error.
+
+        Parameters
+        ----------
+        depth : float or array
+            The depth in mm, to the middle of a slice. A carbonation law ignores it.
+        age : float or array
+            The time since exposure began, in years.
+        values : mapping of str to float or array
+            Every argument of the law in the law's units (D in m²/s), and any parameter that
+            acts on the age.
+        width : float or array, optional
+            The width of a slice in mm, over which the law is averaged. Without it, a point.
+
+        Returns
+        -------
+        float or array
+            The content, in the readings' unit, or the depth of a carbonation front in mm.
+
+        Examples
+        --------
+        >>> model = cp.load_model("tran2016")
+        >>> print(model.content(20, 10, {"Cs": 3.0, "D": 1e-12, "Ci": 0.0}).round(2))
+        1.28
+        """
         arguments = {name: values[name] for name in self.law.arguments}
         age = terms_of(self).natural_age(age, values)
         if width is None:
@@ -96,10 +181,62 @@ class Model(Description, Displayed):
         return self.law.averaged(depth, width, age, **arguments)
 
     def unit(self, name: str, content: str) -> str:
+        """Give the unit in which a parameter is reported.
+
+        Parameters
+        ----------
+        name : str
+            The parameter.
+        content : str
+            The unit of the readings, which any content has too.
+
+        Returns
+        -------
+        str
+            The unit, or "" for a pure number.
+
+        Examples
+        --------
+        >>> model = cp.load_model("imounga2020")
+        >>> model.unit("D", "% concrete"), model.unit("Cs", "% concrete")
+        ('m2/s', '% concrete')
+        """
         unit = terms_of(self).argument(name).unit
         return content if unit == CONTENT else unit
 
     def with_prior(self, name: str, prior: Distribution) -> "Model":
+        """Give a copy of the model in which one unknown has another prior.
+
+        The prior is that of `bn` and `mcmc`. The histogram network keeps the priors of its own
+        parents.
+
+        Parameters
+        ----------
+        name : str
+            The unknown as `Result.summary` names it, without any brackets: "D_median",
+            "Cs_log_sd", "alpha", "noise_floor", "nu", "bias" and so on. A parameter that was
+            `Fixed`, or a known term of the noise, becomes an unknown.
+        prior : Distribution
+            The new prior, in the unit in which that parameter is written in the model. That is
+            its `unit` if it has one, and otherwise the law's own (D in m²/s).
+
+        Returns
+        -------
+        Model
+            The changed copy.
+
+        Raises
+        ------
+        InputError
+            If there is no such name, or the prior reaches outside the parameter's valid range.
+
+        Examples
+        --------
+        >>> model = cp.load_model("imounga2020")
+        >>> wider = model.with_prior("D_log_sd", cp.HalfNormal(scale=1, upper=2))
+        >>> print(wider.parameters["D"].log_sd)
+        half-normal(1), below 2
+        """
         need(prior, Distribution, "a distribution, such as cp.LogNormal(median=1.0, log_sd=0.5)")
         places = _places_of_priors(self)
         if name not in places:
@@ -108,12 +245,13 @@ class Model(Description, Displayed):
             )
             raise InputError(f'The model has no prior "{name}".{hint} {choices(name, places)}')
         content: Any = self.model_dump(exclude_none=True) | {"law": self.law}
+        if name in self.fixed:  # it becomes an unknown, except to the histogram network
+            known = content["parameters"].get(name, {"value": self.fixed[name]})
+            content["parameters"][name] = {"kind": "shared", "unit": known.get("unit")}
+            if self.histogram and name not in self.histogram.parents:
+                content["histogram"]["fixed"].setdefault(name, known["value"])
         *tables, key = places[name]
-        table = reduce(getitem, tables, content)
-        if table.get("kind") == "fixed":
-            del table["value"]
-            table["kind"] = "shared"
-        table[key] = prior
+        reduce(getitem, tables, content)[key] = prior
         return validated(Model, content, f"With that prior of {name}")
 
     @model_validator(mode="after")
@@ -139,8 +277,8 @@ def with_data(model: Model, **keys: Any) -> Model:
 def _places_of_priors(model: Model) -> dict[str, tuple[str, ...]]:
     """For each name that can take a prior, the keys that lead to it in the model file."""
     places: dict[str, tuple[str, ...]] = {}
-    for name, parameter in model.parameters.items():
-        if isinstance(parameter, Varying):
+    for name in dict.fromkeys([*model.parameters, *model.law.arguments]):
+        if name in model.varying:
             places |= {f"{name}_{key}": ("parameters", name, key) for key in ("median", "log_sd")}
         else:
             places[name] = "parameters", name, "prior"

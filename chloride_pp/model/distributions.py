@@ -21,7 +21,22 @@ Positive = Annotated[Number, Field(gt=0)]
 
 
 class Distribution(Description):
-    """A distribution of one real number."""
+    """The base of all distributions: of a prior, a cover or a threshold.
+
+    Use one of its kinds: `Normal`, `LogNormal`, `HalfNormal`, `Uniform` or `Beta`. Their
+    numbers are in the unit of the quantity that they describe.
+
+    Parameters
+    ----------
+    lower, upper : float, optional
+        Cut the distribution at these values. What is left is scaled up to a probability of
+        1.
+
+    Examples
+    --------
+    >>> isinstance(cp.Normal(mean=50, sd=8), cp.Distribution)
+    True
+    """
 
     lower: Number | None = None
     upper: Number | None = None
@@ -45,24 +60,92 @@ class Distribution(Description):
 
     @property
     def support(self) -> tuple[float, float]:
+        """The lowest and highest possible values, after any cut."""
         return _support(self, _cut(self)[0])
 
     def logpdf(self, x: ArrayLike) -> np.ndarray:
+        """Give the logarithm of the probability density.
+
+        Parameters
+        ----------
+        x : float or array
+            Values, in the unit of the quantity.
+
+        Returns
+        -------
+        numpy.ndarray
+            The log-density at each value; minus infinity outside the support.
+
+        Examples
+        --------
+        >>> print(cp.Normal(mean=0, sd=1).logpdf(0).round(3))
+        -0.919
+        """
         base, _, mass = _cut(self)
         lower, upper = self.support
         x = np.asarray(x, dtype=float)
         return np.where((lower <= x) & (x <= upper), base.logpdf(x) - math.log(mass), -np.inf)
 
     def cdf(self, x: ArrayLike) -> np.ndarray:
+        """Give the probability of lying at or below a value.
+
+        Parameters
+        ----------
+        x : float or array
+            Values, in the unit of the quantity.
+
+        Returns
+        -------
+        numpy.ndarray
+            A probability from 0 to 1 for each value.
+
+        Examples
+        --------
+        >>> float(cp.Uniform(lower=40, upper=60).cdf(45))
+        0.25
+        """
         base, below, mass = _cut(self)
         return np.clip((base.cdf(x) - below) / mass, 0, 1)
 
     def quantile(self, p: ArrayLike) -> np.ndarray:
+        """Give the value below which a share of the distribution lies.
+
+        Parameters
+        ----------
+        p : float or array
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each, in the unit of the quantity.
+
+        Examples
+        --------
+        >>> cp.Normal(mean=50, sd=8).quantile([0.05, 0.95]).round(1).tolist()
+        [36.8, 63.2]
+        """
         base, below, mass = _cut(self)
         return np.clip(base.ppf(below + mass * np.asarray(p)), *self.support)
 
     def scaled(self, factor: float) -> Self:
-        """The same distribution in a unit that is `factor` times smaller."""
+        """Give the same distribution in another unit.
+
+        Parameters
+        ----------
+        factor : float
+            What every value is multiplied by, such as 25.4 from inches to mm.
+
+        Returns
+        -------
+        Distribution
+            A new distribution of the same kind.
+
+        Examples
+        --------
+        >>> print(cp.Normal(mean=2, sd=0.5).scaled(25.4))
+        normal(mean 50.8, sd 12.7)
+        """
         sized = ("lower", "upper", "mean", "sd", "median", "scale")
         update = {k: v * factor for k in sized if (v := getattr(self, k, None)) is not None}
         return self.model_copy(update=update)
@@ -84,7 +167,10 @@ def _support(distribution: Distribution, base: Any) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def _cut(distribution: Distribution) -> tuple[Any, float, float]:
-    """The uncut distribution, its mass below the support, and its mass inside."""
+    """The uncut distribution, its mass below the support, and its mass inside.
+
+    SciPy's `truncate` takes 0.2 s to set up and its cdf is far slower, so the cut is made here.
+    """
     base = distribution._uncut()
     below, through = base.cdf(_support(distribution, base))
     return base, float(below), float(through - below)
@@ -97,7 +183,7 @@ class _ByMoments(Distribution):
 
     @property
     def moments(self) -> tuple[float, float]:
-        """Mean and sd before any cut."""
+        """The mean and sd before any cut, for a distribution that was given by them."""
         if self.mean is None or (self.sd is None) == (self.cov is None):
             raise ValueError("give the mean, and either sd or cov (sd / mean).")
         if self.sd is None and self.mean == 0:
@@ -110,7 +196,27 @@ class _ByMoments(Distribution):
 
 
 class Normal(_ByMoments):
-    """Normal, by `mean` and either `sd` or `cov`."""
+    """A normal distribution, by its `mean` and either `sd` or `cov`.
+
+    Parameters
+    ----------
+    mean : float
+        The mean before any cut, in the unit of the quantity.
+    sd : float, optional
+        The standard deviation before any cut, in the same unit.
+    cov : float, optional
+        The coefficient of variation, sd / mean, in place of `sd`.
+    lower, upper : float, optional
+        Cut the distribution at these values. What is left is scaled up to a probability of
+        1.
+    dist : str, optional
+        Always "normal". It names the distribution in a model file.
+
+    Examples
+    --------
+    >>> print(cp.Normal(mean=50, cov=0.16, lower=0))
+    normal(mean 50, sd 8), above 0
+    """
 
     dist: Literal["normal"] = "normal"
 
@@ -122,7 +228,32 @@ class Normal(_ByMoments):
 
 
 class LogNormal(_ByMoments):
-    """Lognormal, by `median` and `log_sd`, or by `mean` and either `sd` or `cov`."""
+    """A lognormal distribution, by `median` and `log_sd`, or by `mean` and `sd` or `cov`.
+
+    Parameters
+    ----------
+    median : float, optional
+        The median, in the unit of the quantity.
+    log_sd : float, optional
+        The sd of the natural logarithm. 90 % of the values lie within a factor exp(1.64
+        log_sd) of the median.
+    mean : float, optional
+        The mean before any cut, in the unit of the quantity.
+    sd : float, optional
+        The standard deviation before any cut, in the same unit.
+    cov : float, optional
+        The coefficient of variation, sd / mean, in place of `sd`.
+    lower, upper : float, optional
+        Cut the distribution at these values. What is left is scaled up to a probability of
+        1.
+    dist : str, optional
+        Always "lognormal". It names the distribution in a model file.
+
+    Examples
+    --------
+    >>> print(cp.LogNormal(mean=0.05, sd=0.01))
+    lognormal(median 0.04903, log-sd 0.198)
+    """
 
     dist: Literal["lognormal"] = "lognormal"
     median: Positive | None = None
@@ -130,7 +261,7 @@ class LogNormal(_ByMoments):
 
     @property
     def log_moments(self) -> tuple[float, float]:
-        """Mean and sd of the logarithm."""
+        """The mean and sd of the natural logarithm, before any cut."""
         if self.median and self.log_sd and not self._has_moments:
             return math.log(self.median), self.log_sd
         if self.median or self.log_sd or not self._has_moments:
@@ -151,7 +282,23 @@ class LogNormal(_ByMoments):
 
 
 class HalfNormal(Distribution):
-    """The positive half of a normal with mean 0 and sd `scale`."""
+    """The positive half of a normal about zero. It suits a spread, which may be small.
+
+    Parameters
+    ----------
+    scale : float
+        The sd of that normal, in the unit of the quantity.
+    lower, upper : float, optional
+        Cut the distribution at these values. What is left is scaled up to a probability of
+        1.
+    dist : str, optional
+        Always "halfnormal". It names the distribution in a model file.
+
+    Examples
+    --------
+    >>> cp.HalfNormal(scale=0.75, upper=2).support
+    (0.0, 2.0)
+    """
 
     dist: Literal["halfnormal"] = "halfnormal"
     scale: Positive
@@ -164,7 +311,26 @@ class HalfNormal(Distribution):
 
 
 class Uniform(_ByMoments):
-    """Uniform, by `lower` and `upper`, or by `mean` and either `sd` or `cov`."""
+    """A uniform distribution, by `lower` and `upper`, or by `mean` and `sd` or `cov`.
+
+    Parameters
+    ----------
+    lower, upper : float, optional
+        The ends, in the unit of the quantity. Beside a `mean` they cut the distribution.
+    mean : float, optional
+        The mean before any cut, in the unit of the quantity.
+    sd : float, optional
+        The standard deviation before any cut, in the same unit.
+    cov : float, optional
+        The coefficient of variation, sd / mean, in place of `sd`.
+    dist : str, optional
+        Always "uniform". It names the distribution in a model file.
+
+    Examples
+    --------
+    >>> print(cp.Uniform(lower=0, upper=0.8))
+    uniform(0 to 0.8)
+    """
 
     dist: Literal["uniform"] = "uniform"
 
@@ -181,7 +347,26 @@ class Uniform(_ByMoments):
 
 
 class Beta(_ByMoments):
-    """Beta, by `mean` and either `sd` or `cov`, stretched over `lower` (0) to `upper` (1)."""
+    """A beta distribution between two bounds, by its `mean` and either `sd` or `cov`.
+
+    Parameters
+    ----------
+    mean : float
+        The mean, in the unit of the quantity.
+    sd : float, optional
+        The standard deviation, in the same unit.
+    cov : float, optional
+        The coefficient of variation, sd / mean, in place of `sd`.
+    lower, upper : float, optional
+        The bounds over which it is stretched: 0 and 1 unless given.
+    dist : str, optional
+        Always "beta". It names the distribution in a model file.
+
+    Examples
+    --------
+    >>> cp.Beta(mean=0.6, sd=0.15, lower=0.2, upper=2).support
+    (0.2, 2.0)
+    """
 
     dist: Literal["beta"] = "beta"
     lower: Number = 0.0
@@ -189,6 +374,7 @@ class Beta(_ByMoments):
 
     @property
     def shapes(self) -> tuple[float, float]:
+        """The two shape parameters, usually called alpha and beta."""
         mean, sd = self.moments
         width = self.upper - self.lower
         share = (mean - self.lower) / width

@@ -1,9 +1,9 @@
 """The hierarchical model run forwards, in NumPy: cores, then readings."""
 
 import numpy as np
-from scipy import stats
 
 from ..laws import Array
+from .density import log_below, log_density
 from .hierarchy import Hierarchy, Values
 
 
@@ -38,14 +38,12 @@ def fitted(hierarchy: Hierarchy, per_reading: Values) -> Array:
 def log_likelihood(hierarchy: Hierarchy, per_reading: Values) -> np.ndarray:
     """The log-density of each reading in use, or the log-probability of a censored one."""
     content = fitted(hierarchy, per_reading)
-    scale = hierarchy.squared_scale(content, per_reading) ** 0.5
-    observed, nu = unbiased(hierarchy, per_reading), per_reading["nu"]
-    density = stats.t.logpdf(observed, nu, content, scale)
+    residual = unbiased(hierarchy, per_reading) - content
+    squared, nu = hierarchy.squared_scale(content, per_reading), per_reading["nu"]
+    measured = log_density(residual, squared, nu)
     if not hierarchy.censored.any():
-        return density
-    return np.where(
-        hierarchy.censored, hierarchy.log_below((observed - content) / scale, nu), density
-    )
+        return measured
+    return np.where(hierarchy.censored, log_below(residual / squared**0.5, nu), measured)
 
 
 def unbiased(hierarchy: Hierarchy, per_reading: Values) -> Array:

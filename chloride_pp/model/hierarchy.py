@@ -7,7 +7,6 @@ C is averaged over a reading's slice. A censored reading only says that it is be
 The equations take NumPy arrays and PyTensor tensors alike, so both back-ends share them.
 """
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,14 +14,14 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr, stdtr
 
 from ..laws import Array, Scaling, log
 from ..readings import Readings
+from .density import is_normal
 from .description import Model, terms_of
 from .distributions import Distribution
 from .matching import check_match
-from .noise import log_below_t4
+from .noise import noise_terms, squared_scale
 from .parameters import Shared, Varying
 from .terms import Terms
 
@@ -104,7 +103,7 @@ class Hierarchy:
         nodes: list[Node] = []
         for name in dict.fromkeys([*model.varying, *self.terms.neutral, *model.parameters]):
             nodes += self._nodes_of(name)
-        for name, value in self._noise.items():
+        for name, value in noise_terms(model.noise).items():
             if isinstance(value, Distribution):
                 nodes.append(Node(name, value, content if name == "noise_floor" else ""))
         return nodes + self._biases
@@ -117,7 +116,8 @@ class Hierarchy:
         operators, nodes = self.readings.operators, dict[str, Node]()
         for operator in operators:
             name = "bias_" + re.sub(r"[^A-Za-z0-9]+", "_", operator)[:40]
-            name += f"_{len(nodes)}" * (name in nodes)
+            if name in nodes:
+                name += f"_{len(nodes)}"
             if operator != (bias.reference or operators[0]):
                 nodes[name] = Node(name, bias.prior, self.readings.unit, operator=operator)
         return list(nodes.values())
@@ -151,9 +151,7 @@ class Hierarchy:
     @cached_property
     def one_population(self) -> bool:
         """Whether a new core is alike in all groups, as when they differ only in a test's speed."""
-        own = (
-            node for node in self.nodes if node.group is not None or node.name in self.terms.factors
-        )
+        own = (n for n in self.nodes if n.group is not None or n.name in self.terms.factors)
         return all(node.name in self.terms.time_parameters for node in own)
 
     @cached_property
@@ -169,16 +167,11 @@ class Hierarchy:
         complete = len(self.nodes_named(name)) == len(self.groups)
         return "group" if complete else f"{name}_group"
 
-    @property
-    def _noise(self) -> dict[str, float | Distribution]:
-        noise = self.model.noise
-        curve = {"noise_factor": noise.curve.factor} if noise.curve else {}
-        return {"noise_floor": noise.floor, "noise_rel": noise.rel, **curve, "nu": noise.nu}
-
     @cached_property
     def constants(self) -> dict[str, float]:
-        """Known values. A factor or a clock has no effect wherever it has no node."""
-        noise = {k: v for k, v in self._noise.items() if not isinstance(v, Distribution)}
+        """Known values. A factor or a time parameter has no effect where it has no node."""
+        terms = noise_terms(self.model.noise).items()
+        noise = {name: value for name, value in terms if not isinstance(value, Distribution)}
         return self.model.fixed | noise | self.terms.neutral
 
     def in_group(self, group: str, by_key: Values) -> dict[str, Array]:
@@ -220,7 +213,7 @@ class Hierarchy:
 
     @cached_property
     def shifting(self) -> list[str]:
-        """Those unknowns."""
+        """The shared unknowns that only shift the log of a core's value, by `scaling`."""
         if self.scaling is None:
             return []
         names = [*self.scaling.through, *(self.terms.time_parameters if self.scaling.timed else ())]
@@ -237,25 +230,8 @@ class Hierarchy:
         return sum(values[name] * own for name, own in read_by.items())
 
     def squared_scale(self, content: Array, values: Values) -> Array:
-        """The square of the Student-t scale of a reading."""
-        total = values["noise_floor"] ** 2
-        for name, shape in self.noise_shapes(content).items():
-            total = total + (values[name] * shape) ** 2
-        return total
-
-    def noise_shapes(self, content: Array) -> dict[str, Array]:
-        """The parts of the scale that follow the content, by the name of their factor."""
-        noise, unit = self.model.noise, self.readings.unit
-        shapes = {"noise_rel": content} if noise.rel != 0 else {}
-        return shapes | ({"noise_factor": noise.curve.at(content, unit)} if noise.curve else {})
-
-    def log_below(self, score: np.ndarray, nu: Array) -> np.ndarray:
-        """The log of the chance that the noise is below `score` scales."""
-        if self.model.noise.nu == 4:
-            return log_below_t4(score)
-        with np.errstate(divide="ignore"):
-            return log_ndtr(score) if self.normal_noise else np.log(stdtr(nu, score))
+        return squared_scale(self.model.noise, content, values, self.readings.unit)
 
     @property
     def normal_noise(self) -> bool:
-        return self.model.noise.nu == math.inf
+        return is_normal(self.model.noise.nu)

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from ..readings import Hints
 from ..support import units
+from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.options import OPTIONS
 from .distributions import Beta, Distribution, Number, Positive
@@ -42,11 +43,27 @@ def _positive(value: float | Distribution) -> float | Distribution:
     return value
 
 
+@with_options
 class LimitState(Description):
-    """Cover (mm, or text with a unit) and threshold (in the readings' unit; none for a front).
+    """When corrosion counts as started, and how far to forecast.
 
-    `years` count from the start of exposure. The service life ends when the probability of
-    initiation reaches `target`.
+    It starts when the content at the cover reaches the threshold, or when a carbonation front
+    reaches the cover. A distribution is cut at zero.
+
+    Parameters
+    ----------
+    cover : float, str or Distribution
+        The depth of the steel: in mm, or as text with a unit, such as "2in" or
+        "normal(50mm, 8mm)".
+    threshold : float or Distribution, optional
+        The content at which corrosion starts, in the readings' unit. Carbonation has none.
+    years
+    target
+
+    Examples
+    --------
+    >>> cp.LimitState(cover="2in", threshold=0.05).cover
+    50.8
     """
 
     cover: Annotated[NumberOrPrior, BeforeValidator(_in_mm), AfterValidator(_positive)]

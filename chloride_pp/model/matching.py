@@ -35,12 +35,12 @@ def _check_groups(model: Model, readings: Readings) -> None:
                 f'{place}: {readings.name} has no usable core in a group "{group}". '
                 f"{choices(group, readings.groups)} The group column is set by data.group."
             )
-    for name, clock in terms_of(model).time_parameters.items():
-        if clock.replaces:
-            used = readings.used[readings.used["group"] != clock.reference]
-            ages = used.groupby("group" if clock.per_group else lambda row: "")["age"].nunique()
+    for name, parameter in terms_of(model).time_parameters.items():
+        if parameter.replaces:
+            used = readings.used[readings.used["group"] != parameter.reference]
+            ages = used.groupby("group" if parameter.per_group else lambda row: "")["age"].nunique()
             if (ages > 1).any():
-                where = f'group "{ages.idxmax()}"' if clock.per_group else "the survey"
+                where = f'group "{ages.idxmax()}"' if parameter.per_group else "the survey"
                 raise InputError(
                     f"parameters.{name} is one time for all of {where}, but {readings.name} has "
                     'several ages there. Give each age its own group, or use multiplies = "age".'

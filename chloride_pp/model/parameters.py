@@ -19,7 +19,24 @@ def bounds(value: float | Distribution) -> tuple[float, float]:
 
 
 class Fixed(Description):
-    """A known value."""
+    """A parameter whose value is known.
+
+    Parameters
+    ----------
+    value : float
+        The value, in `unit`.
+    unit : str, optional
+        The unit in which the value is written, such as "mm2/year" for a coefficient or "d"
+        for a time. Without it, that is the law's own: m²/s, years, or the readings' unit
+        for a content.
+    kind : str, optional
+        Always "fixed". It names the kind in a model file.
+
+    Examples
+    --------
+    >>> cp.Fixed(value=28, unit="d").value
+    28.0
+    """
 
     kind: Literal["fixed"] = "fixed"
     value: Number
@@ -27,11 +44,37 @@ class Fixed(Description):
 
 
 class Shared(Description):
-    """One unknown value for all cores, or one per group.
+    """A parameter with one unknown value for all cores, or one for each group.
 
-    It is an argument of the law, unless it `multiplies` a varying parameter or the age, or
-    `replaces` the age. Then it has no effect in the `reference` group. The age stands for how fast
-    a test ran: forecasts are always in natural time.
+    It is an argument of the law, unless it `multiplies` or `replaces` something. One that
+    acts on the age describes an accelerated test, so forecasts stay in natural time.
+
+    Parameters
+    ----------
+    prior : Distribution
+        What is believed of the value before the readings are seen, in `unit`.
+    unit : str, optional
+        The unit in which the prior is written, such as "mm2/year" for a coefficient or "d"
+        for a time. Without it, that is the law's own: m²/s, years, or the readings' unit
+        for a content.
+    per_group : bool, optional
+        Whether each group has a value of its own.
+    multiplies : str, optional
+        The name of a varying parameter on which this is a factor; or "age", if this is how
+        many times faster than nature a test runs.
+    replaces : str, optional
+        "age", if this is the natural time that a group's test stands for.
+    reference : str, optional
+        The group in which it has no effect, if it multiplies or replaces.
+    kind : str, optional
+        Always "shared". It names the kind in a model file.
+
+    Examples
+    --------
+    >>> prior = cp.LogNormal(median=1, log_sd=0.5)
+    >>> load = cp.Shared(prior=prior, multiplies="D", per_group=True, reference="unloaded")
+    >>> print(load.prior)
+    lognormal(median 1, log-sd 0.5)
     """
 
     kind: Literal["shared"] = "shared"
@@ -54,7 +97,34 @@ class Shared(Description):
 
 
 class Varying(Description):
-    """Lognormal over cores, with priors on the median (optionally one per group) and log-sd."""
+    """A parameter that differs from core to core, as a lognormal with unknown median and spread.
+
+    Parameters
+    ----------
+    median : Distribution
+        The prior of the median over cores, in `unit`.
+    log_sd : Distribution
+        The prior of the sd of the natural logarithm over cores. It needs an `upper` of at
+        most 5.
+    unit : str, optional
+        The unit in which the median's prior is written, such as "mm2/year" for a
+        coefficient or "d" for a time. Without it, that is the law's own: m²/s, years, or
+        the readings' unit for a content.
+    per_group : bool, optional
+        Whether each group has a median of its own. The spread stays shared.
+    kind : str, optional
+        Always "varying". It names the kind in a model file.
+
+    Examples
+    --------
+    >>> D = cp.Varying(
+    ...     median=cp.LogNormal(median=30, log_sd=1.5),
+    ...     log_sd=cp.HalfNormal(scale=0.75, upper=2),
+    ...     unit="mm2/year",
+    ... )
+    >>> print(D.log_sd)
+    half-normal(0.75), below 2
+    """
 
     kind: Literal["varying"] = "varying"
     median: Prior

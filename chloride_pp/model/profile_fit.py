@@ -14,12 +14,12 @@ from ..laws.chloride import fick, fick_over_slice
 
 PARAMETERS = ("Cs", "Ci", "D")
 
-_LOG_D = np.log(np.geomspace(1e-17, 1e-7, 61))
-_HALVINGS = 24
-_NUDGE = 1e-4
+_LOG_D = np.log(np.geomspace(1e-17, 1e-7, 61))  # m²/s: far beyond any concrete, on both sides
+_HALVINGS = 24  # of the step between those values, which leaves D right to 1e-7
+_NUDGE = 1e-4  # in log D, for a slope by central differences
 
-# D counts as identified if its standard error is under 1.5 on a log scale, and the fitted profile
-# falls by 15 % of its highest value.
+# By our rule, D is identified if its standard error is under 1.5 on a log scale, and the fitted
+# profile falls by 15 % of its highest value.
 _MAX_LOG_ERROR, _MIN_FALL = 1.5, 0.15
 
 
@@ -77,7 +77,7 @@ class _Profiles:
         shape = self.shape(log_D)
         change = self.shape(log_D + _NUDGE) - self.shape(log_D - _NUDGE)
         slope = rise[self.index] * change / (2 * _NUDGE)
-        columns = [shape, slope, *[1 - shape] * (self.initial is None)]
+        columns = [shape, slope, 1 - shape] if self.initial is None else [shape, slope]
         normal = np.array([[self.sum(a * b) for a in columns] for b in columns]).T
         size = np.sqrt(np.diagonal(normal, axis1=1, axis2=2)) + 1e-150
         scaled = normal / size[:, None] / size[..., None]

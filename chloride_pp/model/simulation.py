@@ -16,7 +16,22 @@ def _in_years(value: Any) -> Any:
 
 
 class Batch(Description):
-    """Cores that are drilled together. `age` is in years, or text with a unit."""
+    """Synthetic cores that are drilled together.
+
+    Parameters
+    ----------
+    cores : int
+        How many there are.
+    age : float or str
+        The time since exposure began: in years, or as text with a unit, such as "90d".
+    group : str, optional
+        The group that they belong to.
+
+    Examples
+    --------
+    >>> cp.Batch(cores=6, age="6mo", group="normal").age
+    0.5
+    """
 
     cores: Cores
     age: Annotated[Positive, BeforeValidator(_in_years)]
@@ -24,12 +39,34 @@ class Batch(Description):
 
 
 class Simulation(Description):
-    """A synthetic survey: its layout, and known parameters.
+    """The plan of a synthetic survey: its layout, and the true values behind it.
 
-    Either `cores` cores per group are each read at all `years`, or `batches` lists them. Every one
-    of the `operators` reads every depth (mm). `truth` is keyed like a posterior ("D_median",
-    "alpha[static]") and in the same units. `by_core` makes an argument of the law differ between
-    cores although the model takes it to be shared.
+    Either `cores` cores in each group are read at all `years`, or `batches` lists the cores.
+
+    Parameters
+    ----------
+    cores : int, optional
+        The cores in each group.
+    depths : sequence of float, optional
+        The depths that are read on each core, in mm.
+    years : sequence of float, optional
+        The times since exposure began, in years.
+    batches : sequence of Batch, optional
+        Cores by age and group.
+    operators : sequence of str, optional
+        The names of operators, each of whom reads every depth.
+    truth : dict of str to float, optional
+        True values, named as in a posterior ("D_median", "alpha[static]") and in its units.
+        The others take the medians of their priors.
+    by_core : dict of str to Distribution, optional
+        Makes an argument of the law differ between cores, although the model takes it to be
+        shared. It is in the unit in which that parameter is written.
+
+    Examples
+    --------
+    >>> plan = cp.Simulation(cores=8, depths=[5, 15, 25], years=[10], truth={"D_median": 1e-12})
+    >>> plan.depths
+    (5.0, 15.0, 25.0)
     """
 
     cores: Cores | None = None

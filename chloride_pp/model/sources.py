@@ -44,7 +44,23 @@ def bundled() -> dict[str, Path]:
 
 
 def load_model(source: str | PathLike[str]) -> Model:
-    """A model file or bundled study. Its `data.file` is made absolute."""
+    """Open a model file, or the model of a bundled study.
+
+    Parameters
+    ----------
+    source : str or PathLike
+        A TOML file, or a study's name such as "imounga2020" or "capra/free-exponent".
+
+    Returns
+    -------
+    Model
+        The model. Its `data.file` is made absolute, so that it fits from any folder.
+
+    Examples
+    --------
+    >>> cp.load_model("imounga2020").varying
+    ['Cs', 'D']
+    """
     need(source, str | PathLike, "the name of a model file, or of a bundled study")
     path = bundled().get(str(source), Path(source))
     if not path.suffix and not path.exists():

@@ -50,12 +50,10 @@ def parse_amount(
                 "decimal points."
             )
         given[key] = number(written)
-    common = call[3].strip() or next(
-        (u for k, (_, u) in given.items() if u and k not in _WITHOUT_UNIT), ""
-    )
+    on_numbers = (unit for key, (_, unit) in given.items() if unit and key not in _WITHOUT_UNIT)
+    common = call[3].strip() or next(on_numbers, "")
     keys: dict[str, Any] = {}
     for key, (value, unit) in given.items():
-        keys[key] = value * (
-            (0.01 if unit == "%" else 1) if key in _WITHOUT_UNIT else size(unit or common)
-        )
+        share = 0.01 if unit == "%" else 1
+        keys[key] = value * (share if key in _WITHOUT_UNIT else size(unit or common))
     return validated(kind, keys, place)

@@ -15,7 +15,7 @@ from .generate import draw_cores, draw_readings, fitted
 from .hierarchy import Hierarchy, Node
 from .simulation import Simulation
 
-MAX_READINGS = 5_000_000
+MAX_READINGS = 5_000_000  # ten times what a data file may hold
 
 _COLUMNS = ["age", "depth", "width", "operator"]
 
@@ -54,10 +54,8 @@ def simulate_survey(model: Model, like: Readings | None, seed: int) -> Survey:
 
 def _layout(model: Model, plan: Simulation, like: Readings | None) -> pd.DataFrame:
     batches = list(_batches(model, plan, like))
-    if (
-        sum(count * np.mean([len(p) for p in shapes]) for _, count, shapes in batches)
-        > MAX_READINGS
-    ):
+    total = sum(count * np.mean([len(p) for p in shapes]) for _, count, shapes in batches)
+    if total > MAX_READINGS:
         raise InputError(f"That makes over {MAX_READINGS:,} readings. Ask for fewer cores.")
     groups = [group for group, count, _ in batches for _ in range(count)]
     profiles = [shapes[i % len(shapes)] for _, count, shapes in batches for i in range(count)]
@@ -117,9 +115,8 @@ def _profile(
     own = pd.DataFrame(columns=_COLUMNS) if core is None else core[_COLUMNS]
     if not (years or depths or operators):
         return own.to_numpy(dtype=object)
-    slices = (
-        [(d, 0.0) for d in depths] if depths else own[["depth", "width"]].drop_duplicates().values
-    )
+    own_slices = own[["depth", "width"]].drop_duplicates().values
+    slices = [(depth, 0.0) for depth in depths] if depths else own_slices
     ages, names = years or own["age"].unique(), operators or own["operator"].unique()
     return np.array([(a, *ends, name) for a in ages for ends in slices for name in names], object)
 

@@ -27,12 +27,32 @@ class Skipped(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Readings(Displayed):
-    """One row of `table` per reading. `understood` says how the file was read.
+    """The readings of a survey, as one tidy table. `read` gives one.
 
-    The columns are core, group, operator ("" if not given), depth (mm, to the middle of a slice),
-    width (of the slice, or 0), age (years), value (in `unit`), censored (the value is a detection
-    limit that the reading is below), left_out (why no fit uses the reading, or "") and row (in the
-    file). The depth of a carbonation front is its value, in mm, and its `depth` is 0.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each reading. The columns are core, group, operator ("" if not given),
+        depth (mm, to the middle of a slice), width (mm, of the slice, or 0), age (years),
+        value (in `unit`), censored (the value is a detection limit that the reading is
+        below), left_out (why no fit uses the reading, or "") and row (in the file). The
+        depth of a carbonation front is its value, in mm, and its depth is 0.
+    unit : str
+        The unit of the values, or "" if none is stated.
+    name : str
+        The name of the file.
+    warnings : tuple of str
+        What looks wrong in the readings.
+    skipped : tuple
+        The rows of the file that hold no reading, each with its row, text and reason.
+    understood : tuple of str
+        Sentences on how the file was read.
+
+    Examples
+    --------
+    >>> readings = cp.read("imounga2020")
+    >>> readings.groups, len(readings.used)
+    (['unloaded', 'static', 'cyclic'], 144)
     """
 
     table: pd.DataFrame
@@ -59,14 +79,17 @@ class Readings(Displayed):
 
     @property
     def operators(self) -> list[str]:
+        """Operators' names, in order of first appearance; [""] if there are none."""
         return list(self.used["operator"].unique())
 
     @property
     def measures(self) -> str:
+        """What the readings are of: "chloride" or "carbonation"."""
         return CARBONATION if self.unit == "mm" else CHLORIDE
 
     @property
     def synthetic(self) -> bool:
+        """Whether all the cores were simulated."""
         return bool(self.table["core"].str.startswith(SYNTHETIC_PREFIX).all())
 
     @property
@@ -83,7 +106,18 @@ class Readings(Displayed):
         return rows[list(names)].rename(columns=names).to_dict(orient="records")
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `read --json` prints."""
+        """Give the document that `chloride-pp read --json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data, with None for NaN and infinity. The manual lists its keys.
+
+        Examples
+        --------
+        >>> cp.read("capra").to_dict()["measures"]
+        'carbonation'
+        """
         table = self.table[self.table["value"].notna()]
         columns = {
             "core": table["core"],

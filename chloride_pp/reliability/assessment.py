@@ -15,8 +15,8 @@ TIMES = np.geomspace(0.01, 10_000, 301)
 """The ages, in years, at which whole curves are given."""
 
 _BAND = {"q05": 0.05, "q95": 0.95}
-_BAND_POINTS = 2048
-_CHUNK = 2**17
+_BAND_POINTS = 2048  # the fewest for one draw's curve; its noise then hardly widens the band
+_CHUNK = 2**17  # points worked on at a time: 1 MB an array, which stays in the processor's cache
 
 
 class Initiation:
@@ -71,9 +71,8 @@ def assess(
         per_draw = np.array(shares).T * len(population.weights)
         data["probability_error"] = ("year", batch_error(per_draw))
     ages = np.union1d([*years, now or years[0]], TIMES)
-    curves = (
-        np.full((2, len(ages)), np.nan) if draws is None else state_curves(law, limit, draws, ages)
-    )
+    no_band = np.full((2, len(ages)), np.nan)
+    curves = no_band if draws is None else state_curves(law, limit, draws, ages)
     at_years = curves[:, np.searchsorted(ages, years)]
     band = dict(zip(_BAND, np.quantile(curves, list(_BAND.values()), axis=0), strict=True))
     for (name, level), opposite in zip(_BAND.items(), reversed(_BAND), strict=True):

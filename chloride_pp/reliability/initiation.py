@@ -12,14 +12,14 @@ from ..model import Distribution, LimitState
 from ..support.statistics import even_points
 from .population import Population
 
-POINTS = 2**20
+POINTS = 2**20  # with these, a probability of 1e-4 is right to 5 %
 
 # Points come from a normal this much wider than the true one, and are weighted back. About 1 % of
 # them then fall where the probability is 1e-4.
 _WIDENING = 1.6
 
-_EARLIEST, _LATEST = 1e-6, 1e9
-_HALVINGS = 16
+_EARLIEST, _LATEST = 1e-6, 1e9  # years; an earlier time counts as zero, and a later one as never
+_HALVINGS = 16  # of that range on a log scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,10 @@ def rule_for(population: Population, limit: LimitState) -> Rule:
 
 
 def _bisect(law: Law, cover: Array, threshold: Array, arguments: Mapping[str, Array]) -> np.ndarray:
-    """For a law that does not fall with age. The result is right to 0.03 %."""
+    """For a law that does not fall with age. The result is right to 0.03 %.
+
+    SciPy's `elementwise.find_root` takes three times as long on so many points.
+    """
 
     def reached(log_age: Array) -> np.ndarray:
         return law.function(cover, np.exp(log_age), **arguments) >= threshold

@@ -25,7 +25,7 @@ _FALSE_ALARMS = 0.05  # per survey
 
 
 def _named(names: Iterable[str]) -> str:
-    return listed(list(dict.fromkeys(names)), most=8)
+    return listed(list(dict.fromkeys(names)), limit=8)
 
 
 def profile_warnings(

@@ -8,7 +8,7 @@ from ..laws import Array
 from ..support.statistics import LEVELS, even_points
 from .result import Result, hierarchy_of, posterior_of
 
-_POINTS = 4096
+_POINTS = 4096  # enough for a 5 % quantile that looks smooth in a figure
 
 
 def new_core_band(result: Result, group: str, depth: Array, age: Array) -> np.ndarray:

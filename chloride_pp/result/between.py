@@ -15,9 +15,9 @@ from ..model import Distribution, LogNormal
 from ..support.statistics import even_points
 
 _NEGLIGIBLE = 1e-13  # even a million such states hold under 1e-7
-_POINTS = 2**17
-_USUAL_ENTRIES, _MAX_ENTRIES = 2**23, 2**25  # of the table of parts
-_MIN_PARTS, _MAX_PARTS = 2, 8
+_POINTS = 2**17  # an eighth of a forecast's own points, so that each is used several times
+_USUAL_ENTRIES, _MAX_ENTRIES = 2**23, 2**25  # of the table of parts: 67 and 270 MB
+_MIN_PARTS, _MAX_PARTS = 2, 8  # into which each state is cut
 
 Points = tuple[dict[str, np.ndarray], np.ndarray]
 
@@ -46,10 +46,10 @@ def _between_states(table: xr.DataArray, priors: Mapping[str, Distribution]) -> 
     rows = table.values.reshape(-1, *counts)
     masses = rows.reshape(len(rows), -1).sum(axis=1)
     order = np.argsort(-masses, kind="stable")[: np.count_nonzero(masses > _NEGLIGIBLE)]
-    room = (_USUAL_ENTRIES / (len(order) * rows[0].size)) ** (1 / len(priors))
-    parts = int(np.clip(room, _MIN_PARTS, _MAX_PARTS))
+    affordable = (_USUAL_ENTRIES / (len(order) * rows[0].size)) ** (1 / len(priors))
+    parts = int(np.clip(affordable, _MIN_PARTS, _MAX_PARTS))
     totals = _parts(rows[order], parts).cumsum(axis=1)
-    weights = totals[:, -1] * (totals[:, -1] > _NEGLIGIBLE)
+    weights = np.where(totals[:, -1] > _NEGLIGIBLE, totals[:, -1], 0.0)
 
     # Neighbours in the rule have the same shared states and like weights, so their errors cancel.
     root = np.sqrt(weights)

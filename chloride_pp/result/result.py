@@ -16,6 +16,7 @@ from ..model.limit_state import with_overrides
 from ..readings import Readings
 from ..support import references, units
 from ..support.display import Displayed
+from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.files import write_together
 from ..support.serialise import strict
@@ -31,7 +32,20 @@ _ARVIZ = (
 
 
 class Result(Displayed):
-    """One fit: `bn`, `bn-histogram` or `mcmc`. All that it knows is in `tree`."""
+    """One fit: its posterior, its checks and its forecasts. `fit` and `load` give one.
+
+    Attributes
+    ----------
+    tree : xarray.DataTree
+        All that the fit knows, as it is saved. The manual's page on the saved result lists
+        its groups.
+
+    Examples
+    --------
+    >>> result = cp.fit("capra")
+    >>> result.backend, result.ok, result.groups
+    ('bn', True, ['all'])
+    """
 
     tree: xr.DataTree
 
@@ -42,22 +56,27 @@ class Result(Displayed):
 
     @property
     def backend(self) -> str:
+        """Which fit this is: "bn", "bn-histogram" or "mcmc"."""
         return self._posterior.backend
 
     @property
     def seed(self) -> int:
+        """The seed with which it was run."""
         return int(self.tree.attrs["seed"])
 
     @property
     def model(self) -> Model:
+        """The model that was fitted, with the options applied."""
         return hierarchy_of(self).model
 
     @property
     def readings(self) -> Readings:
+        """The readings, including those that were left out."""
         return hierarchy_of(self).readings
 
     @property
     def groups(self) -> list[str]:
+        """The names of the groups of cores; ["all"] if there are none."""
         return hierarchy_of(self).groups
 
     @property
@@ -82,31 +101,69 @@ class Result(Displayed):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The states or the sampler's settings that were used."""
         return self._record("settings")
 
     @property
     def versions(self) -> dict[str, str]:
+        """The versions of this package, Python and the libraries that made the fit."""
         return self._record("versions")
 
     @property
     def seconds(self) -> dict[str, float]:
+        """How long the fit took, in all ("total") and by stage."""
         return self._record("seconds")
 
     def _record(self, name: str) -> Any:
         return json.loads(self.tree.attrs[name])
 
     def summary(self, errors: bool = False) -> pd.DataFrame:
-        """The posterior: how well the data pin down each unknown.
+        """Give the posterior: how well the readings pin down each unknown.
 
-        With `errors`, each statistic's numerical error instead: from refining for `bn`, and the
-        Monte Carlo error for `mcmc`.
+        Parameters
+        ----------
+        errors : bool, optional
+            Give each statistic's numerical error in its place: from refining the states for
+            `bn`, and the Monte Carlo error for `mcmc`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each unknown, such as "D_median". The columns are mean, sd, q05, q50 and
+            q95 (the 5 %, 50 % and 95 % quantiles), and their unit.
+
+        Examples
+        --------
+        >>> summary = cp.fit("imounga2020").summary()
+        >>> print(summary.loc["alpha[static]", "mean"].round(1))
+        1.6
         """
         return self._posterior.summary(errors)
 
     def population(self, errors: bool = False) -> pd.DataFrame:
-        """A new core, by group and parameter: how much cores differ, uncertainty included."""
+        """Give the parameters of a new core: how much cores differ, uncertainty included.
+
+        Parameters
+        ----------
+        errors : bool, optional
+            Give each statistic's numerical error in its place: from refining the states for
+            `bn`, and the Monte Carlo error for `mcmc`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each group and varying parameter. The columns are mean, sd, q05, q50 and
+            q95 (the 5 %, 50 % and 95 % quantiles), and their unit.
+
+        Examples
+        --------
+        >>> population = cp.fit("imounga2020").population()
+        >>> print(population.loc[("unloaded", "Cs"), "q50"].round(2))
+        0.27
+        """
         return self._posterior.population(errors)
 
+    @with_options
     def reliability(
         self,
         cover: str | float | Distribution | None = None,
@@ -118,12 +175,36 @@ class Result(Displayed):
         density: str | float | None = None,
         binder: str | float | None = None,
     ) -> xr.Dataset:
-        """Corrosion initiation at a new core of each group. Arguments default to the model's.
+        """Forecast the start of corrosion at a new core of each group.
 
-        `cover` is text with a unit, or a number or distribution in mm. `threshold` is in the
-        readings' unit, or text with its own unit; converting that may need the readings' `unit` in
-        full, or the `density` and `binder` content in kg/m³. Text may name a distribution, as in
-        "normal(50mm, 8mm)". `years` count from the start of exposure.
+        What is not given is taken from the model's limit state. A threshold in another unit than
+        the readings may need `unit`, `density` or `binder`.
+
+        Parameters
+        ----------
+        cover
+        threshold
+        years
+        target
+        unit
+        density
+        binder
+
+        Returns
+        -------
+        xarray.Dataset
+            By `group` and `year`: the `probability` that corrosion has started, its 90 % band
+            `q05` and `q95`, and the reliability index `beta`. By `group`: the `service_life` in
+            years, `now_probability` at the cores' age `now`, quantiles of the
+            `time_to_initiation` in years, the probability `never`, and the whole `curve` along
+            `time`. Names that end in `_q05` and `_q95` are bands, and `_error` marks a Monte
+            Carlo error.
+
+        Examples
+        --------
+        >>> forecast = cp.fit("imounga2020").reliability(years=[2])
+        >>> print(forecast["probability"].sel(group="unloaded", year=2).values.round(2))
+        0.46
         """
         given = {"cover": cover, "threshold": threshold, "years": years, "target": target}
         given |= {"unit": unit, "density": density, "binder": binder}
@@ -134,11 +215,34 @@ class Result(Displayed):
         return self._assessed[limit].copy(deep=True)
 
     def bibtex(self) -> str:
-        """Entries for this package, and for the sources of the model, its law and the method."""
+        """Give BibTeX entries for this package, and for the sources behind the fit.
+
+        Returns
+        -------
+        str
+            The entries, as for a .bib file.
+
+        Examples
+        --------
+        >>> print(cp.fit("capra").bibtex())
+        @misc{chloride_pp,
+        ...
+        """
         return references.bibtex(papers_behind(self), self.versions["chloride_pp"])
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Give the document that `chloride-pp fit --json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data, with None for NaN and infinity. The manual lists its keys.
+
+        Examples
+        --------
+        >>> cp.fit("capra").to_dict()["data"]["cores"]
+        10
+        """
         assessed = self.reliability() if self.model.limit_state else None
         groups = {
             group: {
@@ -172,7 +276,20 @@ class Result(Displayed):
         )
 
     def to_arviz(self) -> Any:
-        """The draws of an `mcmc` fit, in the container that the installed ArviZ uses."""
+        """Give the draws of an `mcmc` fit to ArviZ, for its plots and diagnostics.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            Whichever the installed ArviZ uses. It has predictive draws and the log-likelihood
+            only if the fit was asked to keep them.
+
+        Examples
+        --------
+        >>> sampled = cp.compare("imounga2020").fits["mcmc"]
+        >>> sampled.to_arviz().posterior["D"].dims
+        ('chain', 'draw', 'core')
+        """
         if self.backend != "mcmc":
             raise InputError(f'A {self.backend} fit has no chains. Fit with backend="mcmc".')
         import arviz
@@ -183,7 +300,19 @@ class Result(Displayed):
         return xr.DataTree.from_dict(groups)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write one netCDF file. An earlier file is replaced only once the new one is whole."""
+        """Write the result to one netCDF file, which `load` opens.
+
+        Parameters
+        ----------
+        path : str or PathLike
+            The file. An earlier one is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> cp.fit("capra").save("capra.nc")
+        >>> cp.load("capra.nc").ok
+        True
+        """
         write_together({Path(path): partial(write_tree, self.tree)})
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -14,14 +14,35 @@ from ..support.errors import InputError, need
 from .layout import FORMAT, readings_of
 from .result import Result
 
-_MAX_BYTES = 4 * 10**9
+_MAX_BYTES = 4 * 10**9  # over twice the most that an mcmc fit may keep
 
 
 def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = None) -> Result:
-    """Open a saved result, without refitting.
+    """Open a saved result, without fitting again.
 
-    Code is never saved. A fit with a law of your own opens as it is, but needs that `law` again
-    before it can forecast.
+    Parameters
+    ----------
+    path : str or PathLike
+        A file that `Result.save` or a command wrote.
+    law : callable, optional
+        The function, if the fit used a law of your own. Code is never saved: such a fit
+        opens without it, but cannot forecast.
+
+    Returns
+    -------
+    Result
+        The fit as it was saved.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, or from a later version.
+
+    Examples
+    --------
+    >>> cp.fit("capra").save("capra.nc")
+    >>> cp.load("capra.nc").backend
+    'bn'
     """
     need(path, str | PathLike, "the name of a saved result")
     path = Path(path)

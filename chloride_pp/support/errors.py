@@ -18,7 +18,21 @@ def flag_of(keyword: str) -> str:
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the way out.
 
-    Messages speak of flags. A note, which only a traceback shows, gives their Python keywords.
+    Messages speak of the command's flags. A note, which only a traceback shows, gives their
+    Python keywords.
+
+    Parameters
+    ----------
+    *args : str
+        The message.
+
+    Examples
+    --------
+    >>> try:
+    ...     cp.fit("imounga2020", states=1)
+    ... except cp.InputError as error:
+    ...     print(error)
+    --states is 1. Give a whole number from 2 to 10000.
     """
 
     def __init__(self, *args: object) -> None:
@@ -52,10 +66,10 @@ def choices(given: str, valid: Iterable[str]) -> str:
     return f"{hint}Choose from: {', '.join(names)}."
 
 
-def listed(items: Sequence[object], most: int = 12) -> str:
+def listed(items: Sequence[object], limit: int = 12) -> str:
     """The first items, and how many more there are."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
+    more = f" and {len(items) - limit} more" if len(items) > limit else ""
+    return ", ".join(map(str, items[:limit])) + more
 
 
 def need(value: object, kinds: type | UnionType, what: str) -> None:

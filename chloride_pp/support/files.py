@@ -11,7 +11,7 @@ from .errors import InputError, choices, need
 
 Writer = Callable[[Path], object]
 
-MAX_BYTES = 50_000_000
+MAX_BYTES = 50_000_000  # room for the most rows that are read, at 100 bytes each
 FIGURE_KINDS = ("png", "svg", "pdf")
 
 _MARKS = {
@@ -22,24 +22,24 @@ _MARKS = {
 }
 
 
-def check_size(path: Path, most: int = MAX_BYTES, size: int | None = None) -> None:
-    if (path.stat().st_size if size is None else size) > most:
+def check_size(path: Path, limit: int = MAX_BYTES, size: int | None = None) -> None:
+    if (path.stat().st_size if size is None else size) > limit:
         raise InputError(
-            f"{path} is larger than {most // 10**6} MB, which is the limit. Check that it is the "
+            f"{path} is larger than {limit // 10**6} MB, which is the limit. Check that it is the "
             "right file, and keep in it only what is needed."
         )
 
 
-def read_text(path: Path, most: int = MAX_BYTES) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """A file's text, from UTF-8, UTF-16 or the Western Windows code page."""
     try:
         with path.open("rb") as file:
-            raw = file.read(most + 1)
+            raw = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Name another file.") from None
-    check_size(path, most, len(raw))
+    check_size(path, limit, len(raw))
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and raw[:40].count(0) > 10:
         encoding = "utf-16-le" if raw[0] else "utf-16-be"

@@ -11,12 +11,12 @@ LEVELS = np.array([0.05, 0.5, 0.95])
 AGREEMENT = np.array([0.1, 0.1, 0.2, 0.2, 0.2])
 """How far two answers may differ in each statistic, in sds of the quantity."""
 
-PROBABILITY_AGREEMENT = 0.01
+PROBABILITY_AGREEMENT = 0.01  # these limits are ours: smaller differences change no decision
 
 MC_ERRORS = 3
 """A difference within this many Monte Carlo errors agrees, whatever its size."""
 
-_BATCHES = 40
+_BATCHES = 40  # ten to each of four chains; the error itself is then right to about 11 %
 
 
 def of_draws(draws: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Compiled inner loops of both networks.
 
 Loading Numba takes half a second, so only large work imports this module. Each loop has a plain
-NumPy counterpart, which takes every other case and which the tests compare it with.
+NumPy counterpart, which takes every other case and which the tests compare it with. That of
+`t4_likelihoods` is `model/density.py`.
 """
 
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any
 import numba
 import numpy as np
 
-_READINGS_PER_ROOT = 8
+_READINGS_PER_ROOT = 8  # they share a square root; a longer product could leave a float's range
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -15,12 +15,12 @@ import numba
 import numpy as np
 from numba import types
 
-from ...model import Hierarchy, terms_of
+from ...model import Hierarchy
 from ...support.threads import in_order
 from .graph import Inputs, build_graph, graph_inputs
 from .stack import pt, pytensor, quiet
 
-_MAX_COMPILED = 16
+_MAX_COMPILED = 16  # forms of model kept in a process; the oldest goes first
 _COMPILED: dict[Hashable, "_Compiled"] = {}
 
 _REALS = types.CPointer(types.double)
@@ -90,7 +90,7 @@ def _form(hierarchy: Hierarchy, inputs: Inputs) -> Hashable:
     return (
         model.law.function,
         tuple((node.name, type(node.prior), node.governs) for node in nodes),
-        tuple((name, clock.replaces) for name, clock in terms_of(model).time_parameters.items()),
+        tuple((name, each.replaces) for name, each in hierarchy.terms.time_parameters.items()),
         noise.nu if "nu" in hierarchy.constants else None,
         noise.rel == 0,
         noise.curve and (noise.curve.model_copy(update={"factor": 1.0}), hierarchy.readings.unit),

@@ -10,9 +10,8 @@ import xarray as xr
 from ...support.statistics import LEVELS
 from .stack import measure
 
-MAX_RHAT = 1.01
-MIN_ESS = 400
-MIN_BFMI = 0.3
+MAX_RHAT, MIN_ESS = 1.01, 400  # as Vehtari et al. (2021) advise for four chains
+MIN_BFMI = 0.3  # the level at which ArviZ and Stan warn
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from .summary import MAX_SD_ERROR, Summary
 WANTED_ESS = 1000  # a mean is then right to 0.03 sd, a third of its limit of agreement
 
 _MANY_PARAMETERS, _FEWER_DRAWS = 1000, 1000  # a very large survey starts with a shorter run
-_MAX_RUNS = 4
+_MAX_RUNS = 4  # the first, and three with tighter settings
 _MAX_DRAWS_FOR_SD = 16_000  # a chain; some tails are too long for any run
 _MAX_STORED = 100_000_000  # numbers: 800 MB
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp", "mean_tree_accept")
@@ -132,8 +132,8 @@ def after_rough_sd(sampling: Sampling, sd_error: float, kept: int) -> Sampling:
 
 def _longer(sampling: Sampling, draws: float, kept: int) -> Sampling:
     """With about so many draws, as far as `kept` numbers a draw can be stored."""
-    most = max(_MAX_STORED // (kept * sampling.chains), sampling.draws)
-    return replace(sampling, draws=min(500 * math.ceil(draws / 500), most))
+    storable = max(_MAX_STORED // (kept * sampling.chains), sampling.draws)
+    return replace(sampling, draws=min(500 * math.ceil(draws / 500), storable))
 
 
 def _sample_stats(stats: xr.Dataset) -> xr.Dataset:

@@ -6,14 +6,13 @@ import numpy as np
 
 from ... import laws
 from ...laws import Array
-from ...model import Hierarchy
+from ...model import Hierarchy, density
 from ...model.hierarchy import Values
-from ...model.noise import log_below_t4
 from .priors import numbers_of, variable
 from .sites import estimate_sites
 from .stack import pm, pt, quiet
 
-for _name in ("erfc", "exp", "expm1", "log", "log1p"):
+for _name in ("erfc", "exp", "expm1", "gammaln", "log", "log1p"):
     getattr(laws, _name).register(pt.TensorVariable, getattr(pt, _name))
 
 Inputs = dict[str, np.ndarray]
@@ -52,33 +51,36 @@ def build_graph(hierarchy: Hierarchy, inputs: Inputs, to_compile: bool) -> tuple
         read_by = {name: data[f"by_{name}"] for name in hierarchy.read_by}
         centre = content + hierarchy.bias(read_by, values)
         squared = hierarchy.squared_scale(content, values)
-        _likelihood(hierarchy, centre, squared, values["nu"], data, to_compile)
+        _likelihood(centre, squared, values["nu"], data, to_compile)
     return model, starts
 
 
-def _likelihood(
-    hierarchy: Hierarchy, centre: Array, squared: Array, nu: Array, data: Values, to_compile: bool
-) -> None:
+def _errors(nu: Array) -> tuple[Any, dict[str, Array]]:
+    """PyMC's distribution of a reading's error, and its shape."""
+    return (pm.Normal, {}) if density.is_normal(nu) else (pm.StudentT, {"nu": nu})
+
+
+@density.log_cdf.register(pt.TensorVariable)
+def _log_cdf(score: Array, nu: Array) -> Array:
+    kind, shape = _errors(nu)
+    return pm.logcdf(kind.dist(mu=0, sigma=1, **shape), score)
+
+
+def _likelihood(centre: Array, squared: Array, nu: Array, data: Values, to_compile: bool) -> None:
     """`squared` is the square of the scale."""
-    kind, shape = (pm.Normal, {}) if hierarchy.normal_noise else (pm.StudentT, {"nu": nu})
     mu, variance, observed = centre, squared, data["value"]
     if "censored" in data:
         mu, variance = centre[data["measured"]], (squared * pt.ones_like(centre))[data["measured"]]
         observed = data["measured_value"]
-    if to_compile and not hierarchy.normal_noise:  # the same density, with no root to differentiate
-        constant = pt.gammaln((nu + 1) / 2) - pt.gammaln(nu / 2) - pt.log(nu * np.pi) / 2
-        tail = pt.log(variance + (observed - mu) ** 2 * (1 / nu))
-        pm.Potential("observed", constant + nu / 2 * pt.log(variance) - (nu + 1) / 2 * tail)
+    if to_compile and not density.is_normal(nu):  # unlike PyMC's, it has no root to differentiate
+        constant = density.log_constant(pt.as_tensor(nu))
+        pm.Potential("observed", density.add_log_kernel(constant, [(observed - mu, variance)], nu))
     else:
-        dims = None if "censored" in data else "reading"
+        (kind, shape), dims = _errors(nu), None if "censored" in data else "reading"
         kind("observed", mu=mu, sigma=pt.sqrt(variance), observed=observed, dims=dims, **shape)
-    if "censored" not in data:
-        return
-    score = ((data["value"] - centre) / pt.sqrt(squared))[data["censored"]]
-    if hierarchy.model.noise.nu == 4:
-        pm.Potential("censored", log_below_t4(score))
-    else:
-        pm.Potential("censored", pm.logcdf(kind.dist(mu=0, sigma=1, **shape), score))
+    if "censored" in data:
+        score = ((data["value"] - centre) / pt.sqrt(squared))[data["censored"]]
+        pm.Potential("censored", density.log_below(score, nu))
 
 
 def graph_inputs(hierarchy: Hierarchy) -> Inputs:
@@ -154,10 +156,11 @@ def _cores(
         return {}
     location, spread = zip(*(hierarchy.population(name, values) for name in varying), strict=True)
     level = data["level"]
-    trust = hierarchy.squared_scale(level, guess) / hierarchy.squared_scale(level, values)
+    # A core says more than its rough fit did where the noise is smaller than was guessed.
+    noise_ratio = hierarchy.squared_scale(level, guess) / hierarchy.squared_scale(level, values)
     count = range(len(varying))
     site = [[data[f"precision_{max(i, j)}_{min(i, j)}"] for j in count] for i in count]
-    precision = [[trust * entry for entry in row] for row in site]
+    precision = [[noise_ratio * entry for entry in row] for row in site]
     seen = list(location)  # as the readings see it, where shared unknowns shift a parameter
     if hierarchy.scaling and hierarchy.shifting:
         now, then = (hierarchy.shift(data["core_age"], each) for each in (values, guess))
@@ -168,7 +171,7 @@ def _cores(
         for name in hierarchy.names:
             if f"coupling_{i}_{name}" in data:
                 pull = pull + (values[name] - guess[name]) * data[f"coupling_{i}_{name}"]
-        potential.append(trust * pull)
+        potential.append(noise_ratio * pull)
         precision[i][i] = precision[i][i] + 1 / spread[i] ** 2
     for last in reversed(count):  # marginalise, so that each depends only on those before it
         for i in range(last):

@@ -12,8 +12,8 @@ from ...reliability import Lognormals
 from ...result import Marginal
 from ...support.statistics import LEVELS, batch_error, quantile_error
 
-_FEW_CORES = 50
-_LOG_SDS = 500
+_FEW_CORES = 50  # with more, the log-sd has no long tail left to integrate
+_LOG_SDS = 500  # points of that integral
 
 
 def new_core(
@@ -103,7 +103,7 @@ def _conditional_moments(
     measured = sd**2 / own.sum()
     total = measured + prior_sd**2
     base = log_sd.prior.logpdf(sd) + (2 - count) * np.log(sd) - np.log(total) / 2
-    variance = sd**2 * (not of_median) + measured * prior_sd**2 / total
+    variance = (0.0 if of_median else sd**2) + measured * prior_sd**2 / total
     moments = np.empty((2, len(offset)))
     for start in range(0, len(offset), 1000):
         rows = slice(start, start + 1000)

@@ -7,7 +7,7 @@ from ...model import Hierarchy
 from ...model.generate import draw_cores, draw_readings, fitted, log_likelihood
 from ...result.layout import draws_by_key, draws_dataset
 
-_PRIOR_DRAWS = 1000
+_PRIOR_DRAWS = 1000  # enough to plot
 _PER_READING = ("chain", "draw", "reading")
 
 
@@ -50,9 +50,6 @@ def _per_reading(hierarchy: Hierarchy, draws: xr.Dataset) -> dict[str, np.ndarra
 
 
 def _like(draws: xr.Dataset, values: np.ndarray) -> xr.Dataset:
-    coords = {
-        "chain": draws["chain"],
-        "draw": draws["draw"],
-        "reading": np.arange(values.shape[-1]),
-    }
+    readings = np.arange(values.shape[-1])
+    coords = {"chain": draws["chain"], "draw": draws["draw"], "reading": readings}
     return xr.Dataset({"observed": (_PER_READING, values)}, coords)

@@ -14,8 +14,9 @@ from ...laws import Array
 from ...model import Hierarchy, Node
 from ...model.generate import fitted, log_likelihood, unbiased
 
-_SWEEPS = 12
-_NUDGE = 1e-5
+_SWEEPS = 12  # of EM; the picture need only be rough
+_NUDGE = 1e-5  # relative, for slopes by forward differences
+# The steps that a node tries, in normal scores of its prior.
 _MOVES = np.concatenate([[0.0], np.geomspace(0.003, 1.5, 9), -np.geomspace(0.003, 1.5, 9)])
 
 

@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln
 
 from ....laws import Array
+from ....model.density import add_log_kernel, log_below, log_constant
 from ....model.hierarchy import Hierarchy, Values
+from ....model.noise import noise_shapes
 from .axes import Axis
 from .network import CENSORED, CoreBatch, Structure
 
@@ -58,7 +59,7 @@ def likelihoods(
     if (
         structure.compiled
         and hierarchy.model.noise.nu == 4
-        and len(hierarchy.noise_shapes(1.0)) < 2
+        and len(noise_shapes(hierarchy.model.noise, 1.0, hierarchy.readings.unit)) < 2
         and not hierarchy.read_by
         and not batch.profiles[:, CENSORED].any()
     ):
@@ -93,7 +94,8 @@ def _compiled_likelihoods(
         content = hierarchy.model.content(depth, age, values, width if width.any() else None)
         full = np.broadcast_shapes(np.shape(content), (*observed.shape[: 2 + shared], *own))
         content = np.broadcast_to(content, full)
-        ((name, size),) = (hierarchy.noise_shapes(content) or {"noise_rel": content}).items()
+        shapes = noise_shapes(hierarchy.model.noise, content, hierarchy.readings.unit)
+        ((name, size),) = (shapes or {"noise_rel": content}).items()
         rows = np.arange(math.prod(full[2 : 2 + shared])).reshape(1, 1, *full[2 : 2 + shared])
         flat = (cores, len(profiles), rows.size, -1)
         content, size = (content / unit).reshape(flat), np.square(size / unit).reshape(flat)
@@ -110,11 +112,7 @@ def _compiled_likelihoods(
         by_state(values[name] ** 2),
         math.exp(floor),
     )
-    return tables, peaks + len(profiles) * (_log_constant(4.0) - np.log(unit))
-
-
-def _log_constant(nu: Array) -> Array:
-    return gammaln((nu + 1) / 2) - gammaln(nu / 2) - np.log(nu * np.pi) / 2
+    return tables, peaks + len(profiles) * (log_constant(4.0) - np.log(unit))
 
 
 def _reading_table(
@@ -126,46 +124,23 @@ def _reading_table(
     """
     profiles = profiles.reshape(*profiles.shape, *[1] * (len(shape) - 1))
     table, nu = np.zeros(shape), values["nu"]
-    measured = (1 - profiles[:, CENSORED]).sum(axis=0)
-    any_censored = profiles[:, CENSORED].any()
+
+    def residual_and_scale(reading: np.ndarray) -> tuple[Array, Array]:
+        depth, age, value, width, censored, *by = reading
+        read_by = dict(zip(hierarchy.read_by, by, strict=True))
+        content = hierarchy.model.content(depth, age, values, width if width.any() else None)
+        residual = value - hierarchy.bias(read_by, values) - content
+        scale = hierarchy.squared_scale(content, values)
+        if not censored.any():
+            return residual, scale
+        cores = np.flatnonzero(censored)  # their probability stands in for the density
+        table[cores] += log_below((residual / np.sqrt(scale))[cores], nu)
+        return residual * (1 - censored), np.where(censored, 1.0, scale)
+
     with np.errstate(all="ignore"):
-        # The t-density is a ratio of powers, so several readings can share one logarithm.
         for start in range(0, len(profiles), _READINGS_PER_LOG):
-            scales: Array = 1.0
-            sums: Array = 1.0
-            for reading in profiles[start : start + _READINGS_PER_LOG]:
-                depth, age, value, width, censored, *by = reading
-                read_by = dict(zip(hierarchy.read_by, by, strict=True))
-                width = width if width.any() else None
-                content = hierarchy.model.content(depth, age, values, width)
-                residual = value - hierarchy.bias(read_by, values) - content
-                scale = hierarchy.squared_scale(content, values)
-                if censored.any():  # their probability stands in for the density, which becomes 1
-                    cores = np.flatnonzero(censored)
-                    table[cores] += hierarchy.log_below((residual / np.sqrt(scale))[cores], nu)
-                if any_censored:
-                    residual, scale = residual * (1 - censored), np.where(censored, 1.0, scale)
-                scales = _times(scales, scale)
-                if hierarchy.normal_noise:
-                    table -= residual**2 / (2 * scale)
-                else:
-                    sums = _times(sums, scale + residual**2 / nu)
-            if hierarchy.normal_noise:
-                table -= np.log(scales) / 2
-            else:
-                table += nu / 2 * np.log(scales)
-                table -= (nu + 1) / 2 * np.log(sums)
-    if hierarchy.normal_noise:
-        table -= measured * np.log(2 * np.pi) / 2
-    else:
-        table += measured * _log_constant(nu)
+            some = profiles[start : start + _READINGS_PER_LOG]
+            add_log_kernel(table, map(residual_and_scale, some), nu)
+    table += (1 - profiles[:, CENSORED]).sum(axis=0) * log_constant(nu)
     # Where a law has no value, the readings are impossible.
     return np.fmax(table, -1e300, out=table)
-
-
-def _times(product: Array, factor: Array) -> Array:
-    """Multiply in place once the product has an array of its own."""
-    if isinstance(product, float):
-        return product * factor
-    product *= factor
-    return product

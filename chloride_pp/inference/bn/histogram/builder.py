@@ -49,7 +49,11 @@ def samples_of(model: Model, rows: pd.DataFrame) -> tuple[dict[Place, np.ndarray
     if children.depths is not None:
         rows = rows[rows["depth"].isin(np.round(children.depths, 6))]
     samples, unshared = {}, 0
-    by = ["age", "depth", "width", *["operator"] * children.per_operator]
+    by = (
+        ["age", "depth", "width", "operator"]
+        if children.per_operator
+        else ["age", "depth", "width"]
+    )
     for key, found in rows.groupby(by):
         if found["core"].nunique() < 2:
             unshared += len(found)
@@ -62,20 +66,18 @@ class Builder:
     """With `keep_tables`, a row of a table is computed once for all the networks built here."""
 
     def __init__(self, model: Model, group: str = ALL, keep_tables: bool = False) -> None:
-        self.model, self.group = model, group
+        self.model, self.group, self.terms = model, group, terms_of(model)
         self.histogram = histogram = description(model)
         self.fixed = {name: v for name, v in model.fixed.items() if name not in histogram.parents}
-        self.fixed |= {
-            name: v * terms_of(model).unit_size(name) for name, v in histogram.fixed.items()
-        }
-        self.fixed |= terms_of(model).neutral_in(group)
+        self.fixed |= {name: v * self.terms.unit_size(name) for name, v in histogram.fixed.items()}
+        self.fixed |= self.terms.neutral_in(group)
         self._store = TableStore() if keep_tables else None
         self._children: dict[tuple[Place, float, float], Child] = {}
 
     def parts(self, carried: Sequence[Joint] = (), refinement: int = 1) -> list[Joint]:
         """The independent parts of the prior: those carried over, then the other parents."""
         known = [name for part in carried for name in part.edges]
-        for name in terms_of(self.model).neutral_in(self.group):
+        for name in self.terms.neutral_in(self.group):
             if name in known:
                 raise InputError(
                     f'histogram.first_group must be "{self.group}", the reference of {name}.'
@@ -96,7 +98,8 @@ class Builder:
         evidence = {}
         for place, values in samples.items():
             name = self.name(place)
-            name += f"_{len(children)}" * (name in children)
+            if name in children:
+                name += f"_{len(children)}"
             children[name] = self.child(place, prior, values)
             evidence[name] = children[name].histogram(values)
         points = max(self.histogram.points // refinement, 1)
@@ -124,10 +127,10 @@ class Builder:
 
     def content(self, place: Place, parents: Mapping[str, np.ndarray]) -> np.ndarray:
         values: dict[str, Array] = {**self.fixed, **parents}
-        for factor, target in terms_of(self.model).factors.items():
+        for factor, target in self.terms.factors.items():
             values[target] = values[target] * values[factor]
-        for name, clock in terms_of(self.model).time_parameters.items():
-            if clock.replaces and name in parents:  # a time of exactly 0 would mean "as tested"
+        for name, parameter in self.terms.time_parameters.items():
+            if parameter.replaces and name in parents:  # a time of exactly 0 would mean "as tested"
                 values[name] = np.maximum(values[name], 1e-12)
         with np.errstate(all="ignore"):
             return self.model.content(place.depth, place.age, values, place.width or None)
@@ -143,4 +146,4 @@ class Builder:
         weights = None if parent.prior is None else np.diff(parent.prior.cdf(edges))
         if weights is not None and not weights.any():
             raise InputError(f"histogram.parents.{name}: the prior misses the range. Move either.")
-        return Joint.of_one(name, edges * terms_of(self.model).unit_size(name), weights)
+        return Joint.of_one(name, edges * self.terms.unit_size(name), weights)

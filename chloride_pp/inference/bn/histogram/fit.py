@@ -14,11 +14,11 @@ from ....support.statistics import AGREEMENT, step_density
 from .builder import description
 from .steps import Step, steps
 
-_STILL = 0.2
+_SETTLED = 0.2
 """Refining stops when nothing moves by more than this share of the limits of agreement."""
 
-_MAX_REFINED_CELLS = 2_000_000
-_MAX_REFINED_STATES = 3200
+_MAX_REFINED_CELLS = 2_000_000  # a tenth of what any network may have, since it is solved often
+_MAX_REFINED_STATES = 3200  # six halvings of the default 50
 
 
 def fit_histogram(hierarchy: Hierarchy, progress: Progress = silent) -> Outcome:
@@ -38,11 +38,11 @@ def fit_refined(hierarchy: Hierarchy, progress: Progress = silent) -> Outcome:
     moves = {key: np.full(len(AGREEMENT), np.inf) for key in now}
     finished: set[str] = set()
     while True:
-        moving = {groups[key] for key, move in moves.items() if (move > _STILL * AGREEMENT).any()}
+        moving = {groups[key] for key, move in moves.items() if (move > _SETTLED * AGREEMENT).any()}
         unfinished = moving - finished
-        active = {step.group for step in done if step.group in unfinished and _has_room(step)}
+        active = {step.group for step in done if step.group in unfinished and _can_be_refined(step)}
         if active and description(hierarchy.model).first_group:  # it gives the others their prior
-            active = active | {done[0].group} if _has_room(done[0]) else set()
+            active = active | {done[0].group} if _can_be_refined(done[0]) else set()
         if not active:
             break
         progress(f"bn-histogram: refining the parents (pass {done[0].refinement.bit_length()})")
@@ -60,7 +60,7 @@ def fit_refined(hierarchy: Hierarchy, progress: Progress = silent) -> Outcome:
     return replace(outcome, diagnostics=outcome.diagnostics | found)
 
 
-def _has_room(step: Step) -> bool:
+def _can_be_refined(step: Step) -> bool:
     joint = step.posterior
     cells = len(joint.cells) * 2 ** len(joint.shape)
     return cells <= _MAX_REFINED_CELLS and 2 * max(joint.shape) <= _MAX_REFINED_STATES

@@ -11,7 +11,7 @@ import pandas as pd
 from ....support.errors import TooLargeError
 from ....support.statistics import moments
 
-MAX_CELLS = 20_000_000
+MAX_CELLS = 20_000_000  # 160 MB an array
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ from ....support.threads import in_order
 COMPILED_FROM = 2e6
 """The points in a table from which the compiled loop repays its loading."""
 
-_BLOCK = 2**18
-_MAX_POINTS = 2e9
+_BLOCK = 2**18  # points worked on at a time, so that they stay in the processor's cache
+_MAX_POINTS = 2e9  # evaluations of the law for one table: of the order of a minute
 
 Edges = Mapping[str, np.ndarray]
 

@@ -1,0 +1,41 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from chloride_pp.inference.bn.kernels import t4_likelihoods
+from chloride_pp.model import density
+
+FREEDOM = st.sampled_from([4.0, math.inf]) | st.floats(0.5, 100)
+SCALES = st.floats(1e-5, 10)
+
+
+@given(st.floats(-30, 30), SCALES, FREEDOM)
+def test_the_density_and_the_chance_of_being_below_are_scipys(score, scale, nu):
+    found = density.log_density(np.array(score * scale), np.array(scale**2), nu)
+    assert found == pytest.approx(stats.t.logpdf(score * scale, nu, scale=scale), abs=1e-9)
+    below = stats.norm.logcdf(score) if nu == math.inf else stats.t.logcdf(score, nu)
+    assert density.log_below(np.array(score), nu) == pytest.approx(below, abs=1e-9)
+
+
+@given(st.lists(st.tuples(st.floats(-1, 1), SCALES), min_size=1, max_size=6), FREEDOM)
+def test_readings_that_share_a_logarithm_add_up(readings, nu):
+    pairs = [(residual, scale**2) for residual, scale in readings]
+    found = density.add_log_kernel(len(pairs) * density.log_constant(nu), pairs, nu)
+    residuals, scales = np.transpose(readings)
+    assert found == pytest.approx(stats.t.logpdf(residuals, nu, scale=scales).sum(), abs=1e-8)
+
+
+def test_the_compiled_copy_is_the_same_density():
+    rng = np.random.default_rng(0)
+    observed, content = rng.random((3, 11)), rng.random((3, 11, 2, 5))
+    rows, floor, weight = np.array([0, 1, 1]), np.array([1e-4, 1e-2, 0.1]), rng.random(3)
+    tables, peaks = t4_likelihoods(observed, content, content**2, rows, floor, weight, 0.0)
+    centre = content[:, :, rows]
+    squared = floor[:, None] + weight[:, None] * centre**2
+    each = density.log_density(observed[..., None, None] - centre, squared, 4.0)
+    found = np.log(tables) + peaks[..., None] + 11 * density.log_constant(4.0)
+    np.testing.assert_allclose(found, each.sum(axis=1), rtol=0, atol=1e-10)
