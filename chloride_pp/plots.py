@@ -4,11 +4,11 @@
 Axes from `panels` share one legend below them; any others get a legend of their own.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import numpy as np
@@ -27,7 +27,7 @@ from .report import diagrams, style
 from .report import panels as drawn
 from .report.benchmark.figures import all_charts
 from .report.charts import add_title, draw_on
-from .report.tables import Results
+from .report.tables import Results, first_of, hierarchical_fits
 from .result import Result, hierarchy_of, posterior_of
 from .support import units
 from .support.charts import Chart
@@ -41,10 +41,11 @@ __all__ = [
 
 Fits: TypeAlias = Comparison | Result | Iterable[Result]
 
-_OURS = "chloride_pp"
+_OURS = "chloride_pp"  # marks a figure that `panels` made
+_HEIGHT, _DIAGRAM_HEIGHT = 2.8, 1.9  # inches
 
 
-def panels(count: int = 1, columns: int = 3, height: float = 2.8) -> list[Axes]:
+def panels(count: int = 1, columns: int = 3, height: float = _HEIGHT) -> list[Axes]:
     """A new figure of `count` axes in the package's style, in rows of `height` inches."""
     if min(count, columns) < 1 or not height > 0:
         raise InputError("A figure needs at least one panel and one column, and a height.")
@@ -75,14 +76,14 @@ def profiles(
     several ages, `age` (years, or text with a unit) picks the nearest.
     """
     results = {} if isinstance(fits, Readings) else _results(fits)
-    readings = fits if isinstance(fits, Readings) else next(iter(results.values())).readings
+    readings = fits if isinstance(fits, Readings) else first_of(results).readings
     if core is None:
         owner, name = "group", _one("group", group, readings.groups)
     elif group is not None:
         raise InputError("Give a group or a core, not both.")
     else:
         owner, name = "core", _one("core", core, readings.cores)
-        results = {fit: each for fit, each in results.items() if fit != "bn-histogram"}
+        results = hierarchical_fits(results)
     keys = [key for key in drawn.profile_keys(readings, owner) if key[0] == name]
     if len(keys) > 1:
         if age is None:
@@ -91,23 +92,18 @@ def profiles(
         years = units.years(age, "age") if isinstance(age, str) else age
         keys.sort(key=lambda key: abs(key[1] - years))
     xlabel, ylabel = drawn.profile_labels(readings)
-    ax = _axes(ax)
-    with mpl.rc_context(style.STYLE):
-        drawn.profile(ax, readings, results, owner, keys[0])
-        ax.set(xlabel=xlabel, ylabel=ylabel, title=drawn.profile_title(keys[0]))
-    return _with_legend(ax)
+    title = drawn.profile_title(keys[0])
+    data = readings, results, owner, keys[0]
+    return _with_legend(_draw(ax, drawn.profile, *data, xlabel=xlabel, ylabel=ylabel, title=title))
 
 
 def posterior(fits: Fits, quantity: str, *, ax: Axes | None = None) -> Axes:
     """The density of a row of `summary()`, in each fit that has it."""
     results = _results(fits)
     if len(results) > 1:  # its parents are not the hierarchical model's unknowns, even by one name
-        results = {fit: each for fit, each in results.items() if fit != "bn-histogram"}
-    _one("quantity", quantity, list(next(iter(results.values())).summary().index))
-    ax = _axes(ax)
-    with mpl.rc_context(style.STYLE):
-        drawn.posterior(ax, results, quantity)
-    return _with_legend(ax)
+        results = hierarchical_fits(results)
+    _one("quantity", quantity, list(first_of(results).summary().index))
+    return _with_legend(_draw(ax, drawn.posterior, results, quantity))
 
 
 def population(
@@ -118,10 +114,7 @@ def population(
     group = _group(results, group)
     names = (name for each in results.values() for name in each.population().loc[group].index)
     _one("parameter", parameter, dict.fromkeys(names))
-    ax = _axes(ax)
-    with mpl.rc_context(style.STYLE):
-        drawn.population(ax, results, parameter, group)
-    return _with_legend(ax)
+    return _with_legend(_draw(ax, drawn.population, results, parameter, group))
 
 
 def reliability(fits: Fits, *, group: str | None = None, ax: Axes | None = None) -> Axes:
@@ -131,21 +124,14 @@ def reliability(fits: Fits, *, group: str | None = None, ax: Axes | None = None)
     for result in results.values():
         result.reliability()  # without a limit state it refuses, before any figure is made
     xlabel, ylabel = drawn.RELIABILITY_LABELS
-    ax = _axes(ax)
-    with mpl.rc_context(style.STYLE):
-        drawn.reliability(ax, results, group)
-        ax.set(xlabel=xlabel, ylabel=ylabel)
-    return _with_legend(ax)
+    return _with_legend(_draw(ax, drawn.reliability, results, group, xlabel=xlabel, ylabel=ylabel))
 
 
 def discretisation(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The table from `Comparison.discretisation`."""
     if not isinstance(table, pd.DataFrame) or "default" not in table.index[-2:-1]:
         raise InputError("Pass the table that comparison.discretisation() gives.")
-    ax = _axes(ax)
-    with mpl.rc_context(style.STYLE):
-        drawn.discretisation(ax, table)
-    return _with_legend(ax)
+    return _with_legend(_draw(ax, drawn.discretisation, table))
 
 
 def network(
@@ -154,19 +140,12 @@ def network(
     """The papers' network, for one group: by default the last, which has all the parents."""
     found = _hierarchy(source)
     group = _one("group", found.groups[-1] if group is None else group, found.groups)
-    ax = _axes(ax, height=1.9)
-    with mpl.rc_context(style.STYLE):
-        diagrams.network(ax, found, group)
-    return ax
+    return _draw(ax, diagrams.network, found, group, height=_DIAGRAM_HEIGHT)
 
 
 def hierarchy(source: Source | Result | Comparison, *, ax: Axes | None = None) -> Axes:
     """The model that `bn` and `mcmc` solve. A frame repeats what is in it; evidence is grey."""
-    found = _hierarchy(source)
-    ax = _axes(ax, height=1.9)
-    with mpl.rc_context(style.STYLE):
-        diagrams.hierarchical(ax, found)
-    return ax
+    return _draw(ax, diagrams.hierarchical, _hierarchy(source), height=_DIAGRAM_HEIGHT)
 
 
 def chart_names(found: Ledger | Benchmark) -> list[str]:
@@ -205,10 +184,8 @@ def _results(fits: Fits) -> Results:
     if not given or not all(isinstance(each, Result) for each in given):
         raise InputError("Pass what cp.fit or cp.compare gives, or a list of results.")
     results = {each.backend: each for each in given}
-    used = given[0].readings.used[["core", "group", "value"]].to_numpy().tolist()
-    if len(results) < len(given) or any(
-        each.readings.used[["core", "group", "value"]].to_numpy().tolist() != used for each in given
-    ):
+    used = [each.readings.used[["core", "group", "value"]].to_numpy().tolist() for each in given]
+    if len(results) < len(given) or any(each != used[0] for each in used):
         raise InputError(
             "A colour stands for a back-end, so fits on one panel must be of different back-ends, "
             "on the same readings. Draw these on separate panels."
@@ -218,13 +195,13 @@ def _results(fits: Fits) -> Results:
 
 def _hierarchy(source: Source | Result | Comparison) -> Hierarchy:
     if isinstance(source, Comparison | Result):
-        return hierarchy_of(next(iter(_results(source).values())))
+        return hierarchy_of(first_of(_results(source)))
     return prepare(source, {}, 0)
 
 
 def _group(results: Results, group: str | None) -> str:
     distinct = max((posterior_of(each).distinct_groups for each in results.values()), key=len)
-    return _one("group", group, distinct if group is None else next(iter(results.values())).groups)
+    return _one("group", group, distinct if group is None else first_of(results).groups)
 
 
 def _one(what: str, given: str | None, valid: Collection[str]) -> str:
@@ -235,9 +212,16 @@ def _one(what: str, given: str | None, valid: Collection[str]) -> str:
     return next(iter(valid)) if given is None else given
 
 
-def _axes(ax: Axes | None, height: float = 2.8) -> Axes:
+def _draw(
+    ax: Axes | None, draw: Callable[..., None], *data: Any, height: float = _HEIGHT, **labels: Any
+) -> Axes:
+    """Call `draw(ax, *data)` in the package's style, on new axes if none are given."""
     need(ax, Axes | None, "one Matplotlib axes as ax, or none")
-    return ax or panels(height=height)[0]
+    ax = ax or panels(height=height)[0]
+    with mpl.rc_context(style.STYLE):
+        draw(ax, *data)
+        ax.set(**labels)
+    return ax
 
 
 def _figure_of(axes: Axes | Sequence[Axes]) -> Figure:

@@ -1,28 +1,27 @@
 """The answer in plain words, and what it rests on."""
 
-import math
 from collections.abc import Iterator
 
 import xarray as xr
 
 from ..readings import ALL
 from ..result import Result, hierarchy_of
-from . import tables
+from . import tables, text
 
 
 def _percent(probability: float) -> str:
     if probability < 0.001:
         return "under 0.1%"
-    return (
-        "over 99%" if probability > 0.995 else f"{100 * probability:.{int(probability < 0.0995)}f}%"
-    )
+    if probability > 0.995:
+        return "over 99%"
+    return f"{probability:.1%}" if probability < 0.0995 else f"{probability:.0%}"
 
 
-def _chance(value: xr.DataArray, low: xr.DataArray, high: xr.DataArray) -> str:
-    middle, *ends = (
-        _percent(float(each)) for each in (value, low.fillna(value), high.fillna(value))
-    )
-    return middle if ends[0] == ends[1] else f"{middle} (between {ends[0]} and {ends[1]})"
+def _chance(point: xr.Dataset, prefix: str = "") -> str:
+    value = point[f"{prefix}probability"]
+    low, high = (_percent(float(point[prefix + end].fillna(value))) for end in ("q05", "q95"))
+    middle = _percent(float(value))
+    return middle if low == high else f"{middle} (between {low} and {high})"
 
 
 def _years(value: float) -> str:
@@ -32,19 +31,17 @@ def _years(value: float) -> str:
 def _service_life(one: xr.Dataset) -> str:
     life, low, high = (float(one[f"service_life{end}"]) for end in ("", "_q05", "_q95"))
     target = f"{100 * one.attrs['target']:g}%"
-    if life > 10_000:
-        return (
-            f"The probability does not reach {target} within 10,000 years, so it sets no service "
-            "life."
-        )
-    band = ""
-    if not math.isnan(low) and low <= 10_000:
-        band = f" (between {_years(low)} and {'over 10,000' if high > 10_000 else _years(high)})"
-    past = ", which had passed when the cores were taken" * (life < float(one["now"]))
-    return (
-        f"The service life, until that probability reaches {target}, is {_years(life)} "
-        f"years{band}{past}."
-    )
+    limit = f"{text.MAX_YEARS:,}"
+    if life > text.MAX_YEARS:
+        never = f"The probability does not reach {target} within {limit} years"
+        return f"{never}, so it sets no service life."
+    years = f"{_years(life)} years"
+    if low <= text.MAX_YEARS:  # it is NaN for a fit that gives no band
+        upper = f"over {limit}" if high > text.MAX_YEARS else _years(high)
+        years += f" (between {_years(low)} and {upper})"
+    if life < float(one["now"]):
+        years += ", which had passed when the cores were taken"
+    return f"The service life, until that probability reaches {target}, is {years}."
 
 
 def answers(result: Result) -> Iterator[list[str]]:
@@ -55,17 +52,11 @@ def answers(result: Result) -> Iterator[list[str]]:
     assessed = result.reliability()
     for group, shown in tables.shown_groups({result.backend: result}).items():
         one = assessed.sel(group=group)
-        now = _years(float(one["now"]))
-        later = [
-            f"by year {year:g}, "
-            f"{_chance(*(one[name].sel(year=year) for name in ('probability', 'q05', 'q95')))}"
-            for year in one["year"].values
-        ]
-        chance = _chance(one["now_probability"], one["now_q05"], one["now_q95"])
+        name = "" if shown == ALL else f"{shown}: "
+        now = f"now, after {_years(float(one['now']))} years of exposure"
+        later = [f"by year {year:g}, {_chance(one.sel(year=year))}" for year in one["year"].values]
         yield [
-            ("" if shown == ALL else f"{shown}: ")
-            + f"The probability that corrosion has started now, after {now} years of exposure, is "
-            f"{chance}.",
+            f"{name}The probability that corrosion has started {now}, is {_chance(one, 'now_')}.",
             f"Counting from the start of exposure, it is: {'; '.join(later)}.",
             _service_life(one),
         ]
@@ -79,7 +70,7 @@ def paragraphs(result: Result) -> list[str]:
 def meaning(result: Result) -> str:
     if result.model.limit_state is None:
         return ""
-    band = " The ranges are 90 % intervals." * (result.backend != "bn-histogram")
+    band = "" if result.backend == "bn-histogram" else " The ranges are 90 % intervals."
     return (
         f'{tables.limit_state(result)} A probability is for one spot like those cored, and "now" '
         f"is when the oldest cores were taken.{band}"
@@ -101,10 +92,8 @@ def trust(result: Result) -> str:
             "cores. For a decision, use the default fit."
         )
     if count:
-        return (
-            "The computation passed its checks, but read "
-            f"{'the warning' if count == 1 else f'the {count} warnings'} before you rely on it."
-        )
+        warnings = "the warning" if count == 1 else f"the {count} warnings"
+        return f"The computation passed its checks, but read {warnings} before you rely on it."
     return (
         "The fit can be trusted as far as its assumptions hold: the computation passed its "
         "checks, and nothing in the readings speaks against the model."
@@ -119,16 +108,12 @@ def assumptions(result: Result) -> Iterator[str]:
         "as it has been. Cracks are not modelled."
     )
     if result.backend != "bn-histogram":
-        if model.varying:
-            yield (
-                f"From core to core, {' and '.join(model.varying)} vary as independent lognormals."
-            )
-        tails = (
-            "normal"
-            if hierarchy_of(result).normal_noise
-            else "Student-t, so that an outlier has little weight"
-        )
-        yield f"The error of a reading is {tails}."
+        if varying := " and ".join(model.varying):
+            yield f"From core to core, {varying} vary as independent lognormals."
+        if hierarchy_of(result).normal_noise:
+            yield "The error of a reading is normal."
+        else:
+            yield "The error of a reading is Student-t, so that an outlier has little weight."
     if model.data.convection not in (None, "none"):
         zone = "each profile's peak" if model.data.convection == "peak" else model.data.convection
         yield f"Readings shallower than {zone} are left out, as being in the convection zone."

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator
 
-from ..model import Distribution, Fixed, Model, Shared
+from ..model import Fixed, Model, Shared
 from ..model.parameters import acts_on
 from . import text
-from .tables import Table
-
-
-def _amount(value: float | Distribution) -> str:
-    return str(value) if isinstance(value, Distribution) else f"{value:g}"
+from .tables import Table, amount
 
 
 def _parameters(model: Model) -> Iterator[list[str]]:
     for name, parameter in model.parameters.items():
-        unit = parameter.unit or model.unit(name, model.content_unit)
+        unit = _written_unit(model, name)
         if isinstance(parameter, Fixed):
-            yield [name, "fixed", _amount(parameter.value), unit]
+            yield [name, "fixed", amount(parameter.value), unit]
             continue
-        each = ", per group" * parameter.per_group
+        each = ", per group" if parameter.per_group else ""
         if isinstance(parameter, Shared):
             verb = "replaces" if parameter.replaces else "multiplies"
             acts = f"; {verb} {acts_on(parameter)}" if acts_on(parameter) else ""
@@ -37,7 +33,7 @@ def _noise(model: Model) -> Iterator[list[str]]:
         ("bias", "what an operator adds", noise.bias.prior if noise.bias else 0, unit),
         ("nu", "degrees of freedom of the noise", noise.nu, ""),
     ]
-    yield from ([name, role, _amount(value), own] for name, role, value, own in terms if value != 0)
+    yield from ([name, role, amount(value), own] for name, role, value, own in terms if value != 0)
 
 
 def model_tables(model: Model) -> Iterator[Table | str]:
@@ -45,23 +41,18 @@ def model_tables(model: Model) -> Iterator[Table | str]:
     header = ["Parameter", "Role", "Prior or value", "Unit"]
     yield Table(text.printable(model.title or "Model"), f"Law: {model.law.name}.", header, rows, 4)
     if histogram := model.histogram:
-        rows = [
-            [
-                name,
-                str(parent.prior or "uniform"),
-                _written_unit(model, name),
-                "{:g} to {:g}".format(*parent.range),
-                str(parent.states),
-            ]
-            for name, parent in histogram.parents.items()
-        ]
+        rows = []
+        for name, parent in histogram.parents.items():
+            prior, ends = str(parent.prior or "uniform"), "{:g} to {:g}".format(*parent.range)
+            rows.append([name, prior, _written_unit(model, name), ends, str(parent.states)])
         note = f"Each child has {histogram.children.states} states."
         note += "".join(f" Fixed: {name} = {value:g}." for name, value in histogram.fixed.items())
         header = ["Parent", "Prior", "Unit", "Range", "States"]
         yield Table("Its histogram network", note, header, rows, labels=3)
     if limit := model.limit_state:
-        threshold = limit.threshold and f"{_amount(limit.threshold)} {model.content_unit}".strip()
-        yield f"Cover: {_amount(limit.cover)} mm." + f" Threshold: {threshold}." * bool(threshold)
+        threshold = limit.threshold and f"{amount(limit.threshold)} {model.content_unit}".strip()
+        cover = f"Cover: {amount(limit.cover)} mm."
+        yield f"{cover} Threshold: {threshold}." if threshold else cover
 
 
 def _written_unit(model: Model, name: str) -> str:

@@ -14,8 +14,9 @@ from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, plain
 
-_MAX_CHILDREN = 6
-_EVIDENCE = "0.85"
+_MAX_CHILDREN = 6  # as many boxes as fit across
+_EVIDENCE = "0.85"  # a light grey
+_Point = tuple[float, float]
 
 
 class _Box(NamedTuple):
@@ -47,7 +48,7 @@ class _Box(NamedTuple):
         return self
 
 
-def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> None:
+def _arrow(axes: Axes, start: _Point, end: _Point) -> None:
     arrow = FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=7, shrinkA=0, shrinkB=1)
     arrow.set(color="0.35", linewidth=0.6)
     axes.add_patch(arrow)
@@ -97,12 +98,11 @@ def network(axes: Axes, hierarchy: Hierarchy, group: str) -> None:
     count = f"{len(places)} children" if len(places) > 1 else "One child"
     note = f"{count} of {builder.histogram.children.states} states. Evidence: a histogram at each."
     axes.text(0.5, 0.05, note, ha="center", va="center", fontsize=8)
-    _canvas(axes, "Histogram network" + f": {plain(group)}" * (len(hierarchy.groups) > 1))
+    several = len(hierarchy.groups) > 1
+    _canvas(axes, f"Histogram network: {plain(group)}" if several else "Histogram network")
 
 
-def _plate(
-    axes: Axes, corner: tuple[float, float], opposite: tuple[float, float], words: str
-) -> None:
+def _plate(axes: Axes, corner: _Point, opposite: _Point, words: str) -> None:
     (left, bottom), (right, top) = corner, opposite
     axes.add_patch(Rectangle(corner, right - left, top - bottom, fill=False, ec="0.5", lw=0.8))
     axes.text(right - 0.008, bottom + 0.012, words, ha="right", va="bottom", size=8, color="0.3")
@@ -129,9 +129,8 @@ def hierarchical(axes: Axes, hierarchy: Hierarchy) -> None:
 
     _plate(axes, (0.25, 0.02), (0.79, top), f"{len(hierarchy.cores)} cores")
     _plate(axes, (0.43, middle - 0.22), (0.775, middle + 0.16), f"{len(readings.used)} readings")
-    law = _Box(0.526, middle, 0.168, 0.17).draw(
-        axes, f"law:\n{plain(model.law.name, 14)}", "bn", True
-    )
+    name = plain(model.law.name, 14)
+    law = _Box(0.526, middle, 0.168, 0.17).draw(axes, f"law:\n{name}", "bn", dashed=True)
     kind = "normal" if hierarchy.normal_noise else "Student-t"
     reading = _Box(0.705, middle, 0.115, 0.17).draw(axes, f"reading\n{kind}", None)
     _arrow(axes, law.edge(1, 0), reading.edge(-1, 0))

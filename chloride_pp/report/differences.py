@@ -29,12 +29,9 @@ def posterior(comparison: Comparison) -> Table:
         error = errors.loc[key, "mean"] / reference["sd"]
         pair = _side_by_side([bn.loc[key], reference])
         rows.append([label(key, reference["unit"]), *pair, f"{gap:+.3f}", f"{error:.3f}"])
-    return Table(
-        "Posterior: how well the data pin down each unknown",
-        "Mean ± sd. The last two columns are for the mean, in posterior sds.",
-        ["Unknown", "bn", "mcmc", "bn − mcmc", "MC error"],
-        rows,
-    )
+    note = "Mean ± sd. The last two columns are for the mean, in posterior sds."
+    header = ["Unknown", "bn", "mcmc", "bn − mcmc", "MC error"]
+    return Table("Posterior: how well the data pin down each unknown", note, header, rows)
 
 
 def parents(comparison: Comparison) -> Table:
@@ -66,14 +63,9 @@ def population(comparison: Comparison) -> Table:
 
 
 def split(comparison: Comparison) -> Table:
-    differences, units = (
-        comparison.differences,
-        existing_fits(comparison)["mcmc"].population()["unit"],
-    )
-    shown = differences[
-        (differences["section"] != "posterior")
-        & differences["statistic"].isin(["mean", "sd", "probability"])
-    ]
+    units = existing_fits(comparison)["mcmc"].population()["unit"]
+    shown = comparison.differences.query("section != 'posterior'")
+    shown = shown[shown["statistic"].isin(["mean", "sd", "probability"])]
     by_key = shown.set_index(["kind", "fit", "quantity", "statistic"])["difference"].to_dict()
     parts = [("discretisation", "bn-histogram"), ("evidence-rule", "bn-histogram")]
     rows = []
@@ -89,20 +81,12 @@ def split(comparison: Comparison) -> Table:
         values = [by_key.get((*part, row.quantity, row.statistic), float("nan")) for part in parts]
         cells = [text.rounded(value * factor, scale, "+") for value in (*values, row.difference)]
         rows.append([name, *cells, text.rounded(row.mc_error * factor, scale)])
-    return Table(
-        "Why the fits differ, for a new core",
+    note = (
         "The first two columns add up to bn-histogram − mcmc: what its parents' states cost, and "
-        "what remains because a histogram is a different statistical model. The third is "
-        "bn − mcmc.",
-        [
-            "Quantity",
-            "bn-histogram discretisation",
-            "Evidence-rule gap",
-            "bn discretisation",
-            "MC error",
-        ],
-        rows,
+        "what remains because a histogram is a different statistical model. The third is bn − mcmc."
     )
+    gaps = ["bn-histogram discretisation", "Evidence-rule gap", "bn discretisation"]
+    return Table("Why the fits differ, for a new core", note, ["Quantity", *gaps, "MC error"], rows)
 
 
 def comparison_tables(comparison: Comparison, everything: bool = False) -> list[Table]:

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from . import panels, tables, text
 from .style import panels_for, plain, shared_legend
-from .tables import Results, is_unidentified, shown_groups
+from .tables import Results, first_of, hierarchical_fits, is_unidentified, shown_groups
 
+# Chosen so that a report of a large survey stays readable, and quick to draw.
 _MAX_PANELS = 12
 _CORES_A_PAGE, _MAX_CORES = 36, 144
 
@@ -28,10 +29,10 @@ class Pictures:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        self.hierarchical = {name: each for name, each in results.items() if name != "bn-histogram"}
-        self.main = next(iter((self.hierarchical or results).values()))
+        self.hierarchical = hierarchical_fits(results)
+        self.main = first_of(self.hierarchical or results)
         many = len(self.main.groups) > _MAX_PANELS
-        self.cut = f" At most {_MAX_PANELS} groups are drawn." * many
+        self.cut = f" At most {_MAX_PANELS} groups are drawn." if many else ""
 
     def __iter__(self) -> Iterator[Picture]:
         for some in (self.reliability, self.posterior, self.population, self.cores):
@@ -39,7 +40,7 @@ class Pictures:
 
     def reliability(self) -> Iterator[Picture]:
         if self.main.model.limit_state:
-            band = " Shaded: the 90 % band of that probability." * bool(self.hierarchical)
+            band = " Shaded: the 90 % band of that probability." if self.hierarchical else ""
             caption = tables.limit_state(self.main) + band + self.cut
             draw = partial(_reliability, self.results)
             yield Picture("reliability", "When corrosion starts", caption, draw)
@@ -54,16 +55,18 @@ class Pictures:
             caption = "Densities at a core not yet drilled: how much cores differ." + self.cut
             yield Picture("population", "A new core", caption, partial(_populations, self.results))
         caption = "Median and 90 % predictive band for a reading from a new core."
-        caption += " bn-histogram has no measurement noise." * ("bn-histogram" in self.results)
+        if "bn-histogram" in self.results:
+            caption += " bn-histogram has no measurement noise."
         draw = partial(_surveys, self.results)
         yield Picture("profiles", "Profiles of the survey", caption + self.cut, draw)
 
     def cores(self) -> Iterator[Picture]:
         count = len(panels.profile_keys(self.main.readings, "core")) if self.hierarchical else 0
         caption = "Median and 90 % predictive band for another reading from the same core."
-        caption += f" The first {_MAX_CORES} of {count}." * (count > _MAX_CORES)
+        if count > _MAX_CORES:
+            caption += f" The first {_MAX_CORES} of {count}."
         for page, start in enumerate(range(0, min(count, _MAX_CORES), _CORES_A_PAGE), start=1):
-            title = "Profiles of the cores" + ", continued" * (page > 1)
+            title = "Profiles of the cores" if page == 1 else "Profiles of the cores, continued"
             draw = partial(_cores, self.hierarchical, start)
             yield Picture(f"cores-{page}", title, caption, draw)
 
@@ -75,7 +78,7 @@ def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
 
 
 def _posteriors(results: Results) -> Figure:
-    first = next(iter(results.values()))
+    first = first_of(results)
     keys = [k for k in first.summary().index[: 3 * _MAX_PANELS] if not is_unidentified(first, k)]
     figure, all_axes = panels_for(len(keys), 4 if len(keys) > 6 else 3, 1.9)
     for axes, key in zip(all_axes, keys, strict=True):
@@ -99,7 +102,7 @@ def _populations(results: Results) -> Figure:
 
 def _surveys(results: Results) -> Figure:
     """One panel per group and age; where there are many, those with the most readings."""
-    readings = next(iter(results.values())).readings
+    readings = first_of(results).readings
     sizes = readings.used.value_counts(panels.profile_columns(readings, "group"), sort=False)
     largest = set(sizes.nlargest(_MAX_PANELS).index)
     keys = [key for key in panels.profile_keys(readings, "group") if key in largest]
@@ -114,7 +117,7 @@ def _surveys(results: Results) -> Figure:
 
 def _cores(results: Results, start: int) -> Figure:
     """One page of the profiles."""
-    readings = next(iter(results.values())).readings
+    readings = first_of(results).readings
     keys = panels.profile_keys(readings, "core")
     repeated = len(keys) > len(readings.cores)
     columns = 6 if len(keys) > 12 else 2 if len(keys) == 4 else 3

@@ -18,12 +18,9 @@ RULE = (
 def _number(value: float, digits: int) -> str:
     if not math.isfinite(value):
         return "-"
-    text = (
-        f"{value:.{max(digits, len(f'{abs(value):.0f}'))}g}"
-        if 1 <= abs(value) < 1e6
-        else f"{value:.{digits}g}"
-    )
-    return text.replace("e-0", "e-")
+    if 1 <= abs(value) < 1e6:  # keep every digit before the point, and so avoid an exponent
+        digits = max(digits, len(f"{abs(value):.0f}"))
+    return f"{value:.{digits}g}".replace("e-0", "e-")
 
 
 def sections(rows: pd.DataFrame) -> Iterator[tuple[Table, list[str]]]:
@@ -32,23 +29,16 @@ def sections(rows: pd.DataFrame) -> Iterator[tuple[Table, list[str]]]:
         numbers = {note: i for i, note in enumerate(filter(None, own["note"].unique()), start=1)}
         cells = []
         for row in own.itertuples():
-            digits = len(row.printed.partition("e")[0].lstrip("<>-0. ").replace(".", "")) + 1
-            cells.append(
-                [
-                    row.item + (f" ({row.unit})" if row.unit else ""),
-                    row.source,
-                    row.verdict + (f" [{numbers[row.note]}]" if row.note else ""),
-                    row.printed,
-                    _number(row.computed, 3 if row.relation != "equal" else max(digits, 3))
-                    + "*" * row.synthetic,
-                    "-" if row.verdict == "no-data" else _number(row.tolerance, 2),
-                ]
-            )
+            printed_digits = len(row.printed.partition("e")[0].lstrip("<>-0. ").replace(".", ""))
+            digits = max(printed_digits + 1, 3) if row.relation == "equal" else 3
+            item = f"{row.item} ({row.unit})" if row.unit else row.item
+            verdict = f"{row.verdict} [{numbers[row.note]}]" if row.note else row.verdict
+            computed = _number(row.computed, digits) + ("*" if row.synthetic else "")
+            tolerance = "-" if row.verdict == "no-data" else _number(row.tolerance, 2)
+            cells.append([item, row.source, verdict, row.printed, computed, tolerance])
         header = ["Item", "Source", "Verdict", "Published", "Computed", "Tolerance"]
-        yield (
-            Table(paper, "", header, cells, labels=3),
-            [f"[{i}] {note}" for note, i in numbers.items()],
-        )
+        notes = [f"[{number}] {note}" for note, number in numbers.items()]
+        yield Table(paper, "", header, cells, labels=3), notes
 
 
 def counts(table: pd.DataFrame) -> Table:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ..papers.ledger import Ledger
 
 Place = str | PathLike[str]
+_Draw = Callable[[], "Figure"]
 
 
 def json_writer(document: Mapping[Any, Any]) -> Writer:
@@ -43,7 +44,7 @@ def write_folder(out: Place, writers: Mapping[str, Writer], stale: tuple[str, ..
         Path(out, file).unlink(missing_ok=True)
 
 
-def _write_figure(draw: Callable[[], "Figure"], kind: str, path: Path) -> None:
+def _write_figure(draw: _Draw, kind: str, path: Path) -> None:
     import matplotlib as mpl
 
     from . import style
@@ -52,9 +53,7 @@ def _write_figure(draw: Callable[[], "Figure"], kind: str, path: Path) -> None:
         style.write(draw(), path, kind)
 
 
-def _figures(
-    drawn: Mapping[str, Callable[[], "Figure"]], kinds: Sequence[str]
-) -> dict[str, Writer]:
+def _figures(drawn: Mapping[str, _Draw], kinds: Sequence[str]) -> dict[str, Writer]:
     return {
         f"{stem}.{kind}": partial(_write_figure, draw, kind)
         for stem, draw in drawn.items()
@@ -85,10 +84,8 @@ def _write_report(
     from .figures import Pictures
 
     drawn = {f"figures/{picture.name}": picture.draw for picture in Pictures(results)}
-    earlier = _earlier_figures(
-        out, "figures", r"reliability|posterior|population|profiles|cores-\d"
-    )
-    write_folder(out, {**writers, **_figures(drawn, kinds)}, stale + earlier)
+    stale += _earlier_figures(out, "figures", r"reliability|posterior|population|profiles|cores-\d")
+    write_folder(out, {**writers, **_figures(drawn, kinds)}, stale)
 
 
 def write_least_squares(found: LeastSquares, out: Place) -> None:
@@ -109,9 +106,8 @@ def write_networks(steps: Iterable[Step], out: Place) -> list[Path]:
     for number, step in enumerate(steps, start=1):
         stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', step.group)[:40]}"
         writers[f"{stem}.bif"] = partial(write_bif, step.network)
-        writers[f"{stem}-evidence.json"] = json_writer(
-            {k: v.tolist() for k, v in step.evidence.items()}
-        )
+        evidence = {child: vector.tolist() for child, vector in step.evidence.items()}
+        writers[f"{stem}-evidence.json"] = json_writer(evidence)
     write_folder(out, writers)
     return [Path(out, file) for file in writers]
 
@@ -142,9 +138,9 @@ def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -
     from .page import comparison_page
 
     results = existing_fits(comparison)
-    writers: dict[str, Writer] = {
-        f"{n}.nc": partial(write_tree, r.tree) for n, r in results.items()
-    }
+    writers: dict[str, Writer] = {}
+    for fit, result in results.items():
+        writers[f"{fit}.nc"] = partial(write_tree, result.tree)
     writers["references.bib"] = text_writer(comparison.bibtex())
     writers["comparison.json"] = json_writer(comparison.to_dict())
     writers["comparison.html"] = text_writer(comparison_page(comparison))

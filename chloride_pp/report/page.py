@@ -67,7 +67,7 @@ def comparison_page(comparison: Comparison) -> str:
 
 
 def _page(results: Results, sections: list[Table | Picture], **parts: Any) -> str:
-    main = results.get("bn") or next(iter(results.values()))
+    main = results.get("bn") or tables.first_of(results)
     title, lines = tables.heading(main)
     return render(
         "page.html",

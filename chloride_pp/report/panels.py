@@ -13,14 +13,16 @@ from ..result.bands import core_band, new_core_band
 from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, OTHERS, plain, plain_log_labels
-from .tables import Results, label, shown_groups
+from .tables import Results, first_of, label, shown_groups
 
 RELIABILITY_LABELS = "Time since exposure began (years)", "Probability of initiation"
+
+_MAX_MARKS = 500  # more readings than this are drawn as pixels, to keep a page small
 
 
 def _mark_synthetic(axes: Axes, results: Results, side: str) -> None:
     """For a panel that shows no readings, and so does not name them in its legend."""
-    if next(iter(results.values())).readings.synthetic:
+    if first_of(results).readings.synthetic:
         x = 0.02 if side == "left" else 0.98
         axes.text(x, 0.98, "synthetic", ha=side, va="top", color="0.4", transform=axes.transAxes)
 
@@ -34,7 +36,7 @@ def _density_axes(axes: Axes, name: str) -> None:
 
 
 def posterior(axes: Axes, results: Results, key: str) -> None:
-    row = next(iter(results.values())).summary().loc[key]
+    row = first_of(results).summary().loc[key]
     factor = text.shown_unit(row["unit"])[0]
     for name, result in results.items():
         curve = result.tree["summary"].to_dataset().sel(quantity=key).dropna("point")
@@ -57,9 +59,8 @@ def population(axes: Axes, results: Results, parameter: str, group: str) -> None
     edges, unit = np.linspace(reach * 1e-6, reach, 161), next(iter(rows.values()))["unit"]
     shown = edges * text.shown_unit(unit)[0]
     for name in rows:
-        mixture = (
-            posterior_of(results[name]).new_core(group, smooth=True).mixture(parameter).merged()
-        )
+        new_core = posterior_of(results[name]).new_core(group, smooth=True)
+        mixture = new_core.mixture(parameter).merged()
         mass = np.diff([mixture.cdf(edge) for edge in edges])
         axes.plot((shown[1:] + shown[:-1]) / 2, mass / np.diff(shown), label=name, **FITS[name])
     _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL)))
@@ -92,8 +93,9 @@ def profile_labels(readings: Readings) -> tuple[str, str]:
 
 
 def profile_title(key: tuple[Any, ...]) -> str:
-    name, *age = key
-    return plain(", ".join([name] * (name != ALL) + [f"after {text.age(each)}" for each in age]))
+    name, *ages = key
+    parts = [f"after {text.age(age)}" for age in ages]
+    return plain(", ".join(parts if name == ALL else [name, *parts]))
 
 
 def profile(
@@ -112,13 +114,15 @@ def profile(
     }
     for name, (which, look) in kinds.items():
         if len(part := rows[which].dropna()):
-            look = {"color": "k", "linestyle": "", "ms": 4, "rasterized": len(part) > 500, **look}
+            many = len(part) > _MAX_MARKS
+            look = {"color": "k", "linestyle": "", "ms": 4, "rasterized": many, **look}
             axes.plot(part[along], part["value"], zorder=3, label=name, **look)
-            if len(slices := part[part["width"] > 0].head(500)):
+            if len(slices := part[part["width"] > 0].head(_MAX_MARKS)):
                 ends = (slices["depth"] + side * slices["width"] for side in (-0.5, 0.5))
                 axes.hlines(slices["value"], *ends, color=look["color"], linewidth=0.5)
-    for _, own in () if results else rows.groupby("core"):
-        axes.plot(own.groupby(along)["value"].mean(), color="0.7", linewidth=0.6)
+    if not results:
+        for _, own in rows.groupby("core"):
+            axes.plot(own.groupby(along)["value"].mean(), color="0.7", linewidth=0.6)
     reach = 1.15 * ((rows[along] + rows["width"] / 2).max() or 1.0)
     x = reach * np.linspace(1e-4, 1, 40) ** (1 if along == "depth" else 2)
     where = (x, key[1]) if along == "depth" else (0.0, x)

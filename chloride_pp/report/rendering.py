@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rich import box
+from rich.box import SIMPLE_HEAD
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -41,9 +41,7 @@ def put(target: Console, parts: Iterable["Table | str"]) -> None:
         target.print(Text(part.title, style="bold"))
         if part.note:
             target.print(Text(printable(part.note), style="dim"))
-        drawn = RichTable(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-        )
+        drawn = RichTable(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for index, name in enumerate(part.header):
             head = name if len(name) < 14 or len(part.header) < 5 else name.replace(" ", "\n", 1)
             words = index < part.labels

@@ -43,10 +43,12 @@ _UNDATED: dict[str, dict[str, Any]] = {
 }
 
 
-def plain(words: str, most: int = 44) -> str:
+def plain(words: str, max_length: int = 44) -> str:
     """Users' text as a label: cut short, and never taken for mathematics."""
     words = printable(words)
-    return (words if len(words) <= most else words[: most - 1] + "…").replace("$", r"\$")
+    if len(words) > max_length:
+        words = words[: max_length - 1] + "…"
+    return words.replace("$", r"\$")
 
 
 def panels_for(
@@ -56,7 +58,8 @@ def panels_for(
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = figure or Figure()
-    figure.set_size_inches(min(9.6, 6.0 * columns), rows * height + 0.5 + 0.4 * (columns == 1))
+    legend_height = 0.4 if columns == 1 else 0.0  # a narrow figure's legend takes more rows
+    figure.set_size_inches(min(9.6, 6.0 * columns), rows * height + 0.5 + legend_height)
     figure.set_layout_engine("constrained", wspace=0.05, hspace=0.06)
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
     for unused in axes[count:]:

@@ -16,7 +16,8 @@ from . import text
 
 Results = Mapping[str, Result]
 
-_LISTED = 12
+_MAX_LISTED = 12  # readings left out, so that they do not fill the terminal
+_STATISTICS = ["mean", "sd", "5 %", "median", "95 %"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,18 @@ class Table:
     labels: int = 1
 
 
+def first_of(results: Results) -> Result:
+    return next(iter(results.values()))
+
+
+def hierarchical_fits(results: Results) -> Results:
+    return {name: result for name, result in results.items() if name != "bn-histogram"}
+
+
+def amount(value: float | Distribution) -> str:
+    return str(value) if isinstance(value, Distribution) else f"{value:g}"
+
+
 def label(name: str, unit: str, group: str = ALL) -> str:
     shown = text.shown_unit(unit)[1]
     return name + ("" if group == ALL else f", {group}") + (f" ({shown})" if shown else "")
@@ -38,23 +51,27 @@ def label(name: str, unit: str, group: str = ALL) -> str:
 def shown_groups(results: Results) -> dict[str, str]:
     """The groups to list, with their labels. Where every fit has them alike, one stands for all."""
     groups = max((posterior_of(result).distinct_groups for result in results.values()), key=len)
-    alike = len(groups) < len(next(iter(results.values())).groups)
+    alike = len(groups) < len(first_of(results).groups)
     return {group: ALL if alike else group for group in groups}
+
+
+def survey_size(readings: Readings) -> str:
+    kind = "SYNTHETIC readings" if readings.synthetic else "readings"
+    cores = "1 core" if len(readings.cores) == 1 else f"{len(readings.cores)} cores"
+    return f"{len(readings.used)} {kind} of {cores}"
 
 
 def heading(result: Result) -> tuple[str, list[str]]:
     """A title, and lines about the readings."""
     readings, model = result.readings, result.model
-    kind = "SYNTHETIC readings" if readings.synthetic else "readings"
     groups = f" in {len(result.groups)} groups" if len(result.groups) > 1 else ""
-    cores = f"{len(readings.cores)} core{'s' * (len(readings.cores) != 1)}"
-    zone = f"Convection: {model.data.convection or 'none'}. " * (readings.measures == CHLORIDE)
-    lines = [
-        f"{len(readings.used)} {kind} of {cores}{groups}, from {readings.name}. "
-        f"Law: {model.law.name}. {zone}Seed: {result.seed}."
-    ]
+    line = f"{survey_size(readings)}{groups}, from {readings.name}. Law: {model.law.name}."
+    if readings.measures == CHLORIDE:
+        line += f" Convection: {model.data.convection or 'none'}."
     title = model.title or readings.name
-    return f"{title} (synthetic data)" if readings.synthetic else title, lines
+    if readings.synthetic:
+        title += " (synthetic data)"
+    return title, [f"{line} Seed: {result.seed}."]
 
 
 def priors(result: Result) -> Table:
@@ -88,12 +105,13 @@ def depth_of(row: Any) -> str:
 
 
 def value_of(row: Any) -> str:
-    return "" if np.isnan(row.value) else f"{'<' * row.censored}{row.value:g}"
+    sign = "<" if row.censored else ""
+    return "" if np.isnan(row.value) else f"{sign}{row.value:g}"
 
 
 def left_out(readings: Readings, everything: bool) -> Table:
     table = readings.table[readings.table["left_out"] != ""]
-    shown = table if everything else table.head(_LISTED)
+    shown = table if everything else table.head(_MAX_LISTED)
     rows = [
         [row.core, row.left_out, str(row.row), depth_of(row), value_of(row)]
         for row in shown.itertuples()
@@ -105,22 +123,17 @@ def left_out(readings: Readings, everything: bool) -> Table:
 
 def is_unidentified(result: Result, name: str) -> bool:
     """Such numbers would be read as results, so tables and figures leave them out."""
-    return (
-        name.partition("[")[0].removesuffix("_median").removesuffix("_log_sd")
-        in result.unidentified
-    )
+    parameter = name.partition("[")[0].removesuffix("_median").removesuffix("_log_sd")
+    return parameter in result.unidentified
 
 
 def _statistics(result: Result, name: str, row: pd.Series, group: str = ALL) -> list[str]:
     if is_unidentified(result, name):
-        return [f"{label(name, '', group)}: not identifiable", *["-"] * 5]
+        return [f"{label(name, '', group)}: not identifiable", *("-" for _ in _STATISTICS)]
     factor = text.shown_unit(row["unit"])[0]
     scale = min(row["sd"], row["q95"] - row["q05"]) * factor
     values = (row[s] * factor for s in ("mean", "sd", "q05", "q50", "q95"))
     return [label(name, row["unit"], group), *(text.rounded(value, scale) for value in values)]
-
-
-_STATISTICS = ["mean", "sd", "5 %", "median", "95 %"]
 
 
 def posterior(result: Result) -> Table:
@@ -144,15 +157,11 @@ def population(result: Result) -> Table:
 def limit_state(result: Result) -> str:
     limit = result.model.limit_state
     assert limit is not None
-    cover, threshold = (
-        str(value) if isinstance(value, Distribution) else f"{value:g}"
-        for value in (limit.cover, limit.threshold or 0.0)
-    )
-    unit = text.shown_unit(result.readings.unit)[1]
-    end = "reached by the front" if limit.threshold is None else f"threshold {threshold} {unit}"
-    return f"Cover {cover} mm; {end.strip()}." + " Years of natural exposure." * bool(
-        terms_of(result.model).time_parameters
-    )
+    end, unit = "reached by the front", text.shown_unit(result.readings.unit)[1]
+    if limit.threshold is not None:
+        end = f"threshold {amount(limit.threshold)} {unit}".strip()
+    natural = " Years of natural exposure." if terms_of(result.model).time_parameters else ""
+    return f"Cover {amount(limit.cover)} mm; {end}.{natural}"
 
 
 def _with_band(point: xr.Dataset) -> str:
@@ -173,37 +182,28 @@ def initiation(results: Results) -> Table:
             beta = text.index(float(points[main]["beta"]))
             rows.append([shown, f"{year:g}", *map(_with_band, points.values()), beta])
     band = "" if main == "bn-histogram" else " In brackets: the 90 % band."
-    return Table(
-        "Probability that corrosion has started at a new core",
-        f"{limit_state(results[main])}{band} Beta is the reliability index.",
-        ["Group", "Year", *results, f"beta ({main})"],
-        rows,
-    )
+    title = "Probability that corrosion has started at a new core"
+    note = f"{limit_state(results[main])}{band} Beta is the reliability index."
+    return Table(title, note, ["Group", "Year", *results, f"beta ({main})"], rows)
 
 
 def lifetimes(results: Results) -> Table:
     assessed = {name: result.reliability() for name, result in results.items()}
-    rows = []
+    rows, beyond = [], f">{text.MAX_YEARS}"
     for group, shown in shown_groups(results).items():
         for name, each in assessed.items():
             one = each.sel(group=group)
             life = text.duration(float(one["service_life"]))
-            if not one["service_life_q05"].isnull():
-                ends = (
-                    text.duration(float(one[f"service_life_{q}"]), ">10000") for q in ("q05", "q95")
-                )
-                life += f" ({' to '.join(ends)})"
+            low, high = float(one["service_life_q05"]), float(one["service_life_q95"])
+            if not np.isnan(low):
+                life += f" ({text.duration(low, beyond)} to {text.duration(high, beyond)})"
             times = [text.duration(value) for value in one["time_to_initiation"].values]
             rows.append([shown, name, life, *times, text.probability(float(one["never"]))])
     target = next(iter(assessed.values())).attrs["target"]
-    return Table(
-        "Service life and time to initiation, in years",
-        f"The service life ends when the probability reaches {target:g}. The percentages are of "
-        "the time to initiation.",
-        ["Group", "Fit", "Service life", "5 %", "median", "95 %", "P(never)"],
-        rows,
-        labels=2,
-    )
+    note = f"The service life ends when the probability reaches {target:g}."
+    note += " The percentages are of the time to initiation."
+    header = ["Group", "Fit", "Service life", "5 %", "median", "95 %", "P(never)"]
+    return Table("Service life and time to initiation, in years", note, header, rows, labels=2)
 
 
 def checks(results: Results) -> Table:
@@ -216,23 +216,21 @@ def checks(results: Results) -> Table:
 
 
 def forecast_tables(results: Results) -> list[Table]:
-    has_limit = next(iter(results.values())).model.limit_state is not None
+    has_limit = first_of(results).model.limit_state is not None
     return [initiation(results), lifetimes(results)] if has_limit else []
 
 
 def fit_tables(result: Result) -> list[Table]:
     results = {result.backend: result}
-    tables = [
-        priors(result),
-        left_out(result.readings, False),
-        posterior(result),
-        population(result),
-    ]
-    return [table for table in (*tables, *forecast_tables(results), checks(results)) if table.rows]
+    tables = [priors(result), left_out(result.readings, everything=False), posterior(result)]
+    tables += [population(result), *forecast_tables(results), checks(results)]
+    return [table for table in tables if table.rows]
 
 
 def advice(result: Result) -> list[str]:
     if result.model.limit_state:
         return []
-    threshold = " and --threshold (in the readings' unit)" * (result.readings.measures == CHLORIDE)
-    return [f"For the probability of corrosion, pass --cover{threshold}, to fit or to predict."]
+    flags = "--cover"
+    if result.readings.measures == CHLORIDE:
+        flags += " and --threshold (in the readings' unit)"
+    return [f"For the probability of corrosion, pass {flags}, to fit or to predict."]

@@ -16,7 +16,7 @@ from . import answer, description, differences, rendering
 from . import ledger as ledger_tables
 from . import readings as reading_tables
 from . import tables as fit_tables
-from .benchmark import tables as summary
+from .benchmark import tables as benchmark_tables
 from .tables import Table
 from .text import as_warnings
 
@@ -48,7 +48,8 @@ def tables(value: object, *names: str) -> Tables:
         if name not in sections:
             raise InputError(f'There is no table "{name}". {choices(name, sections)}')
     parts = (part for name in names or sections for part in sections[name]())
-    return Tables(tuple(p for p in parts if (p.rows if isinstance(p, Table) else p)))
+    filled = (part for part in parts if (part.rows if isinstance(part, Table) else part))
+    return Tables(tuple(filled))
 
 
 def _sections(value: object) -> _Sections:
@@ -62,7 +63,7 @@ def _sections(value: object) -> _Sections:
         case Readings():
             return {
                 "data": lambda: [*value.understood, *reading_tables.heading(value)[1]],
-                "readings": lambda: reading_tables.read_tables(value, most=10),
+                "readings": lambda: reading_tables.read_tables(value, max_rows=10),
                 "warnings": lambda: as_warnings(value.warnings),
             }
         case LeastSquares():
@@ -116,9 +117,8 @@ def _data(result: Result) -> list[_Part]:
 
 
 def _of_ledger(ledger: Ledger) -> _Sections:
-    found: _Sections = {
-        "verdicts": lambda: [ledger_tables.counts(ledger.counts), ledger_tables.RULE]
-    }
+    verdicts = ledger_tables.counts(ledger.counts)
+    found: _Sections = {"verdicts": lambda: [verdicts, ledger_tables.RULE]}
     for table, notes in ledger_tables.sections(ledger.rows):
         found[table.title] = partial(list[_Part], (table, *notes))
     return found
@@ -127,9 +127,9 @@ def _of_ledger(ledger: Ledger) -> _Sections:
 def _of_benchmark(benchmark: Benchmark) -> _Sections:
     found: _Sections = {
         "warnings": lambda: as_warnings(benchmark.warnings),
-        "data": lambda: summary.heading(benchmark)[1],
+        "data": lambda: benchmark_tables.heading(benchmark)[1],
     }
     for suite in benchmark.settings["suites"]:
-        found[suite] = partial(summary.suite_tables, benchmark, suite)
-    found["checks"] = lambda: [summary.trouble(benchmark)]
+        found[suite] = partial(benchmark_tables.suite_tables, benchmark, suite)
+    found["checks"] = lambda: [benchmark_tables.trouble(benchmark)]
     return found

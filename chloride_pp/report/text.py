@@ -6,6 +6,9 @@ from collections.abc import Iterable
 
 from ..support.units import DAYS_PER_YEAR
 
+MAX_YEARS = 10_000  # where a forecast's grid of times ends
+
+_MIN_PROBABILITY, _MAX_INDEX = 1e-6, 4.75  # the least that is shown, and its reliability index
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
@@ -40,23 +43,25 @@ def plus_minus(mean: float, sd: float, scale: float) -> str:
 
 def probability(value: float) -> str:
     """Values beyond what the quadrature resolves are shown as bounds."""
-    if value < 1e-6:
+    if value < _MIN_PROBABILITY:
         return "<1e-6"
     if value > 0.9995:
         return ">0.999"
-    return (
-        f"{value:.1e}".replace("e-0", "e-") if value < 0.001 else f"{value:.{3 + (value < 0.01)}f}"
-    )
+    if value < 0.001:
+        return f"{value:.1e}".replace("e-0", "e-")
+    return f"{value:.4f}" if value < 0.01 else f"{value:.3f}"
 
 
 def index(beta: float) -> str:
-    return f"{beta:.2f}" if abs(beta) <= 4.75 else ">4.75" if beta > 0 else "<-4.75"
+    if abs(beta) <= _MAX_INDEX:
+        return f"{beta:.2f}"
+    return f">{_MAX_INDEX}" if beta > 0 else f"<-{_MAX_INDEX}"
 
 
 def duration(years: float, infinite: str = "never") -> str:
-    if math.isinf(years):
-        return infinite
-    return ">10000" if years > 10_000 else f"{years:.0f}" if years >= 100 else f"{years:.3g}"
+    if years > MAX_YEARS:
+        return infinite if math.isinf(years) else f">{MAX_YEARS}"
+    return f"{years:.0f}" if years >= 100 else f"{years:.3g}"
 
 
 def age(years: float) -> str:

@@ -15,6 +15,7 @@ from ...benchmarking.reliability import BOUND
 from ...support.charts import Chart, Panel, Series
 from .tables import named, rows_of
 
+_MAX_TICKS = 6  # more would overlap on a small panel
 _METRICS = {
     "mean": "Means",
     "sd": "Sds",
@@ -53,30 +54,26 @@ def charts(benchmark: Benchmark, suite: str) -> Iterator[Chart]:
 
 def _series(rows: pd.DataFrame, by: str, x: str) -> list[Series]:
     rows = rows[np.isfinite(rows["value"]) & rows[x].notna()]
-    errors = rows["error"].where(np.isfinite(rows["error"]), 0.0)
-    return [
-        Series(label, own[x].astype(float), own["value"], "marked", errors[own.index])
-        for label, unsorted in rows.groupby(by, sort=False)
-        for own in [unsorted.sort_values(x)]
-    ]
+    bars = rows["error"].where(np.isfinite(rows["error"]), 0.0)
+    series = []
+    for label, unsorted in rows.groupby(by, sort=False):
+        own = unsorted.sort_values(x)
+        series.append(Series(label, own[x].astype(float), own["value"], "marked", bars[own.index]))
+    return series
 
 
-def _log_ticks(series: list[Series], most: int = 6) -> dict[str, Any]:
+def _log_ticks(series: list[Series]) -> dict[str, Any]:
     x = np.unique(np.concatenate([each.x for each in series]))
-    if len(x) > most:
+    if len(x) > _MAX_TICKS:
         x = 2.0 ** np.arange(np.ceil(np.log2(x[0])), np.floor(np.log2(x[-1])) + 1)
     return {"xscale": "log", "xticks": x, "xticklabels": [f"{value:.3g}" for value in x]}
 
 
 def _ladders(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
-    source, rows = (
-        named(rows.assign(source=rows["model"]))["source"].iloc[0],
-        rows[rows["quantity"] == WORST],
-    )
-    parts = [
-        (title, rows[(rows["metric"] == m) & (rows["against"] == "mcmc")], m)
-        for m, title in _METRICS.items()
-    ]
+    source = named(rows.assign(source=rows["model"]))["source"].iloc[0]
+    rows = rows[rows["quantity"] == WORST]
+    sampled = rows[rows["against"] == "mcmc"]
+    parts = [(title, sampled[sampled["metric"] == m], m) for m, title in _METRICS.items()]
     refined = rows[(rows["against"] != "mcmc") & (rows["metric"] == WORST)]
     refined = refined.replace({"scheme": {"parents": "bn-histogram"}})
     panels = []
@@ -89,10 +86,9 @@ def _ladders(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
         floor = rows[(rows["scheme"] == "floor") & (rows["metric"] == metric)]["value"]
         bottom = min(values.min(), WANTED, *floor) / 2
         ends = [x.min(), x.max()]
-        series.append(Series(f"{WANTED:g} %", ends, [WANTED] * 2, "guide"))
-        series += [
-            Series("Monte Carlo error", ends, [[bottom] * 2, [f] * 2], "band") for f in floor
-        ]
+        series.append(Series(f"{WANTED:g} %", ends, [WANTED, WANTED], "guide"))
+        for top in floor:
+            series.append(Series("Monte Carlo error", ends, [[bottom, bottom], [top, top]], "band"))
         axes["ylim"] = bottom, 2 * max(values.max(), WANTED)
         panels.append(Panel(title, "States per node", "Worst error (%)", series, axes))
     title = f"Discretisation error on {source}: bn against a long mcmc run, but for the last panel"
@@ -130,17 +126,16 @@ def _reliability(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
             if not (series := _series(own[own["metric"] == metric], "fit", "level")):
                 continue
             ratio = metric == "probability_ratio"
-            values = np.concatenate([[float(ratio)], *(each.y for each in series)])
+            no_error = 1.0 if ratio else 0.0
+            values = np.concatenate([[no_error], *(each.y for each in series)])
             values = np.log(values) if ratio else values
             margin = 0.2 * np.ptp(values) or 0.1
             low, high = values.min() - margin, values.max() + margin
             axes = _log_ticks(series) | {"ylim": np.exp([low, high]) if ratio else (low, high)}
             axes |= {"yscale": "log" if ratio and high - low > 2 else "linear"}
-            ends, unsafe = (
-                np.take(axes["xticks"], [0, -1]),
-                (np.exp(low), 1.0) if ratio else (0.0, high),
-            )
-            series.append(Series("unsafe side", ends, np.repeat([unsafe], 2, axis=0).T, "band"))
+            ends = np.take(axes["xticks"], [0, -1])
+            bottom, top = (np.exp(low), no_error) if ratio else (no_error, high)
+            series.append(Series("unsafe side", ends, [[bottom, bottom], [top, top]], "band"))
             panels.append(Panel(title, "Right probability of initiation", label, series, axes))
     title = f"Reliability on {rows['model'].iloc[0]}: the median error over seeds"
     yield Chart(stem, f"{title}, where a fit's probability is over 1e-7", panels, 3, 2.6)
@@ -152,20 +147,11 @@ def _ranks(stem: str, source: str, ranks: dict[str, dict[str, np.ndarray]]) -> I
     for key in keys:
         found = {fit: own[key] for fit, own in ranks.items() if key in own}
         size = max(map(len, found.values()))
-        series = [
-            Series(
-                "a right fit stays inside", POINTS, band(size, len(keys)) / size - POINTS, "band"
-            )
-        ]
-        series += [
-            Series(
-                fit,
-                POINTS,
-                counts_below(own) / len(own) - POINTS,
-                "line" if fit == "bn" else "dashed",
-            )
-            for fit, own in found.items()
-        ]
+        limits = band(size, len(keys)) / size - POINTS
+        series = [Series("a right fit stays inside", POINTS, limits, "band")]
+        for fit, own in found.items():
+            excess = counts_below(own) / len(own) - POINTS
+            series.append(Series(fit, POINTS, excess, "line" if fit == "bn" else "dashed"))
         panels.append(Panel(key[:40], "Rank of the truth", "Excess share", series))
     title = f"Ranks on {source}: synthetic surveys, with the truth drawn from the priors"
     yield Chart(stem, title, panels, 4 if len(panels) > 6 else 3, 2.0)

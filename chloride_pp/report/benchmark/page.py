@@ -8,8 +8,8 @@ from ..figures import Picture
 from ..page import embedded
 from ..rendering import render
 from ..tables import Table
-from . import tables as summary
 from .figures import charts
+from .tables import heading, suite_tables, trouble
 
 
 def page(benchmark: Benchmark) -> str:
@@ -18,8 +18,8 @@ def page(benchmark: Benchmark) -> str:
         for chart in charts(benchmark, suite):
             title, _, caption = chart.title.partition(": ")
             sections.append(Picture(chart.name, title, caption, partial(draw, chart)))
-        sections += summary.suite_tables(benchmark, suite, everything=True)
-    title, lines = summary.heading(benchmark)
+        sections += suite_tables(benchmark, suite, everything=True)
+    title, lines = heading(benchmark)
     if benchmark.trouble.empty:
         lines.append("Every fit gave an answer and passed its checks.")
     return render(
@@ -27,7 +27,7 @@ def page(benchmark: Benchmark) -> str:
         title=title,
         lines=lines,
         warnings=benchmark.warnings,
-        sections=[summary.trouble(benchmark), *map(embedded, sections), _settings(benchmark)],
+        sections=[trouble(benchmark), *map(embedded, sections), _settings(benchmark)],
         sources=benchmark.settings["sources"],
         versions=benchmark.versions,
     )

@@ -26,7 +26,7 @@ def heading(benchmark: Benchmark) -> tuple[str, list[str]]:
     settings, cases, machine = benchmark.settings, benchmark.cases, benchmark.hardware
     seconds = benchmark.seconds["total"]
     size = "Full size." if settings["full"] else "A quick size, with few seeds: cite --full."
-    where = "a Dask cluster, from " * (cases["on"] == "dask")
+    where = "a Dask cluster, from " if cases["on"] == "dask" else ""
     return f"Benchmark: {', '.join(settings['suites'])}", [
         f"{size} Seed: {benchmark.seed}. {cases['total']} cases, of which {cases['reused']} were "
         f"already done, in {seconds:.0f} s on {where}{machine['cores']} cores of "
@@ -37,19 +37,27 @@ def heading(benchmark: Benchmark) -> tuple[str, list[str]]:
     ]
 
 
+def _mark(row: Any) -> str:
+    return "*" if row.failed or row.unconverged else ""
+
+
 def figure(row: Any) -> str:
     """A value with its error, to the error's second digit."""
-    mark = "*" * bool(row.failed or row.unconverged)
-    if math.isnan(row.value) or math.isinf(row.value):
-        return ("-" if math.isnan(row.value) else "never" if row.value > 0 else "-inf") + mark
+    mark = _mark(row)
+    if math.isnan(row.value):
+        return f"-{mark}"
+    if math.isinf(row.value):
+        return f"never{mark}" if row.value > 0 else f"-inf{mark}"
     if row.note == BOUND:
         return f"{'>' if row.metric == 'beta_error' else '<'} {row.value:.2g}{mark}"
     if not 0 < row.error < math.inf:
         return f"{row.value:.3g}{mark}" if abs(row.value) < 1000 else f"{row.value:.0f}{mark}"
-    scale = max(row.error, abs(row.value) / 30, 0.003 * (row.metric != "probability_ratio"))
+    finest = 0.0 if row.metric == "probability_ratio" else 0.003  # only a ratio needs more decimals
+    scale = max(row.error, abs(row.value) / 30, finest)
     if (decimals := max(1 - math.floor(math.log10(scale)), 0)) > 4 or scale > 1e5:
         return f"{row.value:.1e}{mark}"
-    decimals = max(decimals - (scale * 10**decimals >= 30), 0)
+    if decimals and scale * 10**decimals >= 30:  # from a leading 3 up, one digit of it is enough
+        decimals -= 1
     return f"{round(row.value, decimals) + 0.0:.{decimals}f} ± {row.error:.{decimals}f}{mark}"
 
 
@@ -87,8 +95,7 @@ def _discretisation(rows: pd.DataFrame) -> Iterator[Table]:
     rows = named(rows)
 
     def needed(row: Any) -> str:
-        mark = "*" * bool(row.failed or row.unconverged)
-        return f"over {row.states}{mark}" if math.isinf(row.value) else figure(row)
+        return f"over {row.states}{_mark(row)}" if math.isinf(row.value) else figure(row)
 
     by_scheme = rows.assign(column=rows["scheme"])
     yield _pivot(
@@ -122,37 +129,35 @@ def _discretisation(rows: pd.DataFrame) -> Iterator[Table]:
     )
 
 
+def _change(row: Any) -> str:
+    """How a row's surveys differ from the source's own."""
+    return {
+        BASELINE: f"none ({row.cores} cores)",
+        "cores": f"{row.cores} cores",
+        "depth-step": f"step of {row.depth_step_mm:.3g} mm",
+        "noise": f"noise × {row.level:.2g}",
+        "outliers": f"{100 * row.level:g} % outliers",
+    }.get(row.condition, f"peak, noise × {row.level:.2g}")
+
+
 def _moments(rows: pd.DataFrame, everything: bool) -> Iterator[Table]:
     rows = rows.assign(column=rows["fit"])
-    rows["change"] = [
-        {
-            BASELINE: f"none ({row.cores} cores)",
-            "cores": f"{row.cores} cores",
-            "depth-step": f"step of {row.depth_step_mm:.3g} mm",
-            "noise": f"noise × {row.level:.2g}",
-            "outliers": f"{100 * row.level:g} % outliers",
-        }.get(row.condition, f"peak, noise × {row.level:.2g}")
-        for row in rows.itertuples()
-    ]
+    rows["change"] = [_change(row) for row in rows.itertuples()]
+    labels = ["source", "quantity"]
     of = "of the mean and sd over cores, in % of the truth behind synthetic surveys"
     for metric, name in (("bias", "Bias"), ("rmse", "RMSE")):
         own = rows[(rows["metric"] == metric) & (rows["condition"] == BASELINE)]
-        yield _pivot(f"{name} {of}", "With each source's own layout.", own, ["source", "quantity"])
+        yield _pivot(f"{name} {of}", "With each source's own layout.", own, labels)
     own = rows[(rows["metric"] == "rmse") & (rows["condition"] == "outliers")]
-    yield _pivot(
-        "RMSE with outliers, in % (synthetic surveys)",
-        "One reading in twenty is off by half of a core's highest reading.",
-        own,
-        ["source", "quantity"],
-    )
-    yield _pivot(
-        "Shift from --convection peak, in % of the truth (synthetic surveys)",
-        "Against --convection none on the same profiles, which have three times the noise and no "
-        "convection zone.",
-        rows[rows["metric"] == "shift"],
-        ["source", "quantity"],
-    )
-    for source, own in rows.groupby("source", sort=False) if everything else ():
+    note = "One reading in twenty is off by half of a core's highest reading."
+    yield _pivot("RMSE with outliers, in % (synthetic surveys)", note, own, labels)
+    title = "Shift from --convection peak, in % of the truth (synthetic surveys)"
+    note = "Against --convection none on the same profiles, which have three times the noise and "
+    note += "no convection zone."
+    yield _pivot(title, note, rows[rows["metric"] == "shift"], labels)
+    if not everything:
+        return
+    for source, own in rows.groupby("source", sort=False):
         own = own[own["metric"] == "bias"]
         own = pd.concat([part for _, part in own.groupby("quantity", sort=False)])
         yield _pivot(f"Bias in %: {source} (synthetic surveys)", "", own, ["quantity", "change"])
@@ -173,15 +178,15 @@ def _reliability(rows: pd.DataFrame, everything: bool) -> Iterator[Table]:
         "most_unsafe": ("The most by which a service life is too long, in years", ""),
         "service_life": ("The right service life, in years", ""),
     }
-    for metric, (title, sign) in list(metrics.items())[: None if everything else 2]:
-        note = sign and f"The median over seeds, where the right probability is as given. {sign}"
+    for metric in metrics if everything else ("service_life_error", "beta_error"):
+        title, sign = metrics[metric]
+        note = f"The median over seeds, where the right probability is as given. {sign}"
         for own, against, label in (
             (truth, "against the truth behind synthetic surveys", "fit"),
             (sampled, "bn against a long mcmc run", "states"),
         ):
-            yield _pivot(
-                f"{title}: {against}", note, own[own["metric"] == metric], ["source", label]
-            )
+            shown = own[own["metric"] == metric]
+            yield _pivot(f"{title}: {against}", note if sign else "", shown, ["source", label])
 
 
 def _calibration(rows: pd.DataFrame) -> Iterator[Table]:
@@ -192,26 +197,19 @@ def _calibration(rows: pd.DataFrame) -> Iterator[Table]:
 
     covers = [f"{100 * level:g} % interval" for level in rows["level"]]
     rows = rows.assign(column=pd.Series(covers, rows.index).where(rows["level"].notna(), "Ranks"))
-    yield _pivot(
-        "Simulation-based calibration, and coverage of the unknowns in % (synthetic surveys)",
-        f"The truth is drawn from the priors. A right fit fails with a chance of {FALSE_ALARMS:g}, "
-        "and few draws reveal only a gross fault.",
-        rows[rows["quantity"] == "unknowns"],
-        ["source", "fit"],
-        cell,
-    )
+    title = "Simulation-based calibration, and coverage of the unknowns in % (synthetic surveys)"
+    note = "The truth is drawn from the priors. A right fit fails with a chance of "
+    note += f"{FALSE_ALARMS:g}, and few draws reveal only a gross fault."
+    yield _pivot(title, note, rows[rows["quantity"] == "unknowns"], ["source", "fit"], cell)
     own = rows[rows["condition"] == BASELINE]
     own = own.assign(
         column=own["fit"],
         parameter=own["quantity"].str.removeprefix("population."),
         interval=own["column"].str.removesuffix(" interval"),
     )
-    yield _pivot(
-        "Coverage of a new core, in % (synthetic surveys)",
-        "The true share of cores inside each fit's central interval.",
-        own,
-        ["source", "parameter", "interval"],
-    )
+    title = "Coverage of a new core, in % (synthetic surveys)"
+    note = "The true share of cores inside each fit's central interval."
+    yield _pivot(title, note, own, ["source", "parameter", "interval"])
 
 
 def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> list[Table]:
@@ -228,17 +226,11 @@ def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> 
 
 
 def trouble(benchmark: Benchmark) -> Table:
-    lines = [
-        [
-            row.model.replace("/", " / "),
-            row.fit,
-            _CASES.get(row.case, row.case),
-            f"{row.count} {row.outcome}",
-            row.example,
-        ]
-        for row in benchmark.trouble.itertuples()
-    ]
-    title = "Fits that failed or did not converge" + ": none" * (not lines)
+    lines = []
+    for row in benchmark.trouble.itertuples():
+        source, case = row.model.replace("/", " / "), _CASES.get(row.case, row.case)
+        lines.append([source, row.fit, case, f"{row.count} {row.outcome}", row.example])
+    title = "Fits that failed or did not converge" + ("" if lines else ": none")
     return Table(title, "", ["Source", "Fit", "Case", "Count", "For example"], lines, 5)
 
 
