@@ -4,7 +4,8 @@ import platform
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,6 @@ SUITES: dict[str, Any] = {
 SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/published-noise", "capra")
 """The main networks of two studies take bn some 15 s a fit, so a lighter one stands for each."""
 
-_TROUBLE = ["model", "case", "fit", "outcome", "count", "example"]
-
 
 @dataclass(frozen=True, eq=False)
 class Benchmark(Displayed):
@@ -66,12 +65,9 @@ class Benchmark(Displayed):
             suite: self.rows[self.rows["suite"] == suite].drop(columns="suite").to_dict("records")
             for suite in self.settings["suites"]
         }
-        return strict(
-            {"format": 1, "suites": suites, "trouble": self.trouble.to_dict("records")}
-            | {"ranks": self.ranks, "seed": self.seed, "settings": self.settings}
-            | {name: getattr(self, name) for name in ("cases", "versions", "hardware", "seconds")}
-            | {"ok": self.ok, "warnings": self.warnings}
-        )
+        document = {"format": 1, "suites": suites, "trouble": self.trouble.to_dict("records")}
+        rest = ("ranks", "seed", "settings", "cases", "versions", "hardware", "seconds", "ok")
+        return strict(document | {name: getattr(self, name) for name in (*rest, "warnings")})
 
     def __repr__(self) -> str:
         suites, sources = (", ".join(self.settings[name]) for name in ("suites", "sources"))
@@ -99,39 +95,13 @@ def run_benchmark(
             "The reliability suite needs a limit state. Pass, for example, --cover 50mm "
             "--threshold 0.05."
         )
-    cases = list({case.key: case for case in cases}.values())
-    # The dearest go first, and each model is then compiled once rather than by all workers at once.
-    first = seeds_of(seed, 1)[0]
-    cases.sort(
-        key=lambda c: (c.measure is not ladders.reference or c.seed != first, c.measure is recover)
-    )
+    cases = _in_order(cases, seed)
     answers, reused = run_cases(cases, folder, workers, scheduler, progress)
-    rows = [
-        {"suite": suite, "source": plan.subject.name.partition("/")[0], "model": plan.subject.name}
-        | row
-        for suite in suites
-        for plan in plans
-        for row in SUITES[suite].rows(plan, answers)
-    ]
-    table = pd.DataFrame([{"unit": "", "note": ""} | row for row in rows], columns=COLUMNS)
-    table = table.astype({"states": "Int64", "cores": "Int64", "value": float, "error": float})
-    ranks = {
-        plan.subject.name: {
-            fit: calibration.ranks_of([answers[c.key] for c in calibration.prior_draws(plan, fit)])
-            for fit in calibration.FITS
-        }
-        for plan in (plans if "calibration" in suites else ())
-    }
-    settings = {
-        "suites": suites,
-        "full": full,
-        "sources": {
-            plan.subject.name: asdict(plan.size)
-            | {"group": plan.subject.group, "truth": dict(plan.subject.truth)}
-            | {"model": plan.subject.toml}
-            for plan in plans
-        },
-    }
+    table, ranks = _table(suites, plans, answers), {}
+    if "calibration" in suites:
+        ranks = {plan.subject.name: calibration.ranks_by_fit(plan, answers) for plan in plans}
+    by_source = {plan.subject.name: plan.settings() for plan in plans}
+    settings = {"suites": suites, "full": full, "sources": by_source}
     run: dict[str, Any] = {
         "cases": {"total": len(cases), "reused": reused, "on": "dask" if scheduler else "local"},
         "versions": versions(),
@@ -167,23 +137,47 @@ def _plans(
     return [Plan.of(subject, full, seeds, seed) for subject in subjects.values()]
 
 
+def _in_order(cases: Sequence[Case], seed: int) -> list[Case]:
+    """Each case once, with the slowest first.
+
+    Each model's first `mcmc` run leads, so that the model is compiled once rather than by all
+    workers at once.
+    """
+
+    def place(case: Case) -> tuple[bool, bool]:
+        leads = case.measure is ladders.reference and case.seed == seeds_of(seed, 1)[0]
+        return not leads, case.measure is recover
+
+    return sorted({case.key: case for case in cases}.values(), key=place)
+
+
+def _table(suites: Sequence[str], plans: Sequence[Plan], answers: Answers) -> pd.DataFrame:
+    rows = []
+    for suite, plan in product(suites, plans):
+        name = plan.subject.name
+        head = {"suite": suite, "source": name.partition("/")[0], "model": name}
+        rows += [head | {"unit": "", "note": ""} | row for row in SUITES[suite].rows(plan, answers)]
+    types = {"states": "Int64", "cores": "Int64", "value": float, "error": float}
+    return pd.DataFrame(rows, columns=COLUMNS).astype(types)
+
+
 def _trouble(cases: Sequence[Case], answers: Answers) -> pd.DataFrame:
     counts, examples = Counter[tuple[str, ...]](), dict[tuple[str, ...], str]()
     fits = {ladders.reference: "mcmc", ladders.networks: "bn", ladders.parents: "bn-histogram"}
     for case in cases:
         found, failure, crashed = answers[case.key]
         outcomes = [("crashed" if crashed else "failed", failure)]
-        for part in (found, *found.get("rungs", ())) if found else ():
-            outcomes += [
-                ("failed", part.get("failure", "")),
-                ("unconverged", part.get("fault", "")),
-            ]
+        parts = [found, *found.get("rungs", ())] if found else []
+        for part in parts:
+            outcomes.append(("failed", part.get("failure", "")))
+            outcomes.append(("unconverged", part.get("fault", "")))
         fit = case.settings.get("fit") or fits.get(case.measure, "")
         for outcome, message in outcomes:
             if message:
                 counts[key := (case.subject.name, case.measure.__name__, fit, outcome)] += 1
                 examples.setdefault(key, message)
-    return pd.DataFrame([(*key, n, examples[key]) for key, n in counts.items()], columns=_TROUBLE)
+    rows = [(*key, count, examples[key]) for key, count in counts.items()]
+    return pd.DataFrame(rows, columns=["model", "case", "fit", "outcome", "count", "example"])
 
 
 def _warnings(

@@ -22,9 +22,8 @@ FITS = ("bn", "mcmc")
 FALSE_ALARMS = 0.01
 """The chance that a right fit fails, over all of a model's unknowns."""
 
-POINTS = np.arange(1, 50) / 50
-
-_SIMULATIONS = 20_000
+POINTS = np.arange(1, 50) / 50  # the ranks at which the distribution function is tested
+_SIMULATIONS = 20_000  # enough to resolve FALSE_ALARMS when a model's unknowns share it
 
 
 def prior_draws(plan: Plan, fit: str) -> list[Case]:
@@ -32,13 +31,17 @@ def prior_draws(plan: Plan, fit: str) -> list[Case]:
 
 
 def cases(plan: Plan) -> list[Case]:
-    surveys = (c for fit in moments.fits_of(plan) for c in moments.recoveries(plan, Design(), fit))
-    return [*(case for fit in FITS for case in prior_draws(plan, fit)), *surveys]
+    drawn = [case for fit in FITS for case in prior_draws(plan, fit)]
+    return drawn + moments.baseline_cases(plan)
 
 
 def ranks_of(answers: Sequence[Answer]) -> dict[str, np.ndarray]:
     found = [each.found["ranks"] for each in answers if each.found]
-    return {key: np.array([each[key] for each in found]) for key in (found[0] if found else ())}
+    return {key: np.array([each[key] for each in found]) for key in found[0]} if found else {}
+
+
+def ranks_by_fit(plan: Plan, answers: Answers) -> dict[str, dict[str, np.ndarray]]:
+    return {fit: ranks_of([answers[case.key] for case in prior_draws(plan, fit)]) for fit in FITS}
 
 
 def counts_below(ranks: np.ndarray) -> np.ndarray:
@@ -48,10 +51,9 @@ def counts_below(ranks: np.ndarray) -> np.ndarray:
 def _least_tail(counts: np.ndarray, size: int) -> np.ndarray:
     """The smallest binomial tail probability over `POINTS`, which is the last axis of `counts`."""
     possible = np.arange(size + 1)[:, None]
-    tails = np.minimum(
-        stats.binom.cdf(possible, size, POINTS), stats.binom.sf(possible - 1, size, POINTS)
-    )
-    return tails[counts, np.arange(len(POINTS))].min(axis=-1)
+    at_most = stats.binom.cdf(possible, size, POINTS)
+    at_least = stats.binom.sf(possible - 1, size, POINTS)
+    return np.minimum(at_most, at_least)[counts, np.arange(len(POINTS))].min(axis=-1)
 
 
 @cache
@@ -81,7 +83,7 @@ def rank_rows(answers: Sequence[Answer]) -> Iterator[Row]:
     passed = float(min(values.values()) > FALSE_ALARMS / len(values)) if values else None
     yield about | {"quantity": "unknowns", "metric": "calibrated", "value": passed}
     for share in COVERAGES:
-        inside = {key: 100.0 * (np.abs(each - 0.5) < share / 2) for key, each in ranks.items()}
+        inside = {key: np.where(abs(own - 0.5) < share / 2, 100.0, 0) for key, own in ranks.items()}
         inside["unknowns"] = np.mean(list(inside.values()), axis=0) if ranks else np.empty(0)
         for key, flags in inside.items():
             place = {"quantity": key, "metric": "coverage", "level": share, "unit": "%"}
@@ -91,11 +93,10 @@ def rank_rows(answers: Sequence[Answer]) -> Iterator[Row]:
 def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
     for fit in FITS:
         head = {"fit": fit, "synthetic": True, "condition": "prior"}
-        yield from (
-            head | row for row in rank_rows([answers[c.key] for c in prior_draws(plan, fit)])
-        )
+        own = [answers[case.key] for case in prior_draws(plan, fit)]
+        yield from (head | row for row in rank_rows(own))
     for fit in moments.fits_of(plan):
-        own = [answers[case.key] for case in moments.recoveries(plan, Design(), fit)]
+        own = moments.recovered(plan, answers, Design(), fit)
         about = tally(own) | {"fit": fit, "synthetic": True, "condition": moments.BASELINE}
         about |= {"against": "truth", "metric": "coverage", "unit": "%"}
         covers = [each.found["covers"] for each in own if each.found]

@@ -29,6 +29,7 @@ RESOLVED = 4
 the dozens of statistics of a fit."""
 
 _SATURATED = 50.0  # an error this large, in %, no longer follows the states
+_TINY = 1e-300  # keeps a division by zero away
 
 Errors = dict[tuple[str, str], float]
 """By quantity and metric."""
@@ -38,7 +39,7 @@ def network_cases(plan: Plan) -> list[tuple[Case, Case]]:
     """For each seed, the reference and the networks."""
     size = plan.size
     references = plan.cases(ladders.reference, size.ladders, draws=size.reference_draws)
-    networks = plan.cases(ladders.networks, size.ladders, most_work=size.most_work)
+    networks = plan.cases(ladders.networks, size.ladders, max_work=size.most_work)
     if plan.subject.own_readings:  # the networks use no random numbers
         networks = networks[:1] * size.ladders
     return list(zip(references, networks, strict=True))
@@ -46,7 +47,7 @@ def network_cases(plan: Plan) -> list[tuple[Case, Case]]:
 
 def _parent_cases(plan: Plan) -> list[Case]:
     count = 1 if plan.subject.own_readings else plan.size.ladders
-    return plan.cases(ladders.parents, count, most_work=plan.size.most_work)
+    return plan.cases(ladders.parents, count, max_work=plan.size.most_work)
 
 
 def cases(plan: Plan) -> list[Case]:
@@ -67,13 +68,11 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
     yield from _ladders(about, pairs)
     yield from _estimates(about, pairs)
     floors = [_with_worst(_floor(reference)) for reference, _ in pairs]
-    for quantity, metric in floors[0] if floors else ():
-        found = mean_of(floor[quantity, metric] for floor in floors)
-        yield (
-            about
-            | found
-            | {"fit": "mcmc", "scheme": "floor", "quantity": quantity, "metric": metric}
-        )
+    if floors:
+        about |= {"fit": "mcmc", "scheme": "floor"}
+        for quantity, metric in floors[0]:
+            found = mean_of(floor[quantity, metric] for floor in floors)
+            yield about | found | {"quantity": quantity, "metric": metric}
     solved = [answers[key] for key in dict.fromkeys(case.key for _, case in network_cases(plan))]
     cores = [each.found["cores"] for each in solved if each.found and "cores" in each.found]
     if cores:
@@ -85,17 +84,19 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
 
 
 def _scales(reference: Found, key: str) -> np.ndarray:
+    """What counts as an error of 1 % in each statistic."""
     values = np.abs(reference["statistics"][key])
-    return np.maximum(np.maximum(values, values[1]), 1e-300) / 100
+    sd = values[STATISTICS.index("sd")]
+    return np.maximum(values, max(sd, _TINY)) / 100
 
 
 def _percent(reference: Found, differences: Found, distances: Found) -> Errors:
     errors: Errors = {}
     for key, row in differences.items():
         scales = _scales(reference, key)
-        errors |= {
-            (key, m): v for m, v in zip(STATISTICS, row / scales, strict=True) if m in METRICS
-        }
+        for metric, error in zip(STATISTICS, row / scales, strict=True):
+            if metric in METRICS:
+                errors[key, metric] = error
         if key in distances:
             errors[key, "wasserstein"] = distances[key] / scales[0]
     return errors
@@ -133,12 +134,10 @@ def _ladders(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator
         solved = [_with_worst(_errors(*pair)) for pair in own_pairs if "failure" not in pair[1]]
         counts = tally([Answer(None if "failure" in rung else rung) for _, rung in own_pairs])
         counts = {name: about[name] + counts[name] for name in ("failed", "unconverged")}
-        place = {
-            "scheme": scheme,
-            "states": states or None,
-            "seeds": len(own_pairs) + about["failed"],
-        }
-        for quantity, metric in solved[0] if solved else [(WORST, WORST)]:
+        seeds = len(own_pairs) + about["failed"]
+        place = {"scheme": scheme, "states": states or None, "seeds": seeds}
+        keys = list(solved[0]) if solved else [(WORST, WORST)]
+        for quantity, metric in keys:
             found = mean_of(errors[quantity, metric] for errors in solved)
             yield about | counts | place | found | {"quantity": quantity, "metric": metric}
     for scheme in dict.fromkeys(scheme for scheme, _ in rungs):
@@ -146,20 +145,18 @@ def _ladders(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator
 
 
 def _convergence(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator[Row]:
-    orders, needed, most = [], [], 0
+    orders, needed, tried = [], [], 0
     for reference, own in pairs:
         rungs = [r for r in own if r["scheme"] == about["scheme"] and r["states"] != AUTOMATIC]
-        distances, errors = (
-            {rung["states"]: _beyond_noise(reference, rung, metrics) for rung in rungs}
-            for metrics in (["wasserstein"], METRICS)
-        )
+        distances = {r["states"]: _beyond_noise(reference, r, ["wasserstein"]) for r in rungs}
+        errors = {r["states"]: _beyond_noise(reference, r, METRICS) for r in rungs}
         orders.append(order_of(distances))
         needed.append(states_needed(errors))
-        most = max([most, *errors])
+        tried = max([tried, *errors])
     yield about | mean_of(orders) | {"metric": "order", "unit": ""}
     found = median_of(needed)
-    note = f"Not reached with {most} states." if math.isinf(found["value"]) else ""
-    yield about | found | {"metric": "states_needed", "unit": "", "states": most, "note": note}
+    note = f"Not reached with {tried} states." if math.isinf(found["value"]) else ""
+    yield about | found | {"metric": "states_needed", "unit": "", "states": tried, "note": note}
 
 
 def _beyond_noise(reference: Found, rung: Found, metrics: Sequence[str]) -> float:
@@ -192,13 +189,12 @@ def _estimates(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterat
         for rung in (rung for rung in own if "estimate" in rung):
             errors, states = _errors(reference, rung), rung["states"]
             estimates = _percent(reference, rung["estimate"], {})
-            covered[states].append(
-                [errors[key] <= size + RESOLVED * floor[key] for key, size in estimates.items()]
-            )
+            flags = [errors[key] <= size + RESOLVED * floor[key] for key, size in estimates.items()]
+            covered[states].append(flags)
             clear = [estimates[k] / errors[k] for k in estimates if errors[k] > RESOLVED * floor[k]]
             ratios[states].append(float(np.median(clear)) if clear else math.nan)
-    for states, flags in covered.items():
+    for states, by_seed in covered.items():
         place = about | {"scheme": "adaptive", "states": states or None, "quantity": "all"}
-        shares = mean_of(share_of(each)["value"] for each in flags)
+        shares = mean_of(share_of(each)["value"] for each in by_seed)
         yield place | shares | {"metric": "estimate_covers"}
         yield place | mean_of(ratios[states]) | {"metric": "estimate_ratio", "unit": ""}

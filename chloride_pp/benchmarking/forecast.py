@@ -9,9 +9,9 @@ from ..model import Model
 from ..reliability import TIMES, Initiation, Population
 from .cases import Found
 
-PROBABILITIES = (0.5, 0.1, 1e-2, 1e-3, 1e-4)
+PROBABILITIES = (0.5, 0.1, 1e-2, 1e-3, 1e-4)  # from the median time far into the tail
 
-_LEAST = 1e-7  # the quadrature resolves nothing smaller
+_MIN_PROBABILITY = 1e-7  # the quadrature resolves nothing smaller
 
 
 def forecast(model: Model, population: Population) -> Found | None:
@@ -33,7 +33,7 @@ def forecast_errors(found: Found, right: Found, level: float) -> dict[str, float
         return None
 
     def beta(curve: list[float]) -> float:
-        probits = ndtri(np.clip(curve, _LEAST, 1 - _LEAST))
+        probits = ndtri(np.clip(curve, _MIN_PROBABILITY, 1 - _MIN_PROBABILITY))
         return -float(np.interp(math.log(age), np.log(TIMES), probits))
 
     ours, theirs = beta(found["curve"]), beta(right["curve"])
@@ -42,5 +42,5 @@ def forecast_errors(found: Found, right: Found, level: float) -> dict[str, float
         "beta_error": ours - theirs,
         "service_life_error": found["lives"][index] - age,
         "service_life": age,
-        "bounded": math.isclose(ours, -ndtri(_LEAST)),
+        "bounded": math.isclose(ours, -ndtri(_MIN_PROBABILITY)),
     }

@@ -1,6 +1,6 @@
 """How much each suite does at each size, and the cases that come of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from .cases import Answer, Case, seeds_of
@@ -12,6 +12,8 @@ Answers = dict[str, Answer]
 @dataclass(frozen=True)
 class Size:
     """Seeds of the three kinds of study, and how far each goes.
+
+    The fields are keys of a benchmark's `settings`, so their names are public.
 
     `most_work` bounds one network of a ladder, in the entries that its elimination computes.
     `cores` are factors on a source's cores. With `sampled`, `mcmc` fits the changed surveys too.
@@ -26,6 +28,7 @@ class Size:
     sampled: bool
 
 
+# Chosen for their running times: one to try the suites, and one whose figures can be cited.
 QUICK = Size(2, 3, 8, 2500, 4e8, (1 / 3, 3), False)
 FULL = Size(3, 10, 60, 10_000, 3e9, (1 / 3, 3, 10), True)
 
@@ -44,6 +47,11 @@ class Plan:
         if seeds:
             size = replace(size, ladders=seeds, surveys=seeds, prior_draws=seeds)
         return cls(subject, size, seed)
+
+    def settings(self) -> dict[str, Any]:
+        subject = self.subject
+        about = {"group": subject.group, "truth": dict(subject.truth), "model": subject.toml}
+        return asdict(self.size) | about
 
     def cases(self, measure: Any, count: int, **settings: Any) -> list[Case]:
         return [Case(measure, self.subject, seed, settings) for seed in seeds_of(self.seed, count)]

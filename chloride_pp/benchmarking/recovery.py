@@ -7,6 +7,8 @@ import numpy as np
 
 from ..inference.fit import run
 from ..inference.least_squares import least_squares
+from ..laws import Role
+from ..laws.chloride import FICK
 from ..model import Hierarchy, from_toml
 from ..reliability import Lognormals
 from ..result import Result, hierarchy_of, posterior_of
@@ -16,7 +18,9 @@ from .forecast import forecast
 from .subject import Design, Subject
 
 NORMAL_ERRORS = "bn (normal errors)"
-COVERAGES = (0.5, 0.9)
+COVERAGES = (0.5, 0.9)  # the central intervals that are checked
+# Least squares fits Fick's law, so it can recover these two of a model's parameters.
+LSQ_PARAMETERS = (FICK.name_of(Role.SURFACE), FICK.name_of(Role.COEFFICIENT))
 
 
 def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
@@ -24,14 +28,14 @@ def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
     hierarchy, truth = subject.survey(design, seed)
     right = true_population(hierarchy, subject.group, truth)
     if fit == "lsq":
-        return _classical(hierarchy, subject.group, right)
+        return _by_least_squares(hierarchy, subject.group, right)
     if fit == NORMAL_ERRORS:
         model = hierarchy.model
         noise = model.noise.model_copy(update={"nu": math.inf})
         hierarchy = Hierarchy(model.model_copy(update={"noise": noise}), hierarchy.readings)
     result = quick_fit(hierarchy, fit.partition(" ")[0], seed)
     found: Found = {"errors": _errors(_moments(result, subject.group), right)}
-    found["fault"] = _fault(result)
+    found["fault"] = fault_of(result)
     if design == Design():
         found["covers"] = _new_core_coverage(result, subject.group, right)
         found["forecast"] = forecast(result.model, posterior_of(result).new_core(subject.group))
@@ -59,7 +63,7 @@ def rank(subject: Subject, seed: int, fit: str, fitted: str | None = None) -> Fo
         key: (np.sum(draws < truth[key]) + rng.random()) / (len(draws) + 1)
         for key, draws in posterior_of(result).draws.items()
     }
-    return {"ranks": ranks, "fault": _fault(result)}
+    return {"ranks": ranks, "fault": fault_of(result)}
 
 
 def true_population(hierarchy: Hierarchy, group: str, truth: Mapping[str, float]) -> Lognormals:
@@ -71,7 +75,7 @@ def quick_fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
     return run(hierarchy, fit, seed, chains=2, draws=1000, target_accept=0.9)
 
 
-def _fault(result: Result) -> str:
+def fault_of(result: Result) -> str:
     return "" if result.diagnostics["ok"] else result.diagnostics["verdict"]
 
 
@@ -92,35 +96,34 @@ def _moments(result: Result, group: str) -> dict[str, tuple[float, float]]:
 
 def _errors(found: Mapping[str, tuple[float, float]], right: Lognormals) -> dict[str, float]:
     """In %. A true sd of zero has no relative error."""
-    return {
-        f"{statistic} of {name}": 100 * (value / true - 1)
-        for name, pair in found.items()
-        for statistic, value, true in zip(
-            ("mean", "sd"), pair, _lognormal_moments(right, name), strict=True
-        )
-        if true
-    }
+    errors = {}
+    for name, pair in found.items():
+        truth = _lognormal_moments(right, name)
+        for moment, value, true in zip(("mean", "sd"), pair, truth, strict=True):
+            if true:
+                errors[f"{moment} of {name}"] = 100 * (value / true - 1)
+    return errors
 
 
-def _classical(hierarchy: Hierarchy, group: str, right: Lognormals) -> Found:
+def _by_least_squares(hierarchy: Hierarchy, group: str, right: Lognormals) -> Found:
     cores = least_squares(hierarchy.readings, hierarchy.terms.known_initial).cores
     cores = cores[cores["group"] == group]
-    if (known := cores["D"].notna()).sum() < 2:
+    if (known := cores[FICK.name_of(Role.COEFFICIENT)].notna()).sum() < 2:
         raise InputError("Least squares identifies D on fewer than two cores.")
-    names = [name for name in hierarchy.model.varying if name in ("Cs", "D")]
+    names = [name for name in hierarchy.model.varying if name in LSQ_PARAMETERS]
     found = {name: (cores[name].mean(), cores[name].std()) for name in names}
     return {"errors": _errors(found, right), "left_out": 100 * (1 - known.mean())}
 
 
 def _new_core_coverage(result: Result, group: str, right: Lognormals) -> dict[str, list[float]]:
     """The true share of cores inside the fit's central intervals for a new core."""
-    population, covers = posterior_of(result).new_core(group), {}
+    population = posterior_of(result).new_core(group)
+    covers: dict[str, list[float]] = {}
     for name in (name for name in result.model.varying if name in population.spread):
         mixture, true = population.mixture(name).merged(), right.mixture(name)
-        with np.errstate(divide="ignore"):
-            below = [
-                [true.cdf(max(mixture.quantile((1 + side * share) / 2), 0)) for side in (-1, 1)]
-                for share in COVERAGES
-            ]
-        covers[name] = [upper - lower for lower, upper in below]
+        covers[name] = []
+        for share in COVERAGES:
+            with np.errstate(divide="ignore"):
+                low, high = (max(mixture.quantile((1 + side * share) / 2), 0) for side in (-1, 1))
+                covers[name].append(true.cdf(high) - true.cdf(low))
     return covers

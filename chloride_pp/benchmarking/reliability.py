@@ -28,9 +28,8 @@ def _truth(plan: Plan) -> Case:
 def cases(plan: Plan) -> list[Case]:
     if plan.subject.model.limit_state is None:
         return []
-    surveys = (c for fit in moments.fits_of(plan) for c in moments.recoveries(plan, Design(), fit))
     ladders = (case for pair in discretisation.network_cases(plan) for case in pair)
-    return [*ladders, *surveys, _truth(plan)]
+    return [*ladders, *moments.baseline_cases(plan), _truth(plan)]
 
 
 def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
@@ -38,7 +37,7 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
         return
     truth = answers[_truth(plan).key].found
     for fit in moments.fits_of(plan):
-        own = [answers[case.key] for case in moments.recoveries(plan, Design(), fit)]
+        own = moments.recovered(plan, answers, Design(), fit)
         about = tally(own) | {"fit": fit, "against": "truth", "synthetic": True}
         yield from _rows(about, [(each.found, truth) for each in own if each.found and truth])
     pairs, counts = discretisation.paired(plan, answers)
@@ -60,7 +59,8 @@ def _rows(about: Row, pairs: Sequence[tuple[Found, Found]]) -> Iterator[Row]:
         if not errors:
             why = "No age from 0.01 to 10,000 years has this probability."
             place["note"] = why if pairs else "Every seed failed."
-        bounded = 2 * sum(each["bounded"] for each in errors) >= len(errors) > 0
+        bounds = [each for each in errors if each["bounded"]]
+        bounded = bounds and len(bounds) >= len(errors) / 2  # then so is the median
         for metric, unit in _UNITS.items():
             row = place | median_of(e[metric] for e in errors) | {"metric": metric, "unit": unit}
             yield row | ({"error": None, "note": BOUND} if bounded and metric in _BOUNDED else {})

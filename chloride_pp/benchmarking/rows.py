@@ -11,6 +11,8 @@ from .cases import Answer
 
 Row = dict[str, Any]
 
+_MIN_WEIGHT = 1e-3  # so that an infinite value far from the median does not spoil its error
+
 COLUMNS = [
     "suite", "source", "model", "fit", "quantity", "metric", "value", "error", "unit", "states",
     "scheme", "against", "condition", "cores", "depth_step_mm", "level", "seeds", "failed",
@@ -47,7 +49,7 @@ def median_of(values: Iterable[float]) -> Row:
         return mean_of([])
     half = (len(found) + 1) / 2
     weights = np.diff(stats.beta.cdf(np.linspace(0, 1, len(found) + 1), half, half))
-    near, weights = found[weights > 1e-3], weights[weights > 1e-3]
+    near, weights = found[weights > _MIN_WEIGHT], weights[weights > _MIN_WEIGHT]
     with np.errstate(invalid="ignore"):
         spread = np.average((near - np.average(near, weights=weights)) ** 2, weights=weights)
         return {"value": np.median(found), "error": spread**0.5 if len(found) > 1 else math.nan}

@@ -12,9 +12,9 @@ from ..support.progress import Progress
 from ..support.threads import cpu_count
 from .cases import Answer, Case, answer, software
 
-Answers = Generator[tuple[Case, Answer], None, None]
+_Finished = Generator[tuple[Case, Answer], None, None]
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 10  # after which a scheduler counts as absent
 _IDLE_SECONDS = 20  # after which the workers of a killed run leave
 
 
@@ -31,7 +31,8 @@ def run_cases(
     reused, waiting = len(answers), [case for key, case in unique.items() if key not in answers]
     if not waiting:
         return answers, reused
-    progress(f"Running {len(waiting)} cases" + f"; {reused} more are already done" * bool(reused))
+    done = f"; {reused} more are already done" if reused else ""
+    progress(f"Running {len(waiting)} cases{done}")
     stream = _on_dask(waiting, scheduler, progress) if scheduler else _locally(waiting, workers)
     with closing(stream):
         for case, found in stream:
@@ -53,7 +54,7 @@ def _load(folder: Path, key: str) -> Answer | None:
         return None
 
 
-def _locally(cases: Sequence[Case], workers: int | None) -> Answers:
+def _locally(cases: Sequence[Case], workers: int | None) -> _Finished:
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
     if (count := min(workers or cpu_count(), len(cases))) == 1:
@@ -75,7 +76,7 @@ def _locally(cases: Sequence[Case], workers: int | None) -> Answers:
         pool.shutdown(kill_workers=True)
 
 
-def _on_dask(cases: Sequence[Case], address: str, progress: Progress) -> Answers:
+def _on_dask(cases: Sequence[Case], address: str, progress: Progress) -> _Finished:
     try:
         import distributed
     except ImportError:

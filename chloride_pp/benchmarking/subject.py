@@ -62,7 +62,8 @@ class Subject:
         model = with_data(model, file=None)
         hierarchy, plan = joined(model, readings), model.simulation or Simulation()
         truth = simulate_survey(model, readings, 0).truth
-        if own and (unset := [n for n in hierarchy.nodes if not {n.key, n.name} & {*plan.truth}]):
+        unset = [n for n in hierarchy.nodes if n.key not in plan.truth and n.name not in plan.truth]
+        if own and unset:
             medians = run(hierarchy, "bn").summary()["q50"]
             truth |= {node.key: float(f"{medians[node.key]:.3g}") for node in unset}
         name = "model" if isinstance(source, Model | pd.DataFrame) else str(source)
@@ -103,8 +104,9 @@ class Subject:
         readings = simulate_survey(made, self.layout(design), seed).readings
         if design.outliers:
             rng, table = np.random.default_rng([seed, 1]), readings.table
-            hit = (rng.random(len(table)) < design.outliers) * rng.choice([-1, 1], len(table))
-            value = table["value"] + hit * _GROSS_ERROR * typical_peak(readings)
+            is_outlier = rng.random(len(table)) < design.outliers
+            sign = np.where(is_outlier, rng.choice([-1, 1], len(table)), 0)
+            value = table["value"] + sign * _GROSS_ERROR * typical_peak(readings)
             readings = replace(readings, table=table.assign(value=value))
         readings = screen(readings, design.convection)
         check_something_is_left(readings)
