@@ -17,8 +17,8 @@ import pandas as pd
 
 import chloride_pp as cp
 from chloride_pp.papers import tran2016, tran2017
-from chloride_pp.papers.experiment import true_moments, true_probability
 from chloride_pp.papers.networks import with_fixed
+from chloride_pp.papers.truth import true_moments, true_probability
 from chloride_pp.reliability import assess
 from chloride_pp.result import posterior_of
 
@@ -62,13 +62,10 @@ def errors(study: str, cores: int, seeds: Sequence[int]) -> Iterator[dict[str, o
             row["failed"] = int(not result.diagnostics["ok"])
             for parameter, label in zip(model.varying, ("Cs", "D"), strict=True):
                 found = result.population().loc[("all", parameter), ["mean", "sd"]].to_numpy(float)
-                row[f"mean {label}"], row[f"sd {label}"] = 100 * (
-                    found / true_moments(model, parameter) - 1
-                )
-            off = (
-                assess(model.law, limit, posterior_of(result).new_core("all"))["probability"].values
-                - truth
-            )
+                relative = found / true_moments(model, parameter) - 1
+                row[f"mean {label}"], row[f"sd {label}"] = 100 * relative
+            new_core = posterior_of(result).new_core("all")
+            off = assess(model.law, limit, new_core)["probability"].values - truth
             yield row | {"probability": 100 * off[np.abs(off).argmax()]}
 
 

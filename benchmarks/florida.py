@@ -38,10 +38,9 @@ def main() -> None:
             f"{len(fitted)} | {same * 1e12:.3g} | {theirs * 1e12:.3g}"
         )
     print(
-        "\nbridge | cores | D_median, 1e-12 m²/s | published cores | ours on those | their median",
-        *rows,
-        sep="\n",
+        "\nbridge | cores | D_median, 1e-12 m²/s | published cores | ours on those | their median"
     )
+    print(*rows, sep="\n")
     sys.exit(not all(passed))
 
 

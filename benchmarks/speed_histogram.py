@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from chloride_pp.inference.bn.histogram import HistogramNetwork, Step, steps
+from chloride_pp.inference.bn.histogram import Builder, HistogramNetwork, Step, samples_of, steps
 from chloride_pp.inference.bn.histogram.network import TableStore
 from chloride_pp.model.sources import prepare
 
@@ -87,9 +87,8 @@ def pgmpy(step: Step, in_place: bool) -> Update:
         arcs += [(parent, name) for parent in parents]
         virtual.append(TabularCPD(name, len(vector), vector[:, None]))
         if in_place:
-            tables.append(
-                TabularCPD(f"seen_{name}", 2, [vector, 1 - vector], [name], [len(vector)])
-            )
+            chances = [vector, 1 - vector]
+            tables.append(TabularCPD(f"seen_{name}", 2, chances, [name], [len(vector)]))
             arcs.append((name, f"seen_{name}"))
     peer = DiscreteBayesianNetwork(arcs)
     peer.add_cpds(*tables)
@@ -111,21 +110,16 @@ def updates(make: Callable[..., Update], repeats: int, *more: Any) -> tuple[floa
 
 def builds() -> tuple[float, float, Any]:
     """The first build loads Numba, and compiles the loop if its cache is empty."""
-    from chloride_pp.inference.bn.histogram import Builder, samples_of
-
     hierarchy = prepare("tran2017/age-factor", {}, 0)
     builder = Builder(hierarchy.model)
-    network = builder.network(
-        builder.prior(), samples_of(builder.model, hierarchy.readings.used)[0]
-    )
-    return timed(lambda: bool(with_tables(network[0])), 5)
+    samples = samples_of(builder.model, hierarchy.readings.used)[0]
+    network = builder.network(builder.prior(), samples)[0]
+    return timed(lambda: bool(with_tables(network)), 5)
 
 
 def main() -> None:
-    engines = [
-        apart(updates, pyagrum, 7, name)
-        for name in ("LazyPropagation", "ShaferShenoyInference", "VariableElimination")
-    ]
+    names = ("LazyPropagation", "ShaferShenoyInference", "VariableElimination")
+    engines = [apart(updates, pyagrum, 7, name) for name in names]
     runs = {
         "chloride_pp, update": apart(updates, ours, 51),
         "pyAgrum, update": min(engines, key=lambda run: run.output[1]),

@@ -58,9 +58,8 @@ def main() -> None:
         if arguments.no_peer:
             return
         measure(folder, "plain PyMC, 12 cores, cold", PLAIN, files[12], "centred", 2, 100)
-        peer = measure(
-            folder, f"plain PyMC, {cores} cores", PLAIN, files[cores], "centred", 2, 1000
-        )
+        label = f"plain PyMC, {cores} cores"
+        peer = measure(folder, label, PLAIN, files[cores], "centred", 2, 1000)
     found = {key: [row[s] for s in STATISTICS] for key, row in ours.output["posterior"].items()}
     share = check_match(found, peer.output["posterior"], peer.output["ess"])
     print(

@@ -1,4 +1,4 @@
-"""What the speed scripts share: clocks, peak memory, and the check that two answers match."""
+"""What the speed scripts share: timers, peak memory, and the check that two answers match."""
 
 import statistics
 import subprocess

@@ -5,54 +5,19 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..inference.bn.histogram import Builder, Joint, Place, description
 from ..laws import Array
-from ..model import Model, Shared, Simulation, Varying, terms_of
+from ..model import Model
 from ..model.sources import Source, load_model
-from ..reliability import Lognormals
-from ..reliability.assessment import state_curves
 from ..support.errors import InputError, choices
 from .networks import ChildRange, with_children
-
-_TRUE_CORES = 4096
+from .truth import true_cores, true_moments
 
 
 def identification_error(identified: Array, true: Array) -> Array:
     """In %: Tran et al. (2016), Eq. 8, and (2017), Eq. 16."""
     return 100 * np.abs(identified - true) / true
-
-
-def true_cores(model: Model, count: int, rng: np.random.Generator) -> dict[str, Array]:
-    """The law's arguments at `count` synthetic cores, from the model's simulation."""
-    plan = model.simulation or Simulation()
-    values: dict[str, Array] = model.fixed | terms_of(model).neutral
-    for name in model.law.arguments:
-        parameter = model.parameters.get(name)
-        if name in plan.by_core:
-            values[name] = plan.by_core[name].quantile(rng.random(count)) * terms_of(
-                model
-            ).unit_size(name)
-        elif isinstance(parameter, Varying):
-            median, log_sd = (_true(model, f"{name}_{part}") for part in ("median", "log_sd"))
-            values[name] = median * np.exp(log_sd * rng.standard_normal(count))
-        elif isinstance(parameter, Shared):
-            values[name] = _true(model, name)
-    return {name: np.broadcast_to(value, count) for name, value in values.items()}
-
-
-def true_moments(model: Model, name: str) -> tuple[float, float]:
-    """Mean and sd over cores of a varying parameter, in the model's simulation."""
-    median, log_sd = (_true(model, f"{name}_{part}") for part in ("median", "log_sd"))
-    mean = median * math.exp(log_sd**2 / 2)
-    return mean, mean * math.sqrt(math.expm1(log_sd**2))
-
-
-def _true(model: Model, key: str) -> float:
-    if model.simulation is None or key not in model.simulation.truth:
-        raise InputError(f"The experiment needs the true {key}. Set it in [simulation.truth].")
-    return model.simulation.truth[key]
 
 
 class Experiment:
@@ -83,36 +48,9 @@ class Experiment:
         self._cores = {s: true_cores(model, profiles, np.random.default_rng(s)) for s in self.seeds}
         self._builder = Builder(self.model, description(model).first_group or "", keep_tables=True)
 
-    def _readings(
-        self, seed: int, depths: Sequence[float], years: Sequence[float]
-    ) -> dict[Place, np.ndarray]:
-        """One seed's contents at each depth (mm). The cores are shared out between the years."""
-        if not (
-            len(depths) and min(depths) >= 0 and 0 < len(years) <= self.profiles and min(years) > 0
-        ):
-            raise InputError("Give depths of zero or more, in mm, and years above zero.")
-        found = {}
-        for year, part in zip(
-            years, np.array_split(np.arange(self.profiles), len(years)), strict=True
-        ):
-            values = {name: value[part] for name, value in self._cores[seed].items()}
-            for depth in depths:
-                found[Place(year, round(float(depth), 6))] = self.model.content(depth, year, values)
-        return found
-
-    def _posteriors(
-        self, depths: Sequence[float], years: Sequence[float], after: Sequence[Joint] | None = None
-    ) -> list[Joint]:
-        """The parents' joint posterior by seed. `after` gives each a prior of some parents."""
-        priors = [[joint] for joint in after] if after else [[] for _ in self.seeds]
-        return [
-            self._builder.update(self._readings(seed, depths, years), prior)
-            for seed, prior in zip(self.seeds, priors, strict=True)
-        ]
-
     def errors(self, depths: Sequence[float], years: Sequence[float]) -> pd.DataFrame:
         """Signed errors in %, by seed, such as "mean Cs" and "sd D". The papers drop the sign."""
-        posteriors = self._posteriors(depths, years)
+        posteriors = posteriors_of(self, depths, years)
         columns: dict[str, np.ndarray] = {}
         for name in self.model.varying:
             if name in posteriors[0].edges:
@@ -138,6 +76,34 @@ class Experiment:
         return pd.concat(tables, names=["step", "scheme", "seed"])
 
 
+def readings_of(
+    experiment: Experiment, seed: int, depths: Sequence[float], years: Sequence[float]
+) -> dict[Place, np.ndarray]:
+    """One seed's contents at each depth (mm). The cores are shared out between the years."""
+    model, count, found = experiment.model, experiment.profiles, {}
+    if not (len(depths) and min(depths) >= 0 and 0 < len(years) <= count and min(years) > 0):
+        raise InputError("Give depths of zero or more, in mm, and years above zero.")
+    for year, part in zip(years, np.array_split(np.arange(count), len(years)), strict=True):
+        values = {name: value[part] for name, value in experiment._cores[seed].items()}
+        for depth in depths:
+            found[Place(year, round(float(depth), 6))] = model.content(depth, year, values)
+    return found
+
+
+def posteriors_of(
+    experiment: Experiment,
+    depths: Sequence[float],
+    years: Sequence[float],
+    after: Sequence[Joint] = (),
+) -> list[Joint]:
+    """The parents' joint posterior by seed. `after` gives each a prior of some parents."""
+    priors = [[joint] for joint in after] if after else [[] for _ in experiment.seeds]
+    return [
+        experiment._builder.update(readings_of(experiment, seed, depths, years), prior)
+        for seed, prior in zip(experiment.seeds, priors, strict=True)
+    ]
+
+
 def depths_to(deepest: float, step: float) -> list[float]:
     """From the surface, in mm."""
     return [step * index for index in range(math.floor(deepest / step + 1e-9) + 1)]
@@ -149,16 +115,3 @@ def best(sweep: pd.DataFrame, statistic: str, over: str) -> pd.Series:
         if given not in valid:
             raise InputError(f'The sweep has no "{given}". {choices(given, valid)}')
     return sweep[statistic].abs().groupby(["seed", over]).mean().unstack(over).idxmin(axis=1)
-
-
-def true_probability(model: Model, years: ArrayLike) -> np.ndarray:
-    """The probability of initiation at each year, for the model's simulation and limit state."""
-    assert model.limit_state is not None
-    values = true_cores(model, _TRUE_CORES, np.random.default_rng(0))
-    spread = {}
-    for name in model.varying:  # these are integrated, and only those in `by_core` are drawn
-        if name not in (model.simulation or Simulation()).by_core:
-            values[name] = np.log(_true(model, f"{name}_median"))
-            spread[name] = _true(model, f"{name}_log_sd")
-    cores = Lognormals(np.full(_TRUE_CORES, 1 / _TRUE_CORES), values, spread)
-    return state_curves(model.law, model.limit_state, cores, np.asarray(years, float)).mean(axis=0)

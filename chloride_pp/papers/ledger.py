@@ -13,22 +13,23 @@ from ..support.errors import InputError, choices
 from ..support.progress import Progress, silent
 from ..support.serialise import strict
 from ..support.version import __version__, versions
-from .capra import findings as capra
-from .imounga2020 import findings as imounga2020
-from .published import Findings, published
-from .schoefs2023 import findings as schoefs2023
-from .tran2016 import findings as tran2016
-from .tran2017 import findings as tran2017
+from .capra.findings import capra_findings
+from .findings import Findings
+from .imounga2020.findings import imounga2020_findings
+from .published import published
+from .schoefs2023.findings import schoefs2023_findings
+from .tran2016.findings import tran2016_findings
+from .tran2017.findings import tran2017_findings
 
 VERDICTS = ("reproduced", "differs", "no-data")
 
-_SEEDS_APART = 1000
+_SEEDS_APART = 1000  # more than any source uses, so that two ledgers share no seed
 _SOURCES: dict[str, Callable[[int], Findings]] = {
-    "tran2016": tran2016.findings,
-    "tran2017": tran2017.findings,
-    "imounga2020": imounga2020.findings,
-    "schoefs2023": schoefs2023.findings,
-    "capra": capra.findings,
+    "tran2016": tran2016_findings,
+    "tran2017": tran2017_findings,
+    "imounga2020": imounga2020_findings,
+    "schoefs2023": schoefs2023_findings,
+    "capra": capra_findings,
 }
 
 
@@ -38,7 +39,7 @@ class Ledger(Displayed):
 
     rows: pd.DataFrame
     seed: int
-    _charts: dict[str, Sequence[Chart]]
+    _charts: dict[str, list[Chart]]
 
     @property
     def counts(self) -> pd.DataFrame:
@@ -59,7 +60,7 @@ class Ledger(Displayed):
         return f"<Ledger>\n{self.counts}"
 
 
-def charts_of(ledger: Ledger) -> dict[str, Sequence[Chart]]:
+def charts_of(ledger: Ledger) -> dict[str, list[Chart]]:
     """The redrawn figures of each paper."""
     return ledger._charts
 
@@ -79,5 +80,5 @@ def recompute(papers: Sequence[str], seed: int, progress: Progress = silent) -> 
         for entry in entries:
             row = entry.row(found.values.get(entry.item), found.remarks.get(entry.item, ""))
             rows.append({"paper": paper} | row)
-        charts[paper] = found.charts
+        charts[paper] = sorted(found.charts, key=lambda chart: chart.name)
     return Ledger(pd.DataFrame(rows).astype({"seeds": "Int64"}), seed, charts)

@@ -19,7 +19,7 @@ from ..support.statistics import even_points
 ChildRange = tuple[float, float] | Literal["parents"]
 """One range for all children, or for each child what the parents allow there."""
 
-_POINTS = 2**14
+_POINTS = 2**14  # our choice: enough for a smooth histogram, and 5 % and 95 % quantiles
 
 
 def with_children(
@@ -31,8 +31,10 @@ def with_children(
     """The model with other children; None keeps its own choice."""
     histogram = description(model)
     children: dict[str, Any] = dict(histogram.children)
-    children |= {"depths": tuple(depths)} if depths is not None else {}
-    children |= {"states": states} if states is not None else {}
+    if depths is not None:
+        children["depths"] = tuple(depths)
+    if states is not None:
+        children["states"] = states
     if ends is not None:
         own = ends == "parents"
         children |= {"range": None if own else ends, "ranges": (), "from_parents": own}

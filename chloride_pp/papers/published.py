@@ -2,8 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -11,34 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.sources import BUNDLED
-from ..support.charts import Chart
 from ..support.units import NUMBER
 
-RELATIVE = 0.02
-SDS = 3
+# Our tolerances: a share of the published value, and a number of sds over seeds.
+RELATIVE, SDS = 0.02, 3
 
 _VALUE = re.compile(rf"(?:([<>]) )?({NUMBER})(?: to ({NUMBER}))?(?: (.+))?")
-
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """What recomputing a source gives.
-
-    `values` has, for each published item, one number or one per seed, in the paper's unit. It may
-    lack an item whose data are unpublished. `remarks` add to an item's note.
-    """
-
-    values: Mapping[str, ArrayLike]
-    charts: Sequence[Chart]
-    remarks: Mapping[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def joined(cls, parts: Sequence["Findings"]) -> "Findings":
-        return cls(
-            {item: value for part in parts for item, value in part.values.items()},
-            sorted((chart for part in parts for chart in part.charts), key=lambda c: c.name),
-            {item: remark for part in parts for item, remark in part.remarks.items()},
-        )
 
 
 @dataclass(frozen=True)
@@ -72,7 +50,7 @@ class Published:
         synthetic = self.unpublished and bool(np.isfinite(value))
         if verdict == "reproduced" and sign and (value < low) != (sign == "<"):
             remark += "Our value is on the other side of the claim, but within the tolerance."
-        notes = [self.reason * (verdict == "differs"), self.note, remark]
+        notes = [self.reason if verdict == "differs" else "", self.note, remark]
         return {
             "item": self.item,
             "source": self.source,

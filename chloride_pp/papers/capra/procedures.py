@@ -18,6 +18,8 @@ from ...support.errors import InputError, NoHistogramError, choices
 from ...support.options import Options
 from ..networks import cells_of, points_of
 
+_TINY = 1e-100  # stands for a mean reading that is not above zero, and so has no logarithm
+
 
 def update_discrete(
     prior: Mapping[str, float], likelihood: Mapping[str, float]
@@ -34,7 +36,7 @@ def update_discrete(
 
 def update_normal(prior: Normal, observation: Normal) -> Normal:
     """The posterior of a normal mean, given one observation with a normal error."""
-    if (prior.support, observation.support) != ((-math.inf, math.inf),) * 2:
+    if any(each.support != (-math.inf, math.inf) for each in (prior, observation)):
         raise InputError("This closed form holds only for normals that are not cut.")
     (mean, sd), (seen, error) = prior.moments, observation.moments
     share = sd**2 / (sd**2 + error**2)
@@ -147,11 +149,9 @@ def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
     """
     hierarchy, rng = hierarchy_of(result), np.random.default_rng(seed)
     ages, observed = (hierarchy.readings.used[name].to_numpy() for name in ("age", "value"))
-    first, last = (np.equal(ages, end) for end in (ages.min(), ages.max()))
-    if (
-        ages.min() == ages.max()
-        or min(len(set(hierarchy.core_of_reading[m])) for m in (first, last)) < 2
-    ):
+    first, last = ages == ages.min(), ages == ages.max()
+    cores = [len(set(hierarchy.core_of_reading[end])) for end in (first, last)]
+    if ages.min() == ages.max() or min(cores) < 2:
         raise InputError("Growth needs two or more cores at a first age, and at a later one.")
     values = hierarchy.per_core(posterior_of(result).draws)
     values = hierarchy.per_reading(values | draw_cores(hierarchy, values, rng))
@@ -163,7 +163,7 @@ def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
         return [readings[..., end].mean(axis=-1, keepdims=True) for end in (first, last)]
 
     def exponent(readings: np.ndarray) -> np.ndarray:
-        early, late = np.log(np.maximum(means(readings), 1e-100))[..., 0]
+        early, late = np.log(np.maximum(means(readings), _TINY))[..., 0]
         return (late - early) / np.log(ages.max() / ages.min())
 
     def shortfall(readings: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from ...support.errors import InputError
 from ...support.options import Options
 from ..networks import need_law
 
-_DRAWS = 50_000
+_DRAWS = 50_000  # as in the paper's section 5.2
 
 
 def least_squares(
@@ -72,12 +72,10 @@ def _draw(
         rows = table.droplevel(0)
         if not {"Cs", "D"} <= set(rows.index) <= {"Cs", "D", "alpha"}:
             raise InputError(f'The moments of "{group}" must be of Cs, D and perhaps alpha.')
-        values = {
-            name: validated(LogNormal, dict(row[["mean", "sd"]]), f"{name} of {group}").quantile(
-                rng.random(draws)
-            )
-            for name, row in rows.iterrows()
-        }
+        values = {}
+        for name, row in rows.iterrows():
+            lognormal = validated(LogNormal, dict(row[["mean", "sd"]]), f"{name} of {group}")
+            values[name] = lognormal.quantile(rng.random(draws))
         found[group] = {"Cs": values["Cs"], "D": values["D"] * values.get("alpha", 1.0)}
     return found
 
@@ -109,9 +107,8 @@ def bands(
 ) -> pd.DataFrame:
     """Figure 9: the content's q10, mean and q90, with a row for each group and depth (mm)."""
     drawn = contents(moments, depths, years, draws=draws, seed=seed)
-    return pd.DataFrame(
-        {"q10": drawn.quantile(0.1), "mean": drawn.mean(), "q90": drawn.quantile(0.9)}
-    )
+    low, high = drawn.quantile(0.1), drawn.quantile(0.9)
+    return pd.DataFrame({"q10": low, "mean": drawn.mean(), "q90": high})
 
 
 def initiation_times(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from ...model import Distribution, Noise
+from ...model.noise import noise_terms, squared_scale
 from ...model.sources import Source, load_model
 from ...readings import Readings
 from ...support.errors import InputError, choices
@@ -47,9 +48,8 @@ def errors_of(readings: Readings, operators: Sequence[str] | None = None) -> pd.
     used = readings.used[readings.used["operator"].isin(chosen)]
     table = used[used.groupby(POSITION)["operator"].transform("nunique") == len(chosen)]
     if table.empty:
-        raise InputError(
-            f"No position was read by all of {', '.join(chosen)}. Name fewer in `operators`."
-        )
+        names = ", ".join(chosen)
+        raise InputError(f"No position was read by all of {names}. Name fewer in `operators`.")
     means = table.groupby([*POSITION, "operator"])["value"].mean().groupby(POSITION).mean()
     table = table.drop(columns="left_out").join(means.rename("nominal"), on=POSITION)
     table = table.assign(error=table["value"] - table["nominal"]).reset_index(drop=True)
@@ -91,7 +91,7 @@ def error_distributions(errors: ArrayLike) -> pd.DataFrame:
     def misfit(x: np.ndarray) -> float:
         return -stats.t.logpdf((values - centre) / size, np.exp(x[2]), x[0], np.exp(x[1])).sum()
 
-    bounds = [(None, None), (-12, 5), np.log([0.2, 1000])]
+    bounds = [(None, None), (-12, 5), np.log([0.2, 1000])]  # location, log scale and log nu
     runs = [optimize.minimize(misfit, [0, -0.5, np.log(nu)], bounds=bounds) for nu in (1.5, 10)]
     location, log_scale, log_nu = min(runs, key=lambda run: run.fun).x
     fits = {
@@ -126,13 +126,11 @@ def exceedance(
     `error` is a noise without unknowns, and the paper's by default.
     """
     error, true = error or noise(), np.asarray(content, dtype=float)
-    factor = error.curve.factor if error.curve else 0.0
-    terms = [error.floor, error.rel, factor, error.nu]
-    if error.bias or any(isinstance(term, Distribution) for term in terms):
+    terms = noise_terms(error)
+    if error.bias or any(isinstance(term, Distribution) for term in terms.values()):
         raise InputError("The noise has unknowns. Give numbers, such as a fit's posterior means.")
-    floor, rel, factor, nu = np.array(terms, dtype=float)
-    curve = factor * error.curve.at(true, unit) if error.curve else 0.0
-    return stats.t.sf(threshold, nu, true, np.sqrt(floor**2 + (rel * true) ** 2 + curve**2))
+    scale = np.sqrt(squared_scale(error, true, terms, unit))
+    return stats.t.sf(threshold, terms["nu"], true, scale)
 
 
 def detection(

@@ -17,6 +17,7 @@ from .errors import POSITION, errors_of
 from .screening import all_readings, screened
 
 NOMINAL = "nominal"
+_POINTS = 4096  # our choice: the pairs of a random cover and threshold to average over
 
 
 def operator_fits(
@@ -71,17 +72,12 @@ def initiation(
     """
     limit = validated(LimitState, {"cover": cover, "threshold": threshold}, "The limit state")
     depth, level = (
-        value.quantile(points) if isinstance(value, Distribution) else value
-        for value, points in zip(
-            (limit.cover, limit.threshold), even_points(4096, 2).T, strict=True
-        )
+        value.quantile(u) if isinstance(value, Distribution) else value
+        for value, u in zip((limit.cover, limit.threshold), even_points(_POINTS, 2).T, strict=True)
     )
     fits = fits.dropna(subset="D")
     Cs, Ci, D, ages = (fits[name].to_numpy()[:, None] for name in (*PARAMETERS, "age"))
     years = ages if age is None else units.years(age, "age")
     reached = np.mean(fick(depth, years, Cs=Cs, D=D, Ci=Ci) >= level, axis=1)
-    return (
-        pd.Series(reached, name="probability")
-        .groupby(fits["operator"].to_numpy(), sort=False)
-        .mean()
-    )
+    operators = fits["operator"].to_numpy()
+    return pd.Series(reached, name="probability").groupby(operators, sort=False).mean()

@@ -12,7 +12,7 @@ from ...support import units
 from ...support.errors import InputError
 from ...support.options import Options
 
-MIN_READINGS = 4
+MIN_READINGS = 4  # the paper discards a profile of fewer
 
 # In g/g. The paper gives the first. It calls a profile flat when its range is well below the error
 # of a reading, for which we take Eq. 5.
@@ -21,9 +21,8 @@ _LARGEST_CHANGE, _MIN_RANGE = 1e-3, 1.2e-4
 
 def all_readings(source: Source, seed: int, options: Options) -> Readings:
     """With the convection zone, unless the caller says otherwise."""
-    readings = prepare(
-        source, options | {"convection": options.get("convection") or "none"}, seed
-    ).readings
+    convection = options.get("convection") or "none"
+    readings = prepare(source, options | {"convection": convection}, seed).readings
     if readings.measures != units.CHLORIDE:
         raise InputError(f"{readings.name} holds carbonation depths. This needs chloride profiles.")
     table = readings.table.copy()

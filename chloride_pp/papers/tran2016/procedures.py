@@ -7,6 +7,7 @@ from typing import Unpack
 
 from ...inference.bn.histogram import description, samples_of, update_group
 from ...inference.fit import run
+from ...laws import Role
 from ...model.sources import Source, prepare
 from ...result import Result
 from ...support.errors import InputError, NoHistogramError
@@ -56,11 +57,11 @@ def two_steps(
     """
     began, hierarchy = time.perf_counter(), prepare(source, options, seed)
     model, used = hierarchy.model, hierarchy.readings.used
-    histogram = description(model)
-    if "Cs" not in histogram.parents or histogram.first_group:
+    histogram, name = description(model), model.law.name_of(Role.SURFACE)
+    if name not in histogram.parents or histogram.first_group:
         raise InputError(
-            "The two steps need Cs as a parent, and no histogram.first_group. Change the model's "
-            "[histogram] table."
+            f"The two steps need {name or 'Cs'} as a parent, and no histogram.first_group. Change "
+            "the model's [histogram] table."
         )
     steps = []
     for group in hierarchy.groups:
@@ -68,5 +69,5 @@ def two_steps(
             raise NoHistogramError(f'No two cores of group "{group}" share a depth and an age.')
         surface = with_children(model, [min(place.depth for place in samples)], surface_states)
         first = update_group(replace(hierarchy, model=surface), group).posterior
-        steps.append(update_group(hierarchy, group, [first.only("Cs")]))
+        steps.append(update_group(hierarchy, group, [first.only(name)]))
     return result_of(hierarchy, steps, seed, began)

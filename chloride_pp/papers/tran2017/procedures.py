@@ -17,10 +17,11 @@ from ...model.sources import Source, load_model, prepare
 from ...support.errors import InputError, NoHistogramError
 from ...support.options import Options
 from ...support.units import DAYS_PER_YEAR
-from ..experiment import Experiment
+from ..experiment import Experiment, readings_of
 from ..networks import cells_of, need_law, points_of, with_fixed
 
-_CLOSE_ENOUGH = 1e-3
+_TOLERANCE = 1e-3  # our choice: two values of n that differ by less count as the same
+_OTHER_SEEDS = 2**31  # an offset that keeps the accelerated cores apart from the normal ones
 
 
 def schemes(days: Sequence[float]) -> list[list[float]]:
@@ -40,20 +41,19 @@ def age_factor(times: ArrayLike, coefficients: ArrayLike) -> float:
         shape = aged_coefficient(t, D0=1.0, n=n, t0=1.0)
         return float(D @ D - (shape @ D) ** 2 / (shape @ shape))
 
-    grid = np.linspace(-5, 5, 201)
+    grid = np.linspace(-5, 5, 201)  # far wider than any real n; the search then stays in one step
     start = grid[np.argmin([misfit(n) for n in grid])]
-    return float(
-        minimize_scalar(misfit, bounds=(start - 0.05, start + 0.05), options={"xatol": 1e-9}).x
-    )
+    least = minimize_scalar(misfit, bounds=(start - 0.05, start + 0.05), options={"xatol": 1e-9})
+    return float(least.x)
 
 
-def _clock(model: Model) -> tuple[str, str]:
+def _equivalent_time(model: Model) -> tuple[str, str]:
     """The name of the equivalent time, and the group of the normal tests."""
     need_law(model, "ageing")
     histogram = description(model)
-    for name, clock in terms_of(model).time_parameters.items():
-        if clock.replaces and clock.reference and name in histogram.parents:
-            return name, clock.reference
+    for name, parameter in terms_of(model).time_parameters.items():
+        if parameter.replaces and parameter.reference and name in histogram.parents:
+            return name, parameter.reference
     raise InputError(
         "The model needs a parent that replaces the age, with the normal tests as its reference "
         "group. Start from the tran2017 study."
@@ -76,23 +76,23 @@ def equivalent_time_errors(
     for each time of inspection.
     """
     model = source if isinstance(source, Model) else load_model(source)
-    clock, normal = _clock(model)
+    t_eq, normal = _equivalent_time(model)
     if not all(0 <= n <= 1 for n in assumed):
         raise InputError("An assumed age factor must lie from 0 to 1.")
     times = [day / DAYS_PER_YEAR for day in normal_days]
     seeds = list(seeds)
     tests = Experiment(model, profiles=profiles * len(times), seeds=seeds)
-    later = Experiment(model, profiles=profiles, seeds=[2**31 + seed for seed in seeds])
+    later = Experiment(model, profiles=profiles, seeds=[_OTHER_SEEDS + seed for seed in seeds])
     errors = {}
     for n in assumed:
         first, second = (Builder(with_fixed(model, n=n), g, keep_tables=True) for g in (normal, ""))
         for seed, other in zip(seeds, later.seeds, strict=True):
-            prior = second.prior([first.update(tests._readings(seed, depths, times))])
+            prior = second.prior([first.update(readings_of(tests, seed, depths, times))])
             for day in days:
-                found = later._readings(other, depths, [day / DAYS_PER_YEAR])
+                found = readings_of(later, other, depths, [day / DAYS_PER_YEAR])
                 # The network knows only that the test ran for some time, here a year.
                 samples = {Place(1.0, place.depth): values for place, values in found.items()}
-                mean = second.update(samples, [prior]).moments(clock)[0] * DAYS_PER_YEAR
+                mean = second.update(samples, [prior]).moments(t_eq)[0] * DAYS_PER_YEAR
                 errors[n, day, seed] = 100 * (mean / day - 1)
     return pd.Series(errors, name="error").rename_axis(["assumed", "days", "seed"]).sort_index()
 
@@ -116,7 +116,7 @@ class Iteration:
     def contents(self, depth: float, years: ArrayLike, round: int = -1) -> np.ndarray:
         """Equally likely contents at a depth (mm), with a row per year: Figure 17."""
         model = with_fixed(self._model, n=self.history["n"].iloc[round])
-        fixed = Builder(model, _clock(model)[1]).fixed
+        fixed = Builder(model, _equivalent_time(model)[1]).fixed
         values = points_of(cells_of(model, self._posteriors[round], fixed))
         return model.content(depth, np.reshape(years, (-1, 1)), values)
 
@@ -144,20 +144,18 @@ def iterate(
     """
     hierarchy = prepare(source, options, seed)
     model = hierarchy.model
-    clock, normal = _clock(model)
+    t_eq, normal = _equivalent_time(model)
     batches = [group for group in hierarchy.groups if group != normal]
     if not batches:
         raise InputError(f'All cores are in the group "{normal}". Add the accelerated tests.')
-    fits = fit_profiles(
-        hierarchy.readings.used, ["group", "age", "core"], terms_of(model).known_initial
-    )
+    used, initial = hierarchy.readings.used, terms_of(model).known_initial
+    fits = fit_profiles(used, ["group", "age", "core"], initial)
     warnings = [
         f"Least squares finds no D for {core}, so it does not count towards n."
         for core in fits["core"][fits["D"].isna()]
     ]
-    points = (
-        fits.dropna(subset="D").groupby(["group", "age"], sort=False, as_index=False)["D"].mean()
-    )
+    by_test = fits.dropna(subset="D").groupby(["group", "age"], sort=False, as_index=False)
+    points = by_test["D"].mean()
 
     def fitted(table: pd.DataFrame) -> float:
         n = age_factor(table["years"], table["D"])
@@ -168,11 +166,11 @@ def iterate(
     tables = [points[points["group"] == normal].assign(years=points["age"])]
     n = fitted(tables[0])
     posteriors = [_update(hierarchy, n, [])[0]]
-    rows, again = [{"n": n}], list[bool]()
+    rows, again = [{"n": n}], list[bool]()  # for each earlier round, whether n has come back to it
     while not any(again) and len(rows) <= most_rounds:
         posterior, times = _update(hierarchy, n, batches)
-        again = [abs(n - row["n"]) < _CLOSE_ENOUGH for row in rows[1:]]
-        rows.append({"n": n} | {f"{clock}[{batch}]": times[batch] for batch in batches})
+        again = [abs(n - row["n"]) < _TOLERANCE for row in rows[1:]]
+        rows.append({"n": n} | {f"{t_eq}[{batch}]": times[batch] for batch in batches})
         posteriors.append(posterior)
         # A profile fixes only D times its age, so a longer time means a smaller D.
         years = points["group"].map(times).fillna(points["age"])
@@ -181,9 +179,8 @@ def iterate(
     converged = any(again[-1:])
     if any(again) and not converged:
         circle = [row["n"] for row in rows[1 + again.index(True) :]]
-        warnings.append(
-            f"n does not settle: it circles from {min(circle):.3f} to {max(circle):.3f}."
-        )
+        low, high = min(circle), max(circle)
+        warnings.append(f"n does not settle: it circles from {low:.3f} to {high:.3f}.")
     elif not converged:
         warnings.append(f"n had not settled after {most_rounds} rounds. See the history.")
     for row, posterior in zip(rows, posteriors, strict=True):
@@ -201,7 +198,7 @@ def _update(hierarchy: Hierarchy, n: float, batches: list[str]) -> tuple[Joint, 
     Summing out each batch's time in turn is exact for the batch that comes last.
     """
     model, used = with_fixed(hierarchy.model, n=n), hierarchy.readings.used
-    clock, normal = _clock(model)
+    t_eq, normal = _equivalent_time(model)
     builders = {group: Builder(model, group, keep_tables=True) for group in (normal, *batches)}
     samples = {group: samples_of(model, used[used["group"] == group])[0] for group in builders}
     if empty := [group for group, found in samples.items() if not found]:
@@ -212,6 +209,6 @@ def _update(hierarchy: Hierarchy, n: float, batches: list[str]) -> tuple[Joint, 
         posterior = start
         for batch in sorted(batches, key=lambda batch: batch == last):
             joint = builders[batch].update(samples[batch], [posterior])
-            posterior = joint.without(clock)
-        times[last] = joint.moments(clock)[0]
+            posterior = joint.without(t_eq)
+        times[last] = joint.moments(t_eq)[0]
     return posterior, times
