@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NOTEBOOKS := $(wildcard notebooks/*.ipynb)
 OVERVIEW := notebooks/discrete-vs-continuous.ipynb
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: demo test lab notebooks install $(NOTEBOOKS)
+.PHONY: demo test test-slow docs lab notebooks install $(NOTEBOOKS)
 
 demo: install
 	$(BIN)/chloride-pp compare imounga2020
@@ -14,7 +15,16 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) -m slow
+
+# From nothing each time, since Sphinx does not repeat the warnings of a page that it has kept.
+docs: $(VENV)/.installed-docs
+	rm -rf site
+	$(BIN)/sphinx-build -W --keep-going -q -b html docs site
+	@echo "Open site/index.html."
 
 lab: $(VENV)/.installed-notebooks
 	$(BIN)/jupyter lab notebooks
