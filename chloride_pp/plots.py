@@ -46,7 +46,29 @@ _HEIGHT, _DIAGRAM_HEIGHT = 2.8, 1.9  # inches
 
 
 def panels(count: int = 1, columns: int = 3, height: float = _HEIGHT) -> list[Axes]:
-    """A new figure of `count` axes in the package's style, in rows of `height` inches."""
+    """Make a new figure in the package's style, whose axes share one legend.
+
+    Parameters
+    ----------
+    count : int, optional
+        The number of axes.
+    columns : int, optional
+        The most axes in one row.
+    height : float, optional
+        The height of a row, in inches.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        Row by row. Pass each as the `ax` of another function.
+
+    Examples
+    --------
+    >>> result = cp.fit("capra")
+    >>> left, right = cp.plots.panels(2)
+    >>> cp.plots.profiles(result, ax=left) is left
+    True
+    """
     if min(count, columns) < 1 or not height > 0:
         raise InputError("A figure needs at least one panel and one column, and a height.")
     figure = pyplot.figure()  # outside the context, which would undo a notebook's own settings
@@ -56,7 +78,22 @@ def panels(count: int = 1, columns: int = 3, height: float = _HEIGHT) -> list[Ax
 
 
 def save(figure: Axes | Sequence[Axes] | Figure, path: str | PathLike[str]) -> None:
-    """Write the whole figure as PNG (300 dpi), SVG or PDF, by the file's ending."""
+    """Write a whole figure as PNG (300 dpi), SVG or PDF.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure, matplotlib.axes.Axes or a list of axes
+        A figure, or what another function here returns.
+    path : str or PathLike
+        The file. Its ending chooses the format: .png, .svg or .pdf.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> cp.plots.save(cp.plots.hierarchy("capra"), "model.svg")
+    >>> Path("model.svg").exists()
+    True
+    """
     (kind,) = figure_kinds(Path(path).suffix.removeprefix(".") or "(no ending)", str(path))
     whole = figure if isinstance(figure, Figure) else _figure_of(figure)
     write_together({Path(path): partial(style.write, whole, kind=kind)})
@@ -70,10 +107,32 @@ def profiles(
     age: str | float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A group's readings, with each fit's median and 90 % band for a new core.
+    """Draw a group's readings, with each fit's median and 90 % band for a new core.
 
-    With `core`, that core's readings and the band for another reading from it. Where there are
-    several ages, `age` (years, or text with a unit) picks the nearest.
+    Parameters
+    ----------
+    fits : Comparison, Result, Iterable[Result] or Readings
+        One fit, or fits of different back-ends to the same readings. Readings are drawn alone.
+    group : str, optional
+        The group to draw. It is needed only where there are several to choose from.
+    core : str, optional
+        In place of a group: draw this core's readings, and the band for another reading from it.
+        `bn-histogram` has no such band.
+    age : str or float, optional
+        In years, or as text with a unit. Where there are several ages, the nearest is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Contents against depth in mm, or carbonation depths against age in years.
+
+    Examples
+    --------
+    >>> ax = cp.plots.profiles(cp.read("imounga2020"), group="unloaded")
+    >>> ax.get_title(), ax.get_xlabel()
+    ('unloaded, after 388 days', 'Depth (mm)')
     """
     results = {} if isinstance(fits, Readings) else _results(fits)
     readings = fits if isinstance(fits, Readings) else first_of(results).readings
@@ -98,7 +157,28 @@ def profiles(
 
 
 def posterior(fits: Fits, quantity: str, *, ax: Axes | None = None) -> Axes:
-    """The density of a row of `summary()`, in each fit that has it."""
+    """Draw the posterior density of one unknown, in each fit that has it.
+
+    Parameters
+    ----------
+    fits : Comparison, Result or Iterable[Result]
+        One fit, or fits of different back-ends to the same readings.
+        Beside other fits, `bn-histogram` is left out: its parents are not their unknowns.
+    quantity : str
+        A row of `Result.summary`, such as "D_median".
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its x label gives the unit.
+
+    Examples
+    --------
+    >>> cp.plots.posterior(cp.fit("capra"), "noise_floor").get_xlabel()
+    'noise_floor (mm)'
+    """
     results = _results(fits)
     if len(results) > 1:  # its parents are not the hierarchical model's unknowns, even by one name
         results = hierarchical_fits(results)
@@ -109,7 +189,30 @@ def posterior(fits: Fits, quantity: str, *, ax: Axes | None = None) -> Axes:
 def population(
     fits: Fits, parameter: str, *, group: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The density of a parameter at a new core."""
+    """Draw the density of a parameter at a new core, which shows how much cores differ.
+
+    Parameters
+    ----------
+    fits : Comparison, Result or Iterable[Result]
+        One fit, or fits of different back-ends to the same readings.
+    parameter : str
+        A parameter in `Result.population`, such as "D".
+    group : str, optional
+        The group to draw. It is needed only where there are several to choose from.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its x label gives the unit.
+
+    Examples
+    --------
+    >>> result = cp.fit("imounga2020", evidence="histogram")
+    >>> cp.plots.population(result, "D", group="unloaded").get_xlabel()
+    'D, unloaded (1e-12 m²/s)'
+    """
     results = _results(fits)
     group = _group(results, group)
     names = (name for each in results.values() for name in each.population().loc[group].index)
@@ -118,7 +221,29 @@ def population(
 
 
 def reliability(fits: Fits, *, group: str | None = None, ax: Axes | None = None) -> Axes:
-    """The probability of initiation over time, with its 90 % band. `cp.predict` changes it."""
+    """Draw the probability that corrosion has started over time, with its 90 % band.
+
+    Parameters
+    ----------
+    fits : Comparison, Result or Iterable[Result]
+        One fit, or fits of different back-ends to the same readings.
+        Each needs a limit state. `cp.predict` sets or changes it.
+    group : str, optional
+        The group to draw. It is needed only where there are several to choose from.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Time is in years since exposure began.
+
+    Examples
+    --------
+    >>> result = cp.predict(cp.fit("capra"), years=[5, 20])
+    >>> print(*cp.plots.reliability(result).get_xlim())
+    0.0 20.0
+    """
     results = _results(fits)
     group = _group(results, group)
     for result in results.values():
@@ -128,7 +253,26 @@ def reliability(fits: Fits, *, group: str | None = None, ax: Axes | None = None)
 
 
 def discretisation(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The table from `Comparison.discretisation`."""
+    """Draw how `bn` approaches `mcmc` as its nodes get more states.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `Comparison.discretisation` returns.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The worst difference, in sds, against the states of a node.
+
+    Examples
+    --------
+    >>> table = cp.compare("imounga2020").discretisation([3])
+    >>> [label.get_text() for label in cp.plots.discretisation(table).get_xticklabels()]
+    ['3', 'default']
+    """
     if not isinstance(table, pd.DataFrame) or "default" not in table.index[-2:-1]:
         raise InputError("Pass the table that comparison.discretisation() gives.")
     return _with_legend(_draw(ax, drawn.discretisation, table))
@@ -137,24 +281,98 @@ def discretisation(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 def network(
     source: Source | Result | Comparison, *, group: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The papers' network, for one group: by default the last, which has all the parents."""
+    """Draw the papers' histogram network for one group.
+
+    Parameters
+    ----------
+    source : str, PathLike, DataFrame, Model, Result or Comparison
+        What `cp.fit` takes as its source, or a fit.
+    group : str, optional
+        The group to draw. Without it, the last, which has all the parents.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The parents are above, and the children below.
+
+    Examples
+    --------
+    >>> cp.plots.network("imounga2020", group="unloaded").get_title()
+    'Histogram network: unloaded'
+    """
     found = _hierarchy(source)
     group = _one("group", found.groups[-1] if group is None else group, found.groups)
     return _draw(ax, diagrams.network, found, group, height=_DIAGRAM_HEIGHT)
 
 
 def hierarchy(source: Source | Result | Comparison, *, ax: Axes | None = None) -> Axes:
-    """The model that `bn` and `mcmc` solve. A frame repeats what is in it; evidence is grey."""
+    """Draw the model that `bn` and `mcmc` solve.
+
+    Parameters
+    ----------
+    source : str, PathLike, DataFrame, Model, Result or Comparison
+        What `cp.fit` takes as its source, or a fit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        A frame repeats what is in it, and evidence is grey.
+
+    Examples
+    --------
+    >>> cp.plots.hierarchy("imounga2020").get_title()
+    'Hierarchical model'
+    """
     return _draw(ax, diagrams.hierarchical, _hierarchy(source), height=_DIAGRAM_HEIGHT)
 
 
 def chart_names(found: Ledger | Benchmark) -> list[str]:
-    """The figures of a ledger or a benchmark, by the names of their files."""
+    """List the figures of a ledger or a benchmark.
+
+    Parameters
+    ----------
+    found : Ledger or Benchmark
+        What `cp.reproduce` or `cp.benchmark` returns.
+
+    Returns
+    -------
+    list of str
+        The names of the figures' files, without their endings.
+
+    Examples
+    --------
+    >>> cp.plots.chart_names(cp.reproduce("capra"))[:2]
+    ['capra/depth-densities', 'capra/depth-over-time']
+    """
     return list(_charts(found))
 
 
 def chart(found: Ledger | Benchmark, name: str, *, ax: Sequence[Axes] | None = None) -> list[Axes]:
-    """One of `chart_names`. It takes and returns one axes for each of its panels."""
+    """Draw one figure of a ledger or a benchmark.
+
+    Parameters
+    ----------
+    found : Ledger or Benchmark
+        What `cp.reproduce` or `cp.benchmark` returns.
+    name : str
+        One of `chart_names`.
+    ax : Sequence[matplotlib.axes.Axes], optional
+        One axes for each of the figure's panels. Without them, a new figure with a title.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        One for each panel.
+
+    Examples
+    --------
+    >>> [ax.get_xlabel() for ax in cp.plots.chart(cp.reproduce("capra"), "capra/parameters")]
+    ['Strength (MPa)', 'Model error']
+    """
     charts = _charts(found)
     chosen = charts[_one("chart", name, charts)]
     count = len(chosen.panels)

@@ -41,10 +41,44 @@ SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/publis
 
 @dataclass(frozen=True, eq=False)
 class Benchmark(Displayed):
-    """`rows` is the tidy table, and `trouble` counts the fits that failed or did not converge.
+    """What `benchmark` measured: the error of each fit, and the fits that went wrong.
 
-    `ranks` has the calibration suite's ranks by source, fit and unknown. `ok` is false if a case
-    crashed, or a reference did not converge.
+    Attributes
+    ----------
+    rows : pandas.DataFrame
+        The tidy table, with one figure a row. `suite`, `source`, `model`, `fit`, `quantity` and
+        `metric` say what was measured, and `against` with what it was compared. `value` and its
+        standard `error` over seeds are in `unit`. `states` and `scheme` describe the network;
+        `condition`, `cores`, `depth_step_mm`, `level` and `synthetic` the setting. `seeds`,
+        `failed` and `unconverged` count the fits behind the figure, and `note` may qualify it.
+    trouble : pandas.DataFrame
+        The fits that failed or did not converge: their `count` and an `example` of the message, by
+        `model`, `case`, `fit` and `outcome`.
+    ranks : dict
+        The calibration suite's ranks, from 0 to 1, by source, fit and unknown.
+    seed : int
+        The seed from which each case's own was drawn.
+    settings : dict
+        The `suites`, whether the size was `full`, and under `sources` each one's model, truth and
+        numbers of seeds.
+    warnings : list of str
+        What to know before relying on the figures.
+    ok : bool
+        False if a case crashed, or a reference did not converge.
+    cases : dict
+        The `total` of cases, how many were `reused` from an earlier run, and what they ran `on`.
+    versions : dict
+        Those of this package and its libraries.
+    hardware : dict
+        The `processor`, `cores` and `system` of the machine that began the run.
+    seconds : dict
+        The `total` time.
+
+    Examples
+    --------
+    >>> found = cp.benchmark("moments", source="capra", seeds=2, workers=1)
+    >>> found.ok, sorted(set(found.rows["condition"]))
+    (True, ['baseline', 'cores', 'noise', 'outliers'])
     """
 
     rows: pd.DataFrame
@@ -60,7 +94,19 @@ class Benchmark(Displayed):
     seconds: dict[str, float]
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Give the document that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data, with the rows of each suite under `suites`.
+
+        Examples
+        --------
+        >>> found = cp.benchmark("moments", source="capra", seeds=2, workers=1)
+        >>> list(found.to_dict()["suites"])
+        ['moments']
+        """
         suites = {
             suite: self.rows[self.rows["suite"] == suite].drop(columns="suite").to_dict("records")
             for suite in self.settings["suites"]

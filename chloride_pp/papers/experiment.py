@@ -16,15 +16,60 @@ from .truth import true_cores, true_moments
 
 
 def identification_error(identified: Array, true: Array) -> Array:
-    """In %: Tran et al. (2016), Eq. 8, and (2017), Eq. 16."""
+    """Give the size of a relative error: Tran et al. (2016), Eq. 8, and (2017), Eq. 16.
+
+    Parameters
+    ----------
+    identified, true : float or numpy.ndarray
+        The value that was found and the right one, in the same unit.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        In % of the true value, without a sign.
+
+    Examples
+    --------
+    >>> print(cp.papers.tran2016.identification_error(2.5, 2.0))
+    25.0
+    """
     return 100 * np.abs(identified - true) / true
 
 
 class Experiment:
-    """Synthetic profiles without noise, from the truth in a model's `[simulation]`.
+    """Measure how well a histogram network identifies known parameters, as both Tran papers do.
 
-    Each seed draws `profiles` cores once, and every configuration is tried on those same cores.
-    `child_states` and `child_range` change the model's children.
+    The profiles are synthetic and without noise, from the truth in a model's `[simulation]`. Each
+    seed draws its cores once, and every configuration is tried on those same cores.
+
+    Parameters
+    ----------
+    source : str, PathLike or Model
+        A bundled study, a model file or a model, with a truth in its `[simulation]`.
+    profiles : int, optional
+        The cores that each seed draws. Tran et al. (2016) take 9,000.
+    seeds : Iterable[int], optional
+        One seed for each repeat of the experiment.
+    child_states : int, optional
+        The states of each child. Without it, the model's own.
+    child_range : tuple of float or "parents", optional
+        One (lower, upper) for all children, in the readings' unit, or "parents" for the range per
+        child of Tran et al. (2016). Without it, the model's own.
+
+    Attributes
+    ----------
+    model : Model
+        The model, with the children that were asked for.
+    profiles : int
+        The cores of each seed.
+    seeds : list of int
+        The seeds.
+
+    Examples
+    --------
+    >>> experiment = cp.papers.Experiment("tran2016", profiles=200, seeds=[0, 1])
+    >>> list(experiment.errors([0, 20, 40], [10]))
+    ['mean Cs', 'sd Cs', 'mean D', 'sd D']
     """
 
     model: Model
@@ -49,7 +94,29 @@ class Experiment:
         self._builder = Builder(self.model, description(model).first_group or "", keep_tables=True)
 
     def errors(self, depths: Sequence[float], years: Sequence[float]) -> pd.DataFrame:
-        """Signed errors in %, by seed, such as "mean Cs" and "sd D". The papers drop the sign."""
+        """Give the errors in the identified mean and sd of each parameter that varies.
+
+        Parameters
+        ----------
+        depths : Sequence[float]
+            The depths that are read, in mm.
+        years : Sequence[float]
+            The times of inspection, in years. The cores are shared out between them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each seed, and columns such as "mean Cs" and "sd D". The errors are in % of
+            the truth, and have a sign, which the papers drop.
+
+        Examples
+        --------
+        >>> experiment = cp.papers.Experiment("tran2016", profiles=200, seeds=[0])
+        >>> experiment.errors([0, 20, 40], [10])[["mean Cs", "mean D"]].round()
+              mean Cs  mean D
+        seed
+        0        -5.0    12.0
+        """
         posteriors = posteriors_of(self, depths, years)
         columns: dict[str, np.ndarray] = {}
         for name in self.model.varying:
@@ -62,9 +129,28 @@ class Experiment:
     def sweep(
         self, steps: Sequence[float], schemes: Sequence[Sequence[float]], deepest: float
     ) -> pd.DataFrame:
-        """`errors` for each step between depths (mm) and each scheme, a list of years.
+        """Give `errors` for each step between depths and each scheme of inspections.
 
-        Rows are indexed by step, scheme (counted from 1) and seed.
+        Parameters
+        ----------
+        steps : Sequence[float]
+            The distances between the depths that are read, in mm. The first depth is the surface.
+        schemes : Sequence[Sequence[float]]
+            Each scheme is a list of times of inspection, in years.
+        deepest : float
+            The greatest depth that may be read, in mm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `errors`, in %. Rows are indexed by step, scheme (counted from 1) and
+            seed.
+
+        Examples
+        --------
+        >>> experiment = cp.papers.Experiment("tran2016", profiles=200, seeds=[0])
+        >>> experiment.sweep([20, 30], [[10], [10, 20]], 60).index.tolist()
+        [(20, 1, 0), (20, 2, 0), (30, 1, 0), (30, 2, 0)]
         """
         if not (len(steps) and len(schemes) and min(steps) > 0):
             raise InputError("Give at least one step above zero, and one scheme.")
@@ -110,7 +196,29 @@ def depths_to(deepest: float, step: float) -> list[float]:
 
 
 def best(sweep: pd.DataFrame, statistic: str, over: str) -> pd.Series:
-    """By seed, a sweep's "step" or "scheme" with the least error on average over the other."""
+    """Find a sweep's step or scheme with the least error, on average over the other.
+
+    Parameters
+    ----------
+    sweep : pandas.DataFrame
+        What `Experiment.sweep` returns.
+    statistic : str
+        One of its columns, such as "mean D". The errors' signs are dropped.
+    over : str
+        What to choose: "step" or "scheme".
+
+    Returns
+    -------
+    pandas.Series
+        By seed, the best step in mm, or the number of the best scheme.
+
+    Examples
+    --------
+    >>> experiment = cp.papers.Experiment("tran2016", profiles=200, seeds=[0, 1])
+    >>> sweep = experiment.sweep([10, 60], [[10]], 60)
+    >>> cp.papers.tran2016.best(sweep, "mean D", "step").tolist()
+    [10, 10]
+    """
     for given, valid in ((statistic, list(sweep.columns)), (over, ["step", "scheme"])):
         if given not in valid:
             raise InputError(f'The sweep has no "{given}". {choices(given, valid)}')

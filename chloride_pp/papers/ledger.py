@@ -35,7 +35,25 @@ _SOURCES: dict[str, Callable[[int], Findings]] = {
 
 @dataclass(frozen=True, eq=False)
 class Ledger(Displayed):
-    """`rows` has one published number each."""
+    """The numbers that the papers publish, each beside ours and with a verdict.
+
+    Attributes
+    ----------
+    rows : pandas.DataFrame
+        One published number a row. `paper`, `item` and `source` say what it is and where it stands.
+        `printed` is its text; `relation`, `published` and `published_upper` are that as numbers.
+        `computed` is ours, with its `sd` over `seeds` where it is random. These and the `tolerance`
+        are in `unit`. The `verdict` is reproduced, differs or no-data, and `note` explains it.
+        `synthetic` marks a value from a synthetic stand-in for unpublished readings.
+    seed : int
+        The seed that `reproduce` was given.
+
+    Examples
+    --------
+    >>> rows = cp.reproduce("capra").rows.set_index("item")
+    >>> rows.loc["normal update: mean", ["printed", "verdict"]].tolist()
+    ['36.6', 'reproduced']
+    """
 
     rows: pd.DataFrame
     seed: int
@@ -43,16 +61,38 @@ class Ledger(Displayed):
 
     @property
     def counts(self) -> pd.DataFrame:
-        """How many rows of each source have each verdict."""
+        """How many rows of each paper (a row) have each verdict (a column)."""
         table = pd.crosstab(self.rows["paper"], self.rows["verdict"])
         return table.reindex(index=list(self._charts), columns=VERDICTS, fill_value=0)
 
     def bibtex(self) -> str:
-        """Entries for this package and for the papers."""
+        """Give the references for this package and for the papers.
+
+        Returns
+        -------
+        str
+            BibTeX entries.
+
+        Examples
+        --------
+        >>> "Capra" in cp.reproduce("capra").bibtex()
+        True
+        """
         return references.bibtex(self._charts, __version__)
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `--json` prints."""
+        """Give the document that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain data: the rows, the seed, and the versions of the software.
+
+        Examples
+        --------
+        >>> list(cp.reproduce("capra").to_dict())
+        ['format', 'rows', 'seed', 'versions']
+        """
         rows = self.rows.to_dict(orient="records")
         return strict({"format": 1, "rows": rows, "seed": self.seed, "versions": versions()})
 

@@ -38,10 +38,32 @@ class Tables:
 
 
 def tables(value: object, *names: str) -> Tables:
-    """The tables of a result, comparison, model, readings, least squares, ledger or benchmark.
+    """Show an object as tables: as HTML in Jupyter, and as text elsewhere.
 
-    `names` picks some, such as "posterior" or "checks"; an unknown one lists them. They are
-    rounded for reading: compute with the object's own data frames.
+    The numbers are rounded for reading. To compute with them, use the object's own data frames.
+
+    Parameters
+    ----------
+    value : Result, Comparison, Model, Readings, LeastSquares, Ledger or Benchmark
+        What to show.
+    *names : str
+        The tables to show, such as "posterior" or "checks". Without any, all of them. An unknown
+        name lists the valid ones.
+
+    Returns
+    -------
+    object
+        The tables and their sentences. Print it, or end a notebook's cell with it.
+
+    Examples
+    --------
+    >>> print(cp.tables(cp.read("imounga2020"), "data"))
+    A table with one reading per row, separated by commas.
+    <BLANKLINE>
+    Columns: core: "core"; depth: "depth [mm]"; age: "age [d]"; group: "load"; chloride: "chloride
+    [% concrete]".
+    <BLANKLINE>
+    144 readings of 36 cores are used, in % concrete.
     """
     sections = _sections(value)
     for name in names:

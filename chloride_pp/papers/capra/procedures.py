@@ -14,6 +14,7 @@ from ...model import Hierarchy, Normal, Uniform, terms_of
 from ...model.generate import draw_cores, draw_readings, fitted
 from ...model.sources import Source, prepare
 from ...result import Result, hierarchy_of, posterior_of
+from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError, choices
 from ...support.options import Options
 from ..networks import cells_of, points_of
@@ -24,7 +25,26 @@ _TINY = 1e-100  # stands for a mean reading that is not above zero, and so has n
 def update_discrete(
     prior: Mapping[str, float], likelihood: Mapping[str, float]
 ) -> dict[str, float]:
-    """Bayes' rule over named causes, given the chance of the observation under each."""
+    """Apply Bayes' rule to named causes.
+
+    Parameters
+    ----------
+    prior : Mapping[str, float]
+        The probability of each cause.
+    likelihood : Mapping[str, float]
+        The chance of the observation under each of the same causes.
+
+    Returns
+    -------
+    dict
+        The probability of each cause, given the observation.
+
+    Examples
+    --------
+    >>> machines, red = {"M1": 0.25, "M2": 0.25, "M3": 0.5}, {"M1": 1, "M2": 0.5, "M3": 0.25}
+    >>> cp.papers.capra.update_discrete(machines, red)
+    {'M1': 0.5, 'M2': 0.25, 'M3': 0.25}
+    """
     if set(prior) != set(likelihood):
         raise InputError("The prior and the likelihood must name the same causes.")
     joint = {name: prior[name] * likelihood[name] for name in prior}
@@ -35,7 +55,27 @@ def update_discrete(
 
 
 def update_normal(prior: Normal, observation: Normal) -> Normal:
-    """The posterior of a normal mean, given one observation with a normal error."""
+    """Update a normal mean with one observation that has a normal error.
+
+    Parameters
+    ----------
+    prior : Normal
+        What is known of the mean beforehand. It must not be cut.
+    observation : Normal
+        The observed value as its mean, and the error as its sd, in the prior's unit. It must not be
+        cut either.
+
+    Returns
+    -------
+    Normal
+        The posterior of the mean.
+
+    Examples
+    --------
+    >>> prior, observation = cp.Normal(mean=40, sd=10), cp.Normal(mean=35, sd=7)
+    >>> print("{:.1f} ± {:.1f}".format(*cp.papers.capra.update_normal(prior, observation).moments))
+    36.6 ± 5.7
+    """
     if any(each.support != (-math.inf, math.inf) for each in (prior, observation)):
         raise InputError("This closed form holds only for normals that are not cut.")
     (mean, sd), (seen, error) = prior.moments, observation.moments
@@ -52,12 +92,34 @@ def _network(hierarchy: Hierarchy) -> tuple[Builder, Samples]:
     return Builder(hierarchy.model, hierarchy.groups[0], keep_tables=True), samples
 
 
+@with_options
 def simulate_prior(
     source: Source = "capra", *, draws: int = 400_000, seed: int = 0, **options: Unpack[Options]
 ) -> pd.DataFrame:
-    """Draws of the network's parents from their priors, and of each child that they give.
+    """Draw the network's parents from their priors, with each child that they give.
 
-    The parents are drawn over their priors' whole supports, not over their states.
+    The parents are drawn over their priors' whole supports, not over their states. Without a
+    source, it takes the capra study.
+
+    Parameters
+    ----------
+    source
+    draws : int, optional
+        The number of draws. The slides take 400,000.
+    seed
+    **options
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each draw. There is a column for each parent, in the law's unit, and one for each
+        child, in the readings' unit.
+
+    Examples
+    --------
+    >>> drawn = cp.papers.capra.simulate_prior(draws=10_000)
+    >>> print(f"{drawn['fc'].mean():.0f} MPa")
+    58 MPa
     """
     builder, samples = _network(prepare(source, options, seed))
     rng, model, values = np.random.default_rng(seed), builder.model, {}
@@ -72,30 +134,90 @@ def simulate_prior(
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """What is known after the readings up to `age`, in years; 0 is the prior."""
+    """What is known after the readings up to one age. `update` returns a list of these.
+
+    Attributes
+    ----------
+    age : float
+        In years; 0 is the prior.
+
+    Examples
+    --------
+    >>> [round(stage.age * 365.25) for stage in cp.papers.capra.update()]
+    [0, 28, 90]
+    """
 
     age: float
     _builder: Builder
     _joint: Joint
 
     def summary(self) -> pd.DataFrame:
-        """The mean and sd of each parent."""
+        """Give the mean and sd of each parent.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parent, with the columns `mean` and `sd` in the law's unit.
+
+        Examples
+        --------
+        >>> cp.papers.capra.update()[-1].summary().round(1)
+               mean   sd
+        fc     58.8  4.0
+        error   1.0  0.3
+        """
         moments = {name: self._joint.moments(name) for name in self._joint.edges}
         return pd.DataFrame(moments, index=["mean", "sd"]).T
 
     def histogram(self, name: str) -> pd.Series:
-        """A parent's probabilities, by the midpoints of its states."""
+        """Give the probability of each state of a parent.
+
+        Parameters
+        ----------
+        name : str
+            A parent: a row of `summary`.
+
+        Returns
+        -------
+        pandas.Series
+            The probabilities, indexed by the midpoints of the states in the law's unit.
+
+        Examples
+        --------
+        >>> prior = cp.papers.capra.update()[0]
+        >>> print(f"{prior.histogram('fc').idxmax():.1f} MPa")
+        58.0 MPa
+        """
         if name not in self._joint.edges:
             raise InputError(f'There is no parent "{name}". {choices(name, self._joint.edges)}')
         return pd.Series(self._joint.marginal(name), self._joint.midpoints(name), name=name)
 
     def forecast(self, years: float, depth: float = 0.0) -> np.ndarray:
-        """Equally likely values of the law at an age."""
+        """Give equally likely values of the law at an age.
+
+        Parameters
+        ----------
+        years : float
+            The age, in years.
+        depth : float, optional
+            In mm, for a chloride law. A carbonation law takes no notice of it.
+
+        Returns
+        -------
+        numpy.ndarray
+            Carbonation depths or contents, in the readings' unit and without noise.
+
+        Examples
+        --------
+        >>> print(f"{cp.papers.capra.update()[-1].forecast(1.0).mean():.0f} mm")
+        13 mm
+        """
         model = self._builder.model
         values = points_of(cells_of(model, self._joint, self._builder.fixed))
         return model.content(depth, years, values)
 
 
+@with_options
 def update(
     source: Source = "capra",
     *,
@@ -104,12 +226,32 @@ def update(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> list[Stage]:
-    """The prior, and the network after each age's readings.
+    """Update the network with each age's readings in turn.
 
-    Each stage starts from the joint posterior of the one before. Without `in_turn` each starts
-    from the prior and takes all the readings so far at once, which gives the same answer. The
-    evidence is a normal with the readings' mean and sd, like the observation in the slides' own
-    example, or their histogram.
+    Without a source, it takes the capra study.
+
+    Parameters
+    ----------
+    source
+    evidence : {"normal", "histogram"}, optional
+        What is entered at each child: a normal with the readings' mean and sd, like the observation
+        in the slides' own example, or their histogram.
+    in_turn : bool, optional
+        Whether each stage starts from the joint posterior of the one before. If not, each starts
+        from the prior and takes all the readings so far at once, which gives the same answer.
+    seed
+    **options
+
+    Returns
+    -------
+    list of Stage
+        The prior, and then one stage for each age.
+
+    Examples
+    --------
+    >>> stages = cp.papers.capra.update()
+    >>> [f"{stage.summary().loc['error', 'mean']:.2f}" for stage in stages]
+    ['1.10', '1.12', '0.97']
     """
     if evidence not in ("normal", "histogram"):
         raise InputError(f'Unknown evidence "{evidence}". Choose normal or histogram.')
@@ -131,9 +273,20 @@ def update(
 class GrowthCheck:
     """How fast the readings grow from their first age to their last, against the fit.
 
-    `observed` is the exponent of time that joins the two mean readings, and `replicated` holds that
-    of each survey drawn from the fit. A small `p_value` (two-sided) says that the law does not grow
-    as the readings do.
+    Attributes
+    ----------
+    observed : float
+        The exponent of time that joins the two mean readings.
+    replicated : numpy.ndarray
+        That exponent in each survey drawn from the fit.
+    p_value : float
+        Two-sided. A small one says that the law does not grow as the readings do.
+
+    Examples
+    --------
+    >>> check = cp.papers.capra.growth_check(cp.fit("capra"))
+    >>> print(f"{check.observed:.1f} in the readings, {check.replicated.mean():.1f} from the fit")
+    0.2 in the readings, 0.5 from the fit
     """
 
     observed: float
@@ -141,11 +294,29 @@ class GrowthCheck:
     p_value: float
 
 
+@with_options
 def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
-    """A posterior predictive check of a `bn` or `mcmc` fit, with new cores in the same layout.
+    """Check whether a fit's law grows with time as the readings do.
 
-    A law that grows wrongly inflates the fitted noise, which would hide the misfit. So the p-value
-    measures the shortfall in growth against its scatter between cores, like a paired t statistic.
+    This is a posterior predictive check, with new cores in the same layout. A law that grows
+    wrongly inflates the fitted noise, which would hide the misfit. So the p-value measures the
+    shortfall in growth against its scatter between cores, like a paired t statistic.
+
+    Parameters
+    ----------
+    result : Result
+        A `bn` or `mcmc` fit, with two or more cores at its first age and at its last.
+    seed
+
+    Returns
+    -------
+    GrowthCheck
+        The exponents of time, and the p-value.
+
+    Examples
+    --------
+    >>> cp.papers.capra.growth_check(cp.fit("capra")).p_value < 0.05
+    True
     """
     hierarchy, rng = hierarchy_of(result), np.random.default_rng(seed)
     ages, observed = (hierarchy.readings.used[name].to_numpy() for name in ("age", "value"))

@@ -10,6 +10,7 @@ from ...model import Distribution, LimitState, validated
 from ...model.profile_fit import PARAMETERS, fit_profiles
 from ...model.sources import Source
 from ...support import units
+from ...support.docstrings import with_options
 from ...support.errors import InputError
 from ...support.options import Options
 from ...support.statistics import even_points
@@ -20,6 +21,7 @@ NOMINAL = "nominal"
 _POINTS = 4096  # our choice: the pairs of a random cover and threshold to average over
 
 
+@with_options
 def operator_fits(
     source: Source = "schoefs2023",
     *,
@@ -29,10 +31,37 @@ def operator_fits(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Cs, Ci and D (m²/s) of each core by least squares, per operator and "nominal".
+    """Fit Fick's law to each core by least squares, for each operator and for their mean.
 
-    The nominal profile is the mean over operators. Each profile is screened by itself first, and
-    one that is left out has no row. A row is NaN where its profile does not identify D.
+    The profile of the mean over operators is called "nominal".
+
+    Without a source, it takes the synthetic bridge of the schoefs2023 study.
+
+    Parameters
+    ----------
+    source
+    screen : bool, optional
+        Whether each profile is first screened by itself, as the function `screen` does. One that is
+        left out then has no row.
+    largest_change : float, optional
+        A profile goes if two neighbours differ by more than this, in the readings' unit. Without
+        it, 0.001 g/g.
+    least_range : float, optional
+        A profile goes if it spans less than this, in the readings' unit. Without it, 0.00012 g/g.
+    seed
+    **options
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `operator`, `core` and `age` (years). It has `Cs` and `Ci` in the readings'
+        unit, `D` in m²/s, their standard errors, the `rmse` and the number of `readings`. The
+        estimates are NaN where a profile does not identify D.
+
+    Examples
+    --------
+    >>> cp.papers.schoefs2023.operator_fits()["operator"].unique().tolist()
+    ['nominal', 'TCD', 'NU-P']
     """
     readings = all_readings(source, seed, options)
     if NOMINAL in readings.operators:
@@ -49,9 +78,26 @@ def operator_fits(
 
 
 def parameter_statistics(fits: pd.DataFrame) -> pd.DataFrame:
-    """Table 5, with a row per operator and parameter.
+    """Summarise each operator's Cs, Ci and D over cores, beside the nominal ones (Table 5).
 
-    It has the mean, sd and cov over cores, and each one's difference from the nominal in % (Eq. 6).
+    Parameters
+    ----------
+    fits : pandas.DataFrame
+        What `operator_fits` returns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each operator and parameter. `mean` and `sd` are in the unit of `fits`, and `cov`
+        is the sd over the mean. `mean %`, `sd %` and `cov %` are their differences from the
+        nominal, in % (Eq. 6).
+
+    Examples
+    --------
+    >>> paper = cp.papers.schoefs2023
+    >>> table = paper.parameter_statistics(paper.operator_fits())
+    >>> print(f"{table.loc[('nominal', 'Cs'), 'mean']:.2f} % of concrete")
+    0.15 % of concrete
     """
     long = fits.melt("operator", list(PARAMETERS), "parameter")
     table = long.groupby(["operator", "parameter"], sort=False)["value"].agg(mean="mean", sd="std")
@@ -66,9 +112,31 @@ def initiation(
     threshold: float | Distribution,
     age: str | None = None,
 ) -> pd.Series:
-    """Table 6: by operator, the share of fitted profiles that reach the threshold at the cover.
+    """Give the share of each operator's profiles that reach the threshold at the cover (Table 6).
 
-    It is taken at each core's own age, unless one is given. Eq. 7 prints the inequality reversed.
+    The paper's Eq. 7 prints the inequality reversed.
+
+    Parameters
+    ----------
+    fits : pandas.DataFrame
+        What `operator_fits` returns.
+    cover : str, float or Distribution
+        The depth of the steel: in mm, or as text with its unit.
+    threshold : float or Distribution
+        The content at which corrosion starts, in the unit of Cs.
+    age : str, optional
+        The time of exposure with its unit, such as "50y". Without it, each core's own age.
+
+    Returns
+    -------
+    pandas.Series
+        The probability of initiation, by operator.
+
+    Examples
+    --------
+    >>> paper = cp.papers.schoefs2023
+    >>> paper.initiation(paper.operator_fits(), "30mm", 0.072).round(2).to_dict()
+    {'nominal': 0.21, 'TCD': 0.21, 'NU-P': 0.19}
     """
     limit = validated(LimitState, {"cover": cover, "threshold": threshold}, "The limit state")
     depth, level = (

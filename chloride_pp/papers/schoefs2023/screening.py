@@ -9,6 +9,7 @@ import pandas as pd
 from ...model.sources import Source, prepare
 from ...readings import Readings
 from ...support import units
+from ...support.docstrings import with_options
 from ...support.errors import InputError
 from ...support.options import Options
 
@@ -30,6 +31,7 @@ def all_readings(source: Source, seed: int, options: Options) -> Readings:
     return replace(readings, table=table)
 
 
+@with_options
 def screen(
     source: Source = "schoefs2023",
     *,
@@ -38,12 +40,36 @@ def screen(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Every reading, with the reason why it is `left_out` of its operator's profile, or "".
+    """Say which readings are left out of each operator's profile, and why (section 3.2).
 
     A reading goes if it is not above zero, is shallower than the peak, or breaks the strict fall
-    with depth. A profile goes if neighbours differ by over `largest_change` (0.001 g/g), if it
-    spans under `least_range` (0.00012 g/g), or if under four readings remain. The paper decided
-    case by case; these are its stated rules.
+    with depth. A profile goes if it changes too sharply, if it is flat, or if under four readings
+    remain. The paper decided case by case; these are its stated rules.
+
+    Without a source, it takes the synthetic bridge of the schoefs2023 study.
+
+    Parameters
+    ----------
+    source
+    largest_change : float, optional
+        A profile goes if two neighbours differ by more than this, in the readings' unit. Without
+        it, 0.001 g/g.
+    least_range : float, optional
+        A profile goes if it spans less than this, in the readings' unit. Without it, 0.00012 g/g.
+    seed
+    **options
+
+    Returns
+    -------
+    pandas.DataFrame
+        Every reading, with the reason why it is `left_out`, or "" if it is kept. `attrs["unit"]` is
+        the readings' unit.
+
+    Examples
+    --------
+    >>> table = cp.papers.schoefs2023.screen()
+    >>> table.query("left_out != ''")["left_out"].value_counts().idxmax()
+    'breaks the fall with depth'
     """
     readings = all_readings(source, seed, options)
     return screened(readings.table, readings.unit, largest_change, least_range)

@@ -10,20 +10,22 @@ from ...inference.fit import run
 from ...laws import Role
 from ...model.sources import Source, prepare
 from ...result import Result
+from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError
 from ...support.options import Options, check_seed
 from ..networks import ChildRange, result_of, with_children
 
 STEPS = (3.0, 5.0, 10.0, 20.0, 30.0)
-"""Table 3, in mm. The paper inspects down to 120 mm."""
+"""The steps between depths that the paper tries, in mm (Table 3). It inspects down to 120 mm."""
 
 SCHEMES = ((10.0,), (20.0,), (30.0,), (10.0, 20.0), (10.0, 20.0, 30.0))
-"""Table 4, in years."""
+"""The paper's five schemes, each as its times of inspection in years (Table 4)."""
 
 SURFACE_STATES = 200
-"""Section 4.1.2: the states of a child that is the only one."""
+"""The states of a child that is the network's only one (section 4.1.2)."""
 
 
+@with_options
 def identify(
     source: Source = "tran2016",
     *,
@@ -33,10 +35,34 @@ def identify(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Result:
-    """The histogram network, on some of the depths (mm) or with other children.
+    """Fit the histogram network on some of the depths, or with other children.
 
-    `child_range` is one (lower, upper) for all children, or "parents" for the paper's range per
-    child. `result.reliability()` gives the probability of initiation from the histograms.
+    Without a source, it takes the synthetic survey of the tran2016 study.
+
+    Parameters
+    ----------
+    source
+    depths : Sequence[float], optional
+        The depths whose readings are entered, in mm. Without them, the model chooses.
+    child_states : int, optional
+        The states of each child. Without it, the model's own.
+    child_range : tuple of float or "parents", optional
+        One (lower, upper) for all children, in the readings' unit, or "parents" for the range per
+        child of Tran et al. (2016). Without it, the model's own.
+    seed
+    **options
+
+    Returns
+    -------
+    Result
+        A `bn-histogram` fit. Its `reliability()` gives the probability of initiation from the
+        histograms.
+
+    Examples
+    --------
+    >>> result = cp.papers.tran2016.identify(depths=[0], child_states=50)
+    >>> print(f"{result.summary().loc['Cs', 'mean']:.1f} kg/m³")
+    2.8 kg/m³
     """
     check_seed(seed)
     hierarchy = prepare(source, options, seed)
@@ -44,6 +70,7 @@ def identify(
     return run(replace(hierarchy, model=model), "bn-histogram", seed)
 
 
+@with_options
 def two_steps(
     source: Source = "tran2016",
     *,
@@ -51,9 +78,30 @@ def two_steps(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Result:
-    """Figure 19, for few profiles: Cs from the shallowest depth alone is the prior for all depths.
+    """Identify Cs from the shallowest depth, and then everything from all depths (Figure 19).
 
+    This is the paper's procedure for few profiles: the first step's Cs is the prior of the second.
     As in the paper, the shallowest readings enter twice. Each group is identified by itself.
+    Without a source, it takes the synthetic survey of the tran2016 study.
+
+    Parameters
+    ----------
+    source
+    surface_states : int, optional
+        The states of the first step's child.
+    seed
+    **options
+
+    Returns
+    -------
+    Result
+        A `bn-histogram` fit, with the posterior of the second step.
+
+    Examples
+    --------
+    >>> result = cp.papers.tran2016.two_steps()
+    >>> print(f"{result.summary().loc['Cs', 'mean']:.1f} kg/m³")
+    2.7 kg/m³
     """
     began, hierarchy = time.perf_counter(), prepare(source, options, seed)
     model, used = hierarchy.model, hierarchy.readings.used

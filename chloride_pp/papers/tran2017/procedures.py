@@ -14,6 +14,7 @@ from ...laws.chloride import aged_coefficient
 from ...model import Hierarchy, Model, terms_of
 from ...model.profile_fit import fit_profiles
 from ...model.sources import Source, load_model, prepare
+from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError
 from ...support.options import Options
 from ...support.units import DAYS_PER_YEAR
@@ -25,13 +26,49 @@ _OTHER_SEEDS = 2**31  # an offset that keeps the accelerated cores apart from th
 
 
 def schemes(days: Sequence[float]) -> list[list[float]]:
-    """Table 3's five schemes for three times of inspection, as lists of years."""
+    """List the five schemes of inspection for three times (Table 3).
+
+    Parameters
+    ----------
+    days : Sequence[float]
+        Three times of inspection, in days.
+
+    Returns
+    -------
+    list of list of float
+        In years, as `Experiment.sweep` takes them: each time alone, the first two, and all three.
+
+    Examples
+    --------
+    >>> cp.papers.tran2017.schemes([365.25, 730.5, 1461])
+    [[1.0], [2.0], [4.0], [1.0, 2.0], [1.0, 2.0, 4.0]]
+    """
     first, second, third = (day / DAYS_PER_YEAR for day in days)
     return [[first], [second], [third], [first, second], [first, second, third]]
 
 
 def age_factor(times: ArrayLike, coefficients: ArrayLike) -> float:
-    """n of Eq. 6, by plain least squares on D (not on its logarithm). Any units will do."""
+    """Fit the age factor n to diffusion coefficients at several times (Eq. 6).
+
+    It uses plain least squares on D, and not on its logarithm.
+
+    Parameters
+    ----------
+    times : array_like
+        Two or more different times above zero, in any unit.
+    coefficients : array_like
+        One D above zero for each time, in any unit.
+
+    Returns
+    -------
+    float
+        The n with which D falls as time to the power of -n.
+
+    Examples
+    --------
+    >>> round(cp.papers.tran2017.age_factor([100, 400, 1600], [8.0, 4.0, 2.0]), 3)
+    0.5
+    """
     t, D = np.asarray(times, dtype=float), np.asarray(coefficients, dtype=float)
     if t.shape != D.shape or len(np.unique(t)) < 2 or not ((t > 0) & (D > 0)).all():
         raise InputError("The age factor needs one D above zero for each of two or more times.")
@@ -70,10 +107,42 @@ def equivalent_time_errors(
     profiles: int = 9000,
     seeds: Iterable[int] = range(5),
 ) -> pd.Series:
-    """Section 4: the signed error of the mean equivalent time, in %, on synthetic profiles.
+    """Measure the error in the equivalent time when the age factor is assumed (section 4).
 
-    Indexed by the assumed age factor, the true time in days, and the seed. `profiles` are drawn
-    for each time of inspection.
+    The equivalent time is the natural exposure that an accelerated test stands for. All the
+    profiles are synthetic.
+
+    Parameters
+    ----------
+    source : str, PathLike or Model, optional
+        A bundled study, a model file or a model, with the ageing law, an equivalent time as a
+        parent, and a truth in its `[simulation]`.
+    assumed : Sequence[float], optional
+        The age factors that the network assumes, each from 0 to 1.
+    days : Sequence[float], optional
+        The true equivalent times of the accelerated tests, in days.
+    normal_days : Sequence[float], optional
+        The times at which the normal tests are inspected, in days.
+    depths : Sequence[float], optional
+        The depths that are read, in mm.
+    profiles : int, optional
+        The profiles drawn for each time of inspection.
+    seeds : Iterable[int], optional
+        One seed for each repeat of the experiment.
+
+    Returns
+    -------
+    pandas.Series
+        The signed error of the mean equivalent time, in %. It is indexed by the `assumed` age
+        factor, the true time in `days`, and the `seed`.
+
+    Examples
+    --------
+    >>> errors = cp.papers.tran2017.equivalent_time_errors(
+    ...     assumed=[0.3, 0.5], days=[1500], profiles=300, seeds=[0]
+    ... )
+    >>> errors.round().tolist()
+    [-16.0, 16.0]
     """
     model = source if isinstance(source, Model) else load_model(source)
     t_eq, normal = _equivalent_time(model)
@@ -99,11 +168,26 @@ def equivalent_time_errors(
 
 @dataclass(frozen=True, eq=False)
 class Iteration:
-    """The history of Figure 14. Round 0 is the update with the normal tests alone.
+    """The rounds of `iterate` (Figure 14). Round 0 is the update with the normal tests alone.
 
-    `history` has a row per round, like Table 10: n, the mean and sd of Cs and D0 (m²/s), and each
-    batch's mean equivalent time in years. `coefficients` is Table 9: the mean apparent D of each
-    batch and age, at its time in each round. `converged` says whether the stopping rule was met.
+    Attributes
+    ----------
+    history : pandas.DataFrame
+        A row for each round, like Table 10: `n`, the mean and sd of Cs (in the readings' unit) and
+        of D0 (m²/s), and each batch's mean equivalent time in years.
+    coefficients : pandas.DataFrame
+        Table 9, indexed by round: the mean apparent `D` (m²/s) of each `group` and `age` (years),
+        at the time in `years` that the round gives it.
+    converged : bool
+        Whether the stopping rule was met.
+    warnings : tuple of str
+        What to know before relying on it.
+
+    Examples
+    --------
+    >>> iteration = cp.papers.tran2017.iterate(most_rounds=1)
+    >>> iteration.converged, list(iteration.coefficients)
+    (False, ['group', 'age', 'D', 'years'])
     """
 
     history: pd.DataFrame
@@ -114,7 +198,28 @@ class Iteration:
     _posteriors: tuple[Joint, ...]
 
     def contents(self, depth: float, years: ArrayLike, round: int = -1) -> np.ndarray:
-        """Equally likely contents at a depth (mm), with a row per year: Figure 17."""
+        """Give equally likely contents at one depth, from a round's posterior (Figure 17).
+
+        Parameters
+        ----------
+        depth : float
+            In mm.
+        years : array_like
+            The times of natural exposure, in years.
+        round : int, optional
+            A row of `history`. Without it, the last.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the readings' unit, with a row for each year.
+
+        Examples
+        --------
+        >>> iteration = cp.papers.tran2017.iterate(most_rounds=1)
+        >>> iteration.contents(10.5, [1, 3]).mean(axis=1).round(2).tolist()
+        [0.3, 0.36]
+        """
         model = with_fixed(self._model, n=self.history["n"].iloc[round])
         fixed = Builder(model, _equivalent_time(model)[1]).fixed
         values = points_of(cells_of(model, self._posteriors[round], fixed))
@@ -127,20 +232,68 @@ class Iteration:
         round: int = -1,
         levels: Sequence[float] = (0.05, 0.95),
     ) -> pd.DataFrame:
-        """The band of Figures 15 and 16, with a row per year and a column per level."""
+        """Give the band of the content at one depth over time (Figures 15 and 16).
+
+        Parameters
+        ----------
+        depth : float
+            In mm.
+        years : array_like
+            The times of natural exposure, in years.
+        round : int, optional
+            A row of `history`. Without it, the last.
+        levels : Sequence[float], optional
+            The probabilities of the percentiles, each from 0 to 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            In the readings' unit, with a row for each year and a column for each level.
+
+        Examples
+        --------
+        >>> iteration = cp.papers.tran2017.iterate(most_rounds=1)
+        >>> iteration.percentiles(10.5, [1, 3]).round(2)
+              0.05  0.95
+        year
+        1     0.26  0.33
+        3     0.32  0.40
+        """
         band = np.quantile(self.contents(depth, years, round), levels, axis=1).T
         return pd.DataFrame(band, pd.Index(np.ravel(years), name="year"), list(levels))
 
 
+@with_options
 def iterate(
     source: Source = "tran2017", *, most_rounds: int = 20, seed: int = 0, **options: Unpack[Options]
 ) -> Iteration:
-    """Figure 14: the age factor and the equivalent times, each found from the other in turn.
+    """Find the age factor and the equivalent times, each from the other in turn (Figure 14).
 
     Least squares on the normal tests gives a first n. The network then gives the equivalent times,
     the accelerated profiles give D at those times, and all the D give a new n. It stops once two
     rounds' n differ by under 0.001. Histograms of few cores make each round jumpy, so n can also go
     in a circle; then it stops without converging.
+
+    Without a source, it takes the synthetic campaign of the tran2017 study.
+
+    Parameters
+    ----------
+    source
+    most_rounds : int, optional
+        The rounds after which it stops, whether or not n has settled.
+    seed
+    **options
+
+    Returns
+    -------
+    Iteration
+        Every round. Read `converged` and `warnings` before relying on the last.
+
+    Examples
+    --------
+    >>> iteration = cp.papers.tran2017.iterate(most_rounds=2)
+    >>> iteration.history["n"].round(2).tolist()
+    [0.38, 0.38, 0.3]
     """
     hierarchy = prepare(source, options, seed)
     model = hierarchy.model
