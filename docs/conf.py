@@ -14,7 +14,6 @@ release = chloride_pp.__version__
 extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
-    "sphinx.ext.autosummary",
     "sphinx.ext.napoleon",
     # Our own, in _ext/.
     "generated_pages",
@@ -27,12 +26,11 @@ exclude_patterns = ["_generated"]  # Other pages include these fragments.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
-smartquotes = False  # It would turn the two hyphens of a flag into a dash.
+smartquotes_action = "D"  # Dashes only. Quotes stay straight, so that values can be copied.
 
 # Docstrings
 default_role = "code"
 autodoc_typehints = "none"  # The docstrings give each type in words.
-autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False

@@ -1,6 +1,7 @@
 """The Python reference: a page for each name in `__all__`, which autodoc then fills in."""
 
 import inspect
+import sys
 from collections.abc import Iterator
 from functools import cached_property
 from types import ModuleType
@@ -8,6 +9,7 @@ from types import ModuleType
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from sphinx.application import Sphinx
+from sphinx.pycode import ModuleAnalyzer
 
 import chloride_pp
 
@@ -51,6 +53,30 @@ def class_signature(
     return None if "\nParameters\n" in (inspect.getdoc(value) or "") else ("", None)
 
 
+def keep_first_line_whole(
+    app: Sphinx, kind: str, name: str, value: object, options: object, lines: list[str]
+) -> None:
+    """Napoleon reads a property's first line as "type: text". This gives it an empty type."""
+    if kind == "property" and lines and lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
+def constant_docstring(module: ModuleType, name: str) -> str:
+    """The text below a constant's assignment, which may be in any module of its package."""
+    for home in [each for each in sys.modules if each.startswith(module.__name__)]:
+        if lines := ModuleAnalyzer.for_module(home).find_attr_docs().get(("", name)):
+            return " ".join(lines).strip()
+    return ""
+
+
+def summary(module: ModuleType, name: str) -> str:
+    """The first paragraph of a name's docstring, on one line."""
+    value = getattr(module, name)
+    if kind_of(value) == "Constants":
+        return constant_docstring(module, name)
+    return " ".join((inspect.getdoc(value) or "").split("\n\n")[0].split())
+
+
 def object_page(module: ModuleType, name: str) -> str:
     value = getattr(module, name)
     parts = [heading(name, "="), f".. currentmodule:: {module.__name__}"]
@@ -59,7 +85,7 @@ def object_page(module: ModuleType, name: str) -> str:
     elif callable(value):
         parts.append(f".. autofunction:: {name}")
     else:
-        parts.append(f".. autodata:: {name}")
+        parts.append(f".. py:data:: {name}\n   :value: {value!r}\n\n   {summary(module, name)}")
     return "\n\n".join(parts) + "\n"
 
 
@@ -78,9 +104,12 @@ def module_page(module: ModuleType, listed: list[str]) -> str:
     for kind in ("Functions", "Classes", "Constants", "Modules"):
         names = [name for name in listed if kind_of(getattr(module, name)) == kind]
         if names:
-            entries = "\n".join(f"   {name}" for name in names)
+            entries = "\n".join(
+                f"   * - :py:obj:`~{module.__name__}.{name}`\n     - {summary(module, name)}"
+                for name in names
+            )
             parts.append(heading(kind, "-"))
-            parts.append(f".. autosummary::\n   :nosignatures:\n\n{entries}")
+            parts.append(f".. list-table::\n\n{entries}")
             pages = "\n".join(f"   {page_name(module, name)}" for name in names)
             parts.append(f".. toctree::\n   :hidden:\n\n{pages}")
     return "\n\n".join(parts) + "\n"

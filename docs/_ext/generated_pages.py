@@ -6,11 +6,10 @@ They go into three folders under docs/ that git ignores, and are written anew at
 import shutil
 from pathlib import Path
 
-from api_reference import api_pages, class_signature
+from api_reference import api_pages, class_signature, keep_first_line_whole
 from command_reference import commands_markdown
 from law_reference import laws_markdown
 from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
 from sphinx.util.typing import ExtensionMetadata
 
 
@@ -49,15 +48,10 @@ def keep_figures_in_build_folder(app: Sphinx) -> None:
     app.env.mystnb_config = app.env.mystnb_config.copy(output_folder=str(folder))
 
 
-def every_page(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> set[str]:
-    """Read every page again. Sphinx warns only on reading, so a rebuild would hide a fault."""
-    return env.found_docs
-
-
 def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("builder-inited", write_pages)
     app.connect("builder-inited", keep_figures_in_build_folder, priority=900)  # after myst-nb
-    app.connect("env-get-outdated", every_page)
     app.connect("autodoc-process-signature", class_signature)
+    app.connect("autodoc-process-docstring", keep_first_line_whole, priority=100)  # before napoleon
     app.connect("source-read", link_to_notebook_copies)
     return {"parallel_read_safe": True}
