@@ -102,6 +102,14 @@ def hyvert(
     )
 
 
+_HOW_FAST = {
+    root_time: "K that is fitted directly",
+    petre_lazar: "set by strength and humidity",
+    hyvert: "set by strength, the pressure of CO2 and the constants of the mix",
+    hyvert_lumped: "set by strength, the pressure of CO2 and one factor for the mix",
+}
+
+
 def _law(
     name: str,
     function: Callable[..., Array],
@@ -121,7 +129,7 @@ def _law(
         "exponent": _positive("Power of time", upper=1.0, default=0.5),
         "t0": _positive("Age at which the exponent has no effect", "y", default=1.0),
     }
-    words = f"The carbonation front advances as a power of time. The law is {name}."
+    words = f"The carbonation front advances as a power of time, at a rate {_HOW_FAST[function]}."
     papers = () if function is root_time else ("capra",)
     return Law(
         name, function, arguments, words, source, initiation, CARBONATION, scaling, papers=papers

@@ -49,13 +49,13 @@ def sheet_grids(path: Path) -> dict[str, tuple[Grid, bool]]:
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             check_count(str(path), len(book.worksheets), MAX_SHEETS, "sheets")
-            grids, room = {}, MAX_CELLS
+            grids, cells_left = {}, MAX_CELLS
             for sheet in book.worksheets:
                 rows = []
                 sheet.reset_dimensions()  # the stated ones can be wrong, or vast
                 for number, row in enumerate(sheet.iter_rows(), start=1):
-                    room -= max(len(row), 1)
-                    check_count(str(path), MAX_CELLS - room, MAX_CELLS, "cells")
+                    cells_left -= max(len(row), 1)
+                    check_count(str(path), MAX_CELLS - cells_left, MAX_CELLS, "cells")
                     if any(cells := _cells(row)):
                         check_count(str(path), len(cells), MAX_COLUMNS, "columns")
                         rows.append((number, cells))
