@@ -1,10 +1,16 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
 import chloride_pp as cp
+from chloride_pp.result import posterior
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# At the default of 700, a tenth of a sampler's compilation goes on looking for garbage.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
@@ -17,6 +23,15 @@ def comparison(tmp_path_factory):
     """All three fits of the bundled study, and the folder that they were written to."""
     out = tmp_path_factory.mktemp("comparison")
     return cp.compare("imounga2020", out=out), out
+
+
+@pytest.fixture
+def rough_bands(monkeypatch):
+    """Spare most of a forecast's cost, in a test that reads nothing of its credible band.
+
+    A result keeps its forecasts, so ask a shared one for no new forecast under this fixture.
+    """
+    monkeypatch.setattr(posterior, "_BAND_DRAWS", 256)
 
 
 @pytest.fixture

@@ -45,7 +45,8 @@ def test_a_plot_draws_on_the_axes_given_in_each_fits_colour(comparison, draw, un
     assert dict(mpl.rcParams) == before
 
 
-def test_the_curves_are_the_independent_posterior(imounga):
+def test_the_curves_are_the_independent_posterior(comparison):
+    imounga = comparison[0].fits["bn"]
     x, density = lines(plots.posterior(imounga, "D_median"))["bn"].get_data()
     mean, sd = (value * 1e12 for value in IMOUNGA_POSTERIOR["D_median"])
     assert np.trapezoid(density, x) == pytest.approx(1, abs=0.01)
@@ -103,6 +104,7 @@ def test_users_names_stay_text(write, tmp_path):
     )
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_figure_of_synthetic_readings_says_so(imounga):
     synthetic = cp.fit("tran2016")
     for axes in (
@@ -144,6 +146,7 @@ def test_a_mistake_is_named_before_any_figure_is_made(imounga, draw, message):
     assert not pyplot.get_fignums()
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_the_flag_writes_figures_and_a_later_run_leaves_none_that_are_stale(imounga, tmp_path):
     imounga.save(saved := tmp_path / "fit.nc")
     (figures := tmp_path / "out/figures").mkdir(parents=True)

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import chloride_pp as cp
 from chloride_pp import api
 from chloride_pp.cli.commands import app
+from chloride_pp.report import page
 
 from helpers import HEADER, survey
 
@@ -31,8 +32,10 @@ def strict(text):
 
 @pytest.fixture
 def compared(comparison, monkeypatch, tmp_path):
-    """Spare the command a second comparison of the same study."""
+    """Spare the command a second comparison of the same study, and a second drawing of its page."""
+    drawn = (comparison[1] / "comparison.html").read_text(encoding="utf-8")
     monkeypatch.setattr(api, "run_all", lambda *args: comparison[0])
+    monkeypatch.setattr(page, "comparison_page", lambda comparison: drawn)
     monkeypatch.chdir(tmp_path)
 
 
@@ -63,6 +66,7 @@ def test_compare_as_json(compared):
     assert {row["kind"] for row in document["differences"]} == {"discretisation", "evidence-rule"}
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_simulated_cores_fit_back_to_their_truth_and_are_called_synthetic(write, tmp_path):
     truth = {
         "Cs_median": 0.6,
@@ -86,6 +90,7 @@ def test_simulated_cores_fit_back_to_their_truth_and_are_called_synthetic(write,
     assert all(abs(summary.loc[k, "mean"] - v) < 3 * summary.loc[k, "sd"] for k, v in truth.items())
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_failed_check_exits_with_3_and_still_writes(tmp_path):
     done = run("fit", "imounga2020", "--states", 3, "--core-states", 4, "--json", "--out", tmp_path)
     assert done.exit_code == 3

@@ -98,6 +98,7 @@ def test_a_commented_model_reads_back(name):
     assert dict(again) | {"data": None} == dict(model) | {"data": None}
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_carbonation_depths_need_no_model_file(write):
     depths = [12, 15, 9, 20, 14, 11, 17, 13]
     path = write(

@@ -149,6 +149,7 @@ def test_a_law_of_your_own_runs_on_both_back_ends(write):
         assert median == pytest.approx(2 * stats.gmean(depths), rel=0.01)
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_front_reaches_the_cover_with_the_lognormals_probability(write):
     """Only the noise is unknown, and the cover is lognormal."""
     values = {"gamma": 1.2, "RH": 0.5, "fc": 25.0}  # 59.142 mm at 49 years

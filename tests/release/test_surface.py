@@ -44,6 +44,7 @@ def test_the_json_of_the_fits(comparison):
 
 
 @pytest.mark.parametrize("command", ["read", "lsq", "simulate", "predict", "reproduce"])
+@pytest.mark.usefixtures("rough_bands")
 def test_the_json_of_the_other_commands(command, comparison):
     """tests/benchmarking holds the benchmark's."""
     given = {"predict": [comparison[1] / "bn.nc"], "reproduce": ["capra"]}
@@ -58,6 +59,7 @@ def test_the_files_that_are_written(comparison, tmp_path):
     assert_pinned("files", {k: [p.name for p in out.iterdir()] for k, out in folders.items()})
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_the_columns_of_the_tables(comparison):
     assert_pinned("columns", columns(comparison[0]))
 

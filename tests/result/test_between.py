@@ -47,6 +47,7 @@ def test_a_table_too_large_to_cut_keeps_its_states(monkeypatch):
     assert weights.sum() == pytest.approx(1)
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_model_with_no_scatter_between_cores_against_a_dense_grid(write):
     """Given Cs and D, corrosion has then either started or not."""
     parameters = {

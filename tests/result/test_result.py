@@ -1,3 +1,4 @@
+import copy
 import json
 import pickle
 import shutil
@@ -32,10 +33,12 @@ def test_the_file_is_plain_netcdf_and_is_not_left_open(imounga, tmp_path):
         assert len(file["readings/value"]) == 144
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_new_limit_state_needs_no_refit(imounga):
     """Under Fick's law, twice the cover takes four times as long."""
-    thin = imounga.reliability(cover="2cm", threshold=0.07, years=np.array([1]))
-    thick = imounga.reliability(cover=40, threshold=0.07, years=[4])
+    result = copy.copy(imounga)
+    thin = result.reliability(cover="2cm", threshold=0.07, years=np.array([1]))
+    thick = result.reliability(cover=40, threshold=0.07, years=[4])
     assert thick["probability"].values == pytest.approx(thin["probability"].values)
 
 
@@ -57,6 +60,7 @@ def test_unreadable_files_are_named(imounga, tmp_path):
             cp.load(tmp_path / f"{name}.nc")
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_an_own_law_is_not_saved_and_forecasts_once_it_is_passed_again(write, tmp_path):
     def mine(depth, age, *, Cs, D):
         return fick(depth, age, Cs=Cs, D=D)
@@ -82,7 +86,8 @@ def test_a_new_core_matches_drawing_one(imounga):
     )
 
 
-def test_a_result_can_be_sent_to_another_process(imounga):
-    assert pickle.loads(pickle.dumps(imounga)).to_dict() == imounga.to_dict()
+def test_a_result_can_be_sent_to_another_process(comparison):
+    result = comparison[0].fits["bn"]
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
     for model in (cp.load_model("capra"), small_model(law=fick)):
         assert pickle.loads(pickle.dumps(model)) == model

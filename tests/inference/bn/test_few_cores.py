@@ -19,6 +19,7 @@ def test_the_sd_of_d_includes_the_chance_of_a_flat_profile(write, names, depths,
     assert result.summary().loc["D_median", "sd"] / sd == pytest.approx(1, abs=0.2)
 
 
+@pytest.mark.usefixtures("rough_bands")
 def test_a_threshold_inside_the_posterior_of_ci(write):
     """From 20 million such draws, with errors of up to 0.003."""
     result = cp.fit(write(survey("A", (5, 10, 15, 25, 35))), cover="50mm", threshold=0.05)
