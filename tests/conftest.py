@@ -20,7 +20,10 @@ def imounga():
 
 @pytest.fixture(scope="session")
 def comparison(tmp_path_factory):
-    """All three fits of the bundled study, and the folder that they were written to."""
+    """All three fits of the bundled study, and the folder that they were written to.
+
+    The quick suite pays for it. A slow test that used it would pay again.
+    """
     out = tmp_path_factory.mktemp("comparison")
     return cp.compare("imounga2020", out=out), out
 
@@ -46,9 +49,16 @@ def write(tmp_path):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep on one worker the tests that share a compiled sampler, or a module's fixtures."""
+    """Keep on one worker the tests that share a compiled sampler, or a module's fixtures.
+
+    A process compiles each form of model once. The group "comparison" samples imounga2020,
+    "benchmarking" samples capra, and tests of the default model name their own group.
+    """
     for item in items:
-        shared = "comparison" in item.fixturenames or item.path.name == "test_comparison.py"
-        shared = shared or item.path.parent.name == "mcmc"
+        if item.get_closest_marker("xdist_group"):
+            continue
+        shared = "comparison" in item.fixturenames or item.path.parent.name == "mcmc"
+        shared = shared or item.path.name in ("test_comparison.py", "test_docs.py")
+        shared = shared and item.path.name != "test_graph.py"  # which compiles no sampler
         own = "benchmarking" if item.path.parent.name == "benchmarking" else item.path.stem
         item.add_marker(pytest.mark.xdist_group("comparison" if shared else own))

@@ -146,6 +146,7 @@ def test_a_mistake_is_named_before_any_figure_is_made(imounga, draw, message):
     assert not pyplot.get_fignums()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("rough_bands")
 def test_the_flag_writes_figures_and_a_later_run_leaves_none_that_are_stale(imounga, tmp_path):
     imounga.save(saved := tmp_path / "fit.nc")

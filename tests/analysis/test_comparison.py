@@ -34,6 +34,8 @@ def test_the_back_ends_agree_on_the_real_cores(comparison):
     assert_clean(compared.fits["mcmc"])
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("default-model")
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_back_ends_agree_on_synthetic_surveys(tmp_path, kind):
     """The second reuses the first's compiled sampler. benchmarks/agreement.py has more sizes."""
@@ -54,6 +56,8 @@ def test_too_few_states_disagree(comparison):
     assert "--states" in compared.verdict
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("default-model")
 def test_a_tail_that_the_chains_miss_is_named(write):
     path = write(survey(depths=(5, 15, 25)))
     fits = {"bn": cp.fit(path), "mcmc": cp.fit(path, backend="mcmc", draws=2000)}
@@ -73,6 +77,7 @@ def test_the_histograms_two_parts_add_up_to_its_whole_difference(comparison):
     assert rows.loc["evidence-rule", "mc_error"] > 0
 
 
+@pytest.mark.slow
 def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     runs = [
         cp.fit("imounga2020", backend="mcmc", draws=500, tune=300, chains=2, seed=s)
@@ -84,6 +89,7 @@ def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     assert 0.6 < np.median(values.std(axis=0, ddof=1) / errors.mean(axis=0)) < 1.6
 
 
+@pytest.mark.slow
 def test_without_a_histogram_the_other_two_are_still_compared(tmp_path):
     model = cp.load_model("imounga2020")
     parents = dict(model.histogram.parents) | {"Cs": {"states": 5, "range": (1, 2)}}

@@ -29,6 +29,7 @@ def own(tmp_path_factory):
     return json.loads(done.stdout, parse_constant=pytest.fail), folder / "out", line
 
 
+@pytest.mark.slow
 def test_the_document_and_the_files_hold_every_suite(own):
     document, out, _ = own
     assert list(document["suites"]) == list(SUITES)
@@ -45,6 +46,7 @@ def test_the_document_and_the_files_hold_every_suite(own):
     assert str(out.parent) not in page
 
 
+@pytest.mark.slow
 def test_a_second_run_repeats_nothing_and_prints_within_100_columns(own):
     done = run(*own[2])
     total = own[0]["cases"]["total"]
@@ -52,6 +54,7 @@ def test_a_second_run_repeats_nothing_and_prints_within_100_columns(own):
     assert max(map(len, done.stdout.splitlines())) <= 100
 
 
+@pytest.mark.slow
 def test_more_states_bring_bn_down_to_the_monte_carlo_floor(own):
     rows = pd.DataFrame(own[0]["suites"]["discretisation"])
     worst = rows.query("quantity == 'worst' and metric == 'mean'").set_index(["scheme", "states"])
@@ -106,10 +109,12 @@ def test_reliability_without_a_limit_state_says_what_to_pass():
         cp.benchmark("reliability", source=model)
 
 
+@pytest.mark.slow
 def test_a_log_axis_is_labelled_with_plain_numbers(own):
     assert "mathdefault" not in (own[1] / "benchmark.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_cores_own_states_converge_on_their_refined_limit(own):
     rows = pd.DataFrame(own[0]["suites"]["discretisation"])
     worst = rows.query("scheme == 'core-states' and quantity == 'worst' and metric == 'worst'")

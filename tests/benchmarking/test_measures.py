@@ -94,18 +94,21 @@ def verdict(**settings):
     return {row.get("level", "passes"): row["value"] for row in rows}
 
 
+@pytest.mark.slow
 def test_the_right_model_passes_calibration():
     found = verdict()
     assert found["passes"] == 1
     assert found[0.9] == pytest.approx(90, abs=9)
 
 
+@pytest.mark.slow
 def test_a_model_that_underrates_the_noise_fails_calibration():
     found = verdict(fitted=to_toml(changed(FRONT, "noise", floor=0.3)))
     assert found["passes"] == 0
     assert found[0.9] < 85
 
 
+@pytest.mark.slow
 def test_a_large_survey_recovers_the_truth_and_covers_a_new_core():
     subject = Subject.of(changed(FRONT, "simulation", cores=2000), {})
     found = recovery.recover(subject, 0, Design(), "bn")

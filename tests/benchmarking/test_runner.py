@@ -27,6 +27,7 @@ def ranks(subject, count):
     return [Case(rank, subject, seed, {"fit": "bn"}) for seed in range(count)]
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_with_the_same_answers(subject, tmp_path):
     def stop_midway(message):
         if "pass 3 " in message:
@@ -117,6 +118,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path):
     address, workers = cluster
 

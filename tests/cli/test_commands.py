@@ -90,6 +90,7 @@ def test_simulated_cores_fit_back_to_their_truth_and_are_called_synthetic(write,
     assert all(abs(summary.loc[k, "mean"] - v) < 3 * summary.loc[k, "sd"] for k, v in truth.items())
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("rough_bands")
 def test_a_failed_check_exits_with_3_and_still_writes(tmp_path):
     done = run("fit", "imounga2020", "--states", 3, "--core-states", 4, "--json", "--out", tmp_path)
@@ -176,7 +177,10 @@ def test_ctrl_c_leaves_earlier_results(write, tmp_path):
     assert earlier.read_text() == "earlier"
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["fit", "imounga2020", "--out", "out"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [["--help"], pytest.param(["fit", "imounga2020", "--out", "out"], marks=pytest.mark.slow)],
+)
 def test_help_and_a_bn_fit_never_import_pymc(arguments, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "chloride_pp", *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)

@@ -50,6 +50,7 @@ def test_lsq_prints_and_writes_each_core(write, tmp_path):
     assert "±" in run("lsq", path)
 
 
+@pytest.mark.slow
 def test_predict_answers_as_a_fit_would_without_refitting(write, tmp_path):
     path = write(survey())
     assert "pass --cover and --threshold" in " ".join(
@@ -74,6 +75,7 @@ def test_predict_answers_as_a_fit_would_without_refitting(write, tmp_path):
         assert found["groups"]["all"]["reliability"][key] == pytest.approx(expected[key], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_written_model_gives_the_same_fit_and_can_be_edited(write, tmp_path):
     path, model = write(survey().replace(",", ";")), tmp_path / "models" / "mine.toml"
     run("model", path, *QUICK, "--out", model)

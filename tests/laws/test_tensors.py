@@ -13,6 +13,7 @@ CASES = [(name, LAW_VALUES[name]) for name in LAWS] + [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "values"), CASES)
 def test_a_law_on_tensors_has_numpys_value_and_slopes(name, values):
     function, names, point = LAWS[name].function, list(values), np.array(list(values.values()))

@@ -22,6 +22,7 @@ def written(tmp_path_factory):
     return pd.DataFrame(json.loads(done.stdout, parse_constant=pytest.fail)["rows"]), out
 
 
+@pytest.mark.slow
 def test_every_source_has_rows_and_figures_and_every_difference_a_reason(written):
     rows, out = written
     assert list(rows["paper"].unique()) == PAPERS
@@ -34,6 +35,7 @@ def test_every_source_has_rows_and_figures_and_every_difference_a_reason(written
 
 
 # The computed values are those of an independent implementation.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("item", "computed", "verdict"),
     [
@@ -54,6 +56,7 @@ def test_known_rows(written, item, computed, verdict):
     assert row["verdict"] == verdict
 
 
+@pytest.mark.slow
 def test_the_manual_has_todays_verdicts(written):
     def verdicts(path):
         text = path.read_text(encoding="utf-8")
@@ -66,6 +69,7 @@ def test_the_manual_has_todays_verdicts(written):
     assert verdicts(Path(__file__).parents[2] / "docs/methods/ledger.md") == expected
 
 
+@pytest.mark.slow
 def test_one_paper_prints_within_100_columns_and_repeats_from_its_seed():
     done = CliRunner().invoke(app, ["reproduce", "capra"], catch_exceptions=False)
     assert max(map(len, done.stdout.splitlines())) <= 100

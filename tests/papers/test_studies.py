@@ -37,6 +37,7 @@ def test_every_study_survives_toml_has_a_histogram_fit_and_says_if_it_is_synthet
     assert result.readings.synthetic == (not name.startswith(("imounga", "capra")))
 
 
+@pytest.mark.slow
 def test_an_equivalent_time_and_the_age_factor_are_estimated_together(tmp_path):
     model = cp.load_model("tran2017")
     truth = {k: v for k, v in model.simulation.truth.items() if not k.endswith(("1]", "3]"))}
@@ -58,6 +59,7 @@ def test_an_equivalent_time_and_the_age_factor_are_estimated_together(tmp_path):
         assert np.median(np.abs(middle - rows["value"])) < 0.015  # the noise's scale is 0.01
 
 
+@pytest.mark.slow
 def test_accelerated_tests_inform_the_age_factor_only_through_one_factor(tmp_path):
     table = cp.simulate("tran2017/one-factor")
     normal = table["batch"] == "normal"
@@ -75,6 +77,7 @@ def test_accelerated_tests_inform_the_age_factor_only_through_one_factor(tmp_pat
     assert_recovers(one)
 
 
+@pytest.mark.slow
 def test_treating_the_age_factor_as_a_shift_changes_no_answer():
     def plain(depth, age, *, Cs, D0, n, t0, t_ex):
         return ageing(depth, age, Cs=Cs, D0=D0, n=n, t0=t0, t_ex=t_ex)
@@ -88,6 +91,7 @@ def test_treating_the_age_factor_as_a_shift_changes_no_answer():
     assert (shifted["sd"] / expected["sd"]).tolist() == pytest.approx([1] * 6, abs=0.05)
 
 
+@pytest.mark.slow
 def test_two_operators_with_slices_and_a_detection_limit():
     """Ci and a bias are estimated. The readings are synthetic, and averaged over their slices."""
     model = cp.load_model("schoefs2023")
@@ -119,6 +123,7 @@ def test_nu_is_estimated_beside_ci_and_a_bias():
     assert result.summary().loc["bias[TCD]", "q05"] > 0
 
 
+@pytest.mark.slow
 def test_carbonation_through_compare_and_its_page(tmp_path):
     compared = cp.compare("capra/free-exponent", out=tmp_path)
     assert compared.agrees, compared.verdict
@@ -128,6 +133,7 @@ def test_carbonation_through_compare_and_its_page(tmp_path):
     assert "reached by the front" in (tmp_path / "comparison.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_law_of_your_own_runs_on_both_back_ends(write):
     """The noise is tiny against the scatter, so each core's K is read off its one depth."""
 

@@ -49,6 +49,7 @@ def iteration():
     return truth, tran2017.iterate(changed(model, "simulation", cores=30, truth=truth))
 
 
+@pytest.mark.slow
 def test_the_first_round_finds_known_times(iteration):
     truth, found = iteration
     first, times = found.history.loc[1], [key for key in truth if key.startswith("t_eq")]
@@ -56,6 +57,7 @@ def test_the_first_round_finds_known_times(iteration):
     assert first[times].to_numpy() / [truth[key] for key in times] == pytest.approx(1, abs=0.3)
 
 
+@pytest.mark.slow
 def test_each_round_refits_n_at_the_last_rounds_times_until_it_stops_moving(iteration):
     history, table = iteration[1].history, iteration[1].coefficients
     points = table.loc[1]
@@ -69,6 +71,7 @@ def test_each_round_refits_n_at_the_last_rounds_times_until_it_stops_moving(iter
     assert moves.iloc[-1] < 1e-3 <= moves.iloc[:-1].min()
 
 
+@pytest.mark.slow
 def test_the_bands_surround_the_true_median_profile(iteration):
     truth, found = iteration
     band = found.percentiles(10.5, [0.5, 2])

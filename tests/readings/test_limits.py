@@ -43,6 +43,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 @pytest.mark.parametrize("message", CASES)
 def test_a_file_past_a_limit_is_refused_in_little_memory(tmp_path, message):

@@ -55,6 +55,7 @@ def test_a_rising_profile_is_not_ingress():
     assert "ingress from this face" in found["warnings"][0]
 
 
+@pytest.mark.slow
 def test_exact_zeros_leave_the_noise_its_size():
     result = cp.fit(profile([0.62, 0.21, 0.07, 0, 0, 0]), initial=0)
     assert result.diagnostics["ok"]
@@ -79,6 +80,7 @@ def test_d_that_rises_with_age_pushes_n_against_zero():
     assert said(result, "push n against its prior's bound of 0")
 
 
+@pytest.mark.slow
 def test_an_odd_reading_and_an_odd_core_are_named():
     table = many_cores()
     table.loc[7, "chloride [%]"] += 0.1

@@ -8,6 +8,7 @@ import chloride_pp as cp
 from helpers import survey
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "depths", "sd"),
     [("A", (5, 15, 25, 35), 9.5e-12), ("AB", (5, 15, 25), 11e-12), ("ABC", (5, 15, 25), 2.95e-12)],

@@ -143,6 +143,7 @@ def test_fixed_counts_are_kept_and_too_few_fail_the_check(imounga):
     assert gap.max() < 0.02
 
 
+@pytest.mark.slow
 def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(imounga):
     finer = cp.fit("imounga2020", states=17, core_states=48).summary().iloc[:, :5]
     actual = (imounga.summary().iloc[:, :5] - finer).abs().max(axis=1)
@@ -150,6 +151,7 @@ def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(imounga)
     assert (actual <= estimate).all()
 
 
+@pytest.mark.slow
 def test_mass_beyond_a_range_is_noticed_and_fails_the_fit(monkeypatch):
     structure = Structure(prepare("imounga2020", {}, 0))
     spans = solver.first_spans(structure)

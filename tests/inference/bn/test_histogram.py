@@ -79,7 +79,7 @@ def by_pgmpy(path, network, evidence):
     }
 
 
-@pytest.mark.parametrize("peer", [by_pyagrum, by_pgmpy])
+@pytest.mark.parametrize("peer", [by_pyagrum, pytest.param(by_pgmpy, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("carry", ["marginals", "joint"])
 def test_updating_matches_other_libraries(tmp_path, peer, carry):
     for step in list(steps(prepare(two_steps(carry), {}, 0)))[:2]:

@@ -68,6 +68,7 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
     assert (found[0] == found[1]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("Ci", "groups"), [(0.02, [None]), (0.0, [None]), (0.02, ["north", "south"])]
 )

@@ -38,6 +38,8 @@ def assert_same_density(source, **options):
     return density
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("default-model")
 def test_other_cores_and_priors_need_no_second_compilation(write):
     assert_same_density(write(survey()))
     rows = [row.split(",") for row in survey("ABCDEFG", (4, 9, 20, 33, 47)).splitlines()[1:]]
@@ -53,6 +55,7 @@ def test_groups_and_a_reference():
     assert_same_density("imounga2020")
 
 
+@pytest.mark.slow
 def test_cut_priors_and_detection_limits(write):
     parameters = {
         "Cs": cp.Shared(prior=cp.LogNormal(median=0.5, log_sd=1, upper=0.9)),

@@ -135,6 +135,7 @@ def test_a_long_tail_makes_an_sd_rough_although_its_ess_is_high(full, long_tail)
     assert bool(found.warnings) == bool(long_tail)
 
 
+@pytest.mark.slow
 def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
     monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
     result = cp.fit("imounga2020", backend="mcmc", draws=1000)
@@ -146,6 +147,7 @@ def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
     assert f"{100 * errors.max():.1f} %" in warning
 
 
+@pytest.mark.slow
 def test_a_longer_run_leaves_room_for_the_log_likelihood(monkeypatch):
     # A draw holds 7 nodes, 2 parameters of each of 36 cores, and 144 log-likelihoods.
     monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
