@@ -43,17 +43,17 @@ def small_model(**changes):
     return cp.Model(**keys | changes)
 
 
-# From 160,000 NUTS draws of an implementation independent of this package.
+# Means and sds, then probabilities of initiation, from tests/references/imounga_posterior.py.
 IMOUNGA_POSTERIOR = {
-    "Cs_median": (0.2672, 0.0118),
-    "Cs_log_sd": (0.2194, 0.0387),
-    "D_median": (9.62e-12, 1.28e-12),
-    "D_log_sd": (0.286, 0.1055),
-    "alpha[static]": (1.563, 0.292),
-    "alpha[cyclic]": (1.881, 0.347),
-    "noise_floor": (0.02292, 0.00238),
+    "Cs_median": (0.2672, 0.01176),
+    "Cs_log_sd": (0.2191, 0.03876),
+    "D_median": (9.613e-12, 1.283e-12),
+    "D_log_sd": (0.2853, 0.1059),
+    "alpha[static]": (1.562, 0.2915),
+    "alpha[cyclic]": (1.88, 0.347),
+    "noise_floor": (0.02294, 0.00239),
 }
-IMOUNGA_AT_TWO_YEARS = {"unloaded": 0.464, "static": 0.794, "cyclic": 0.881}
+IMOUNGA_AT_TWO_YEARS = {"unloaded": 0.4629, "static": 0.794, "cyclic": 0.8818}
 
 # Arbitrary valid arguments for each law. Hyvert's constants describe no real mix.
 _HYVERT = {"error": 1.1, "fc": 45.0, "co2": 0.5}

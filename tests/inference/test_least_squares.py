@@ -19,6 +19,7 @@ def lsq(depth, value, age="20y", **options):
 
 
 def test_the_worked_example_of_astm_c1556():
+    """The readings are the standard's. The results are from tests/references/least_squares.py."""
     depth = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20, 25]
     value = np.array([368, 450, 410, 326, 266, 231, 175, 183, 132, 124, 117, 80, 78]) / 1000
     found, whole = (lsq(depth, value, "365d", initial=0.085, convection=c) for c in (None, "none"))

@@ -36,6 +36,7 @@ def test_hyvert_is_a_front_fed_by_steady_diffusion():
 
 
 def test_hyvert_without_binding_gives_the_depth_of_an_independent_implementation():
+    """35 mm is the prior's mean depth, from tests/references/capra.py."""
     assert hyvert_lumped(0, 28 * DAY, error=1.1, fc=58.3, co2=0.5, binding=1) == pytest.approx(
         35, abs=0.6
     )

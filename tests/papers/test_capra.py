@@ -7,6 +7,7 @@ from chloride_pp.papers import capra
 
 
 def test_the_two_textbook_updates():
+    """Both are on the slides of Capra et al."""
     found = capra.update_discrete(
         {"M1": 0.25, "M2": 0.25, "M3": 0.5}, {"M1": 1, "M2": 0.5, "M3": 0.25}
     )
@@ -30,8 +31,9 @@ def test_updating_in_turn_and_at_once_agree(source, evidence):
 
 
 def test_the_model_error_moves_as_in_an_independent_implementation():
+    """From tests/references/capra.py."""
     means = [stage.summary().loc["error", "mean"] for stage in capra.update()]
-    assert means == pytest.approx([1.10, 1.12, 0.97], abs=0.006)
+    assert means == pytest.approx([1.100, 1.119, 0.972], abs=0.006)
 
 
 def test_the_prior_is_cut_where_petre_lazars_law_ends():
@@ -44,7 +46,7 @@ def test_the_prior_is_cut_where_petre_lazars_law_ends():
 
 def test_the_check_shows_the_square_roots_misfit_and_a_free_exponent_removes_it():
     root, free = (capra.growth_check(cp.fit(name)) for name in ("capra", "capra/free-exponent"))
-    assert root.observed == pytest.approx(0.24, abs=0.005)
+    assert root.observed == pytest.approx(0.24, abs=0.005)  # log(5.74 / 4.34) / log(90 / 28)
     assert root.p_value < 0.01
     assert free.p_value > 0.2
 

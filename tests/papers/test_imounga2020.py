@@ -17,6 +17,7 @@ def moments(**rows):
 
 
 def test_least_squares_matches_an_independent_fit():
+    """From tests/references/least_squares.py."""
     found = paper.least_squares()["mean"].xs("D", level="parameter") / MM2_PER_DAY
     assert found.to_dict() == pytest.approx(
         {"unloaded": 1.09, "static": 1.51, "cyclic": 1.62}, abs=0.005

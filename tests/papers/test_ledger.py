@@ -34,20 +34,20 @@ def test_every_source_has_rows_and_figures_and_every_difference_a_reason(written
     assert len(pd.read_csv(out / "ledger.csv")) == len(rows)
 
 
-# The computed values are those of an independent implementation.
+# The computed values are from the scripts in tests/references/ that are named beside them.
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("item", "computed", "verdict"),
     [
-        ("network, unloaded: mean D", 0.944, "reproduced"),
-        ("network, static: mean alpha", 2.95, "differs"),
-        ("static: mean time to initiation", 1.60, "differs"),
-        ("cyclic: time to a probability of 0.6", 505, "reproduced"),
-        ("iteration 3: n", 0.740, "reproduced"),
-        ("Student-t: log-likelihood", 4628.27, "reproduced"),
-        ("Eq. 4 as printed, at its limit", 7.7e-3, "differs"),
-        ("one depth: largest error of mean Cs", 44, "differs"),
-        ("after 28 days: mean strength", 58, "differs"),
+        ("network, unloaded: mean D", 0.944, "reproduced"),  # imounga2020.py
+        ("network, static: mean alpha", 2.95, "differs"),  # imounga2020.py
+        ("static: mean time to initiation", 1.60, "differs"),  # imounga2020.py
+        ("cyclic: time to a probability of 0.6", 505, "reproduced"),  # imounga2020.py
+        ("iteration 3: n", 0.740, "reproduced"),  # tran2017.py
+        ("Student-t: log-likelihood", 4628.27, "reproduced"),  # schoefs2023.py
+        ("Eq. 4 as printed, at its limit", 7.724e-3, "differs"),  # schoefs2023.py
+        ("one depth: largest error of mean Cs", 43.7, "differs"),  # tran2016.py
+        ("after 28 days: mean strength", 58.1, "differs"),  # capra.py
     ],
 )
 def test_known_rows(written, item, computed, verdict):

@@ -99,9 +99,10 @@ def test_maximum_likelihood_at_the_papers_scale_matches_scipys_at_unit_scale():
 
 
 def test_equations_4_and_5_in_both_forms():
+    """Eq. 4 at its limits is from tests/references/schoefs2023.py; the rest is as printed."""
     assert paper.error_sd([5e-5, 8e-4, 9e-4]) == pytest.approx([1e-5, 1.132e-4, 1.2e-4], rel=1e-3)
     assert paper.error_sd([0.8, 0.81], "% concrete", printed=True) == pytest.approx(
-        [0.772, 0.012], rel=1e-3
+        [0.7724, 0.012], rel=1e-3
     )
 
 
@@ -115,6 +116,7 @@ def test_detection_and_false_alarm_against_counting():
     }
     assert paper.detection(true, 7.2e-4) == pytest.approx(expected, abs=0.003)
     normal = cp.Noise(floor=1.0, nu=np.inf)
+    # The standard normal's probability below -1.
     assert paper.exceedance(2.0, 3.0, "kg/m3", normal) == pytest.approx(0.158655, abs=1e-6)
 
 

@@ -11,7 +11,7 @@ from chloride_pp.model import from_toml, to_toml
 from chloride_pp.model.sources import bundled, prepare
 from chloride_pp.result.bands import core_band
 
-from helpers import changed, content, small_model, survey
+from helpers import IMOUNGA_POSTERIOR, changed, content, small_model, survey
 
 FRONTS = "core,age [d],carbonation [cm]\nA,28,0.5\nA,90,0.65\nB,28,0.3\nB,90,0.45\n"
 
@@ -158,7 +158,7 @@ def test_a_law_of_your_own_runs_on_both_back_ends(write):
 @pytest.mark.usefixtures("rough_bands")
 def test_a_front_reaches_the_cover_with_the_lognormals_probability(write):
     """Only the noise is unknown, and the cover is lognormal."""
-    values = {"gamma": 1.2, "RH": 0.5, "fc": 25.0}  # 59.142 mm at 49 years
+    values = {"gamma": 1.2, "RH": 0.5, "fc": 25.0}  # 59.142 mm at 49 years, by hand in tests/laws
     model = cp.Model(
         law="petre-lazar",
         parameters={name: cp.Fixed(value=value) for name, value in values.items()},
@@ -180,7 +180,8 @@ def test_one_factor_leaves_its_reference_group_alone():
     assert median["unloaded"] / result.summary().loc["D_median", "q50"] == pytest.approx(
         1, abs=0.01
     )
-    assert 1.563 < median["static"] / median["unloaded"] < 1.881  # between the two separate factors
+    static, cyclic = (IMOUNGA_POSTERIOR[f"alpha[{group}]"][0] for group in ("static", "cyclic"))
+    assert static < median["static"] / median["unloaded"] < cyclic
 
 
 def test_the_noise_curve_moves_to_any_fit_and_into_its_unit(write):

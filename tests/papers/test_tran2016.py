@@ -11,14 +11,14 @@ from helpers import survey
 ONE_RANGE = (0, 8)
 
 
-# Signed errors in % from an independent implementation, for one draw of 9,000 profiles.
+# Signed errors in % from tests/references/tran2016.py: means over 20 draws of 9,000 profiles.
 @pytest.mark.parametrize(
     ("depths", "states", "expected"),
     [
-        ([0], 200, [-0.2, 0, 35, 247]),
-        ([120], 200, [44, 266, 35, 246]),
-        (depths_to(120, 30), 15, [-5.8, -3.5, 22, 195]),
-        (depths_to(120, 3), 15, [-4.9, -53, 3.3, 26]),
+        ([0], 200, [0.0, 0.4, 35.3, 247.2]),
+        ([120], 200, [43.7, 266.0, 35.0, 246.1]),
+        (depths_to(120, 30), 15, [-5.7, -3.2, 21.7, 195.1]),
+        (depths_to(120, 3), 15, [-4.8, -53.6, 3.7, 25.5]),
     ],
 )
 def test_identification_errors(depths, states, expected):
@@ -37,7 +37,7 @@ def test_the_best_step_is_the_papers(children, step):
 def test_the_truth_is_table_1_and_gives_the_independent_probabilities():
     model = cp.load_model("tran2016")
     assert true_moments(model, "Cs") == pytest.approx((2.95, 0.2 * 2.95), rel=1e-5)
-    expected = [0.0165, 0.205, 0.462, 0.657, 0.959]
+    expected = [0.01661, 0.2055, 0.4622, 0.6566, 0.959]  # tests/references/tran2016.py
     assert true_probability(model, [20, 30, 40, 50, 100]) == pytest.approx(expected, rel=0.01)
     assert tran2016.identification_error(np.array([2.0, 5.0]), 4.0).tolist() == [50, 25]
 

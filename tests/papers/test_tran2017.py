@@ -24,9 +24,13 @@ def test_the_age_factors_of_table_9():
 
 @pytest.mark.parametrize(
     ("study", "expected"),
-    [("age-factor", [[29, 145], [14, 89]]), ("fixed-age-factor", [[0, 9], [1, -16]])],
+    [
+        ("age-factor", [[29.5, 148.2], [14.6, 88.1]]),
+        ("fixed-age-factor", [[-0.1, 9.9], [0.5, -16.7]]),
+    ],
 )
 def test_case_2a_matches_an_independent_implementation(study, expected):
+    """Errors in % from tests/references/tran2017.py: means over 20 surveys."""
     first, *_, last = tran2017.schemes([100, 300, 600])
     sweep = Experiment(f"tran2017/{study}", profiles=3000, seeds=range(4)).sweep(
         [3], [first, last], 21

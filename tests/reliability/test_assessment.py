@@ -68,6 +68,7 @@ def test_probabilities_down_to_1e_4_match_quadrature(law, spreads, limits):
     limit = cp.LimitState(cover=cover, threshold=threshold, years=years)
     found = assess(law, limit, known(Cs_log_sd=spreads[0], D_log_sd=spreads[1]))
     assert found["probability"].values == pytest.approx(wanted, rel=0.05)
+    # The standard normal's quantiles of the wanted probabilities, with the sign turned.
     assert found["beta"].values == pytest.approx([3.719, 3.090, 2.326, 1.282, 0], abs=0.02)
     assert found["service_life"] == pytest.approx(years[3], rel=0.005)
     assert found["time_to_initiation"].sel(level=0.5) == pytest.approx(years[4], rel=0.005)

@@ -13,7 +13,7 @@ def test_a_comparison_shows_as_tables_in_jupyter(comparison):
     html = comparison[0]._repr_html_()
     assert html.count("<table") >= 6
     assert "bn and mcmc agree" in html
-    # The independent posterior has 1.563 for this mean.
+    # tests/references/imounga_posterior.py has 1.562 for this mean.
     assert re.search(r"alpha\[static\]</td>.*?>1\.5[5-7]", html)
 
 

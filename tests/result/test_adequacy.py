@@ -63,8 +63,9 @@ def test_exact_zeros_leave_the_noise_its_size():
 
 
 def test_an_initial_content_above_most_readings():
+    """Ci is from tests/references/least_squares.py."""
     steep = profile([0.11, 0.02, 0.012, 0.011, 0.012, 0.011], days=28)
-    assert cp.lsq(steep).cores["Ci"].item() == pytest.approx(0.0114, abs=0.001)
+    assert cp.lsq(steep).cores["Ci"].item() == pytest.approx(0.01145, abs=0.001)
     assert said(cp.lsq(steep, initial=0.025), "Most readings (5 of 6) lie below")
 
 

@@ -13,7 +13,7 @@ from chloride_pp.inference.bn.hierarchical.solution import Solution
 from chloride_pp.inference.bn.hierarchical.tables import core_table
 from chloride_pp.model.sources import prepare
 
-from helpers import HEADER, content, small_model, survey
+from helpers import HEADER, IMOUNGA_POSTERIOR, content, small_model, survey
 
 TINY = {"A": ("one", [(5, 0.42), (20, 0.2)]), "B": ("two", [(5, 0.5), (20, 0.33), (30, 0.2)])}
 
@@ -163,7 +163,7 @@ def test_mass_beyond_a_range_is_noticed_and_fails_the_fit(monkeypatch):
 
     monkeypatch.setattr(solver, "first_spans", lambda structure: spans)
     assert cp.fit("imounga2020").summary().loc["Cs_median", "mean"] == pytest.approx(
-        0.2672, abs=1e-3
+        IMOUNGA_POSTERIOR["Cs_median"][0], abs=1e-3
     )
     monkeypatch.setattr(solver, "_MOST_PASSES", 1)
     monkeypatch.setattr(solver, "_MOST_ROUNDS", 1)

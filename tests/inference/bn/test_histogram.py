@@ -96,7 +96,7 @@ def test_step_one_reproduces_imoungas_table_5():
     found = cp.fit("imounga2020", evidence="histogram").summary()[["mean", "sd"]]
     assert found.loc["Cs"].tolist() == pytest.approx([0.27, 0.06], abs=0.01)
     assert (found.loc["D"] / MM2_PER_DAY).tolist() == pytest.approx([0.94, 0.66], abs=0.01)
-    # Step 2 as the paper describes it, from an independent implementation. The paper has 1.73.
+    # Step 2 as the paper describes it, from tests/references/imounga2020.py. The paper has 1.73.
     assert found.loc["alpha[static]"].tolist() == pytest.approx([2.95, 1.27], abs=0.02)
 
 
@@ -159,7 +159,7 @@ def test_readings_beyond_the_range_go_to_the_end_states_and_are_counted():
         update={"histogram": cp.Histogram(**dict(model.histogram) | {"children": children})}
     )
     result = cp.fit(narrow, evidence="histogram")
-    assert result.diagnostics["readings_beyond_range"] == 5  # counted in Tables A2 and A3
+    assert result.diagnostics["readings_beyond_range"] == 5  # tests/references/imounga2020.py
 
 
 def test_refining_near_the_posterior_equals_refining_everywhere():
@@ -186,4 +186,5 @@ def test_export_writes_each_group_with_its_evidence(tmp_path):
         "3-cyclic.bif",
     ]
     evidence = json.loads(written[1].read_text())
+    # Counted by tests/references/imounga2020.py.
     assert evidence["C_5mm_388d"] == pytest.approx(np.array([0, 0, 3, 7, 2, 0, 0, 0]) / 12)

@@ -158,6 +158,7 @@ def test_a_longer_run_leaves_room_for_the_log_likelihood(monkeypatch):
 
 
 def test_monte_carlo_errors_match_theory_for_independent_draws():
+    """In sds over root n: 1, the root of 1/2, and for a quantile root(p (1 - p)) / density."""
     draws = 1e-12 + 1e-13 * np.random.default_rng(0).normal(size=(40, 4, 5000))
     expected = np.array([1, 0.5**0.5, 2.113, 1.253, 2.113]) * 1e-13 / 20_000**0.5
     errors = sampling_errors({f"D{index}": each for index, each in enumerate(draws)})
