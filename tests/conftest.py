@@ -1,10 +1,16 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
 import chloride_pp as cp
+from chloride_pp.result import posterior
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# At the default of 700, a tenth of a sampler's compilation goes on looking for garbage.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
@@ -14,9 +20,21 @@ def imounga():
 
 @pytest.fixture(scope="session")
 def comparison(tmp_path_factory):
-    """All three fits of the bundled study, and the folder that they were written to."""
+    """All three fits of the bundled study, and the folder that they were written to.
+
+    The quick suite pays for it. A slow test that used it would pay again.
+    """
     out = tmp_path_factory.mktemp("comparison")
     return cp.compare("imounga2020", out=out), out
+
+
+@pytest.fixture
+def rough_bands(monkeypatch):
+    """Spare most of a forecast's cost, in a test that reads nothing of its credible band.
+
+    A result keeps its forecasts, so ask a shared one for no new forecast under this fixture.
+    """
+    monkeypatch.setattr(posterior, "_BAND_DRAWS", 256)
 
 
 @pytest.fixture
@@ -31,9 +49,16 @@ def write(tmp_path):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep on one worker the tests that share a compiled sampler, or a module's fixtures."""
+    """Keep on one worker the tests that share a compiled sampler, or a module's fixtures.
+
+    A process compiles each form of model once. The group "comparison" samples imounga2020,
+    "benchmarking" samples capra, and tests of the default model name their own group.
+    """
     for item in items:
-        shared = "comparison" in item.fixturenames or item.path.name == "test_comparison.py"
-        shared = shared or item.path.parent.name == "mcmc"
+        if item.get_closest_marker("xdist_group"):
+            continue
+        shared = "comparison" in item.fixturenames or item.path.parent.name == "mcmc"
+        shared = shared or item.path.name in ("test_comparison.py", "test_docs.py")
+        shared = shared and item.path.name != "test_graph.py"  # which compiles no sampler
         own = "benchmarking" if item.path.parent.name == "benchmarking" else item.path.stem
         item.add_marker(pytest.mark.xdist_group("comparison" if shared else own))

@@ -24,9 +24,13 @@ def test_the_age_factors_of_table_9():
 
 @pytest.mark.parametrize(
     ("study", "expected"),
-    [("age-factor", [[29, 145], [14, 89]]), ("fixed-age-factor", [[0, 9], [1, -16]])],
+    [
+        ("age-factor", [[29.5, 148.2], [14.6, 88.1]]),
+        ("fixed-age-factor", [[-0.1, 9.9], [0.5, -16.7]]),
+    ],
 )
 def test_case_2a_matches_an_independent_implementation(study, expected):
+    """Errors in % from tests/references/tran2017.py: means over 20 surveys."""
     first, *_, last = tran2017.schemes([100, 300, 600])
     sweep = Experiment(f"tran2017/{study}", profiles=3000, seeds=range(4)).sweep(
         [3], [first, last], 21
@@ -49,6 +53,7 @@ def iteration():
     return truth, tran2017.iterate(changed(model, "simulation", cores=30, truth=truth))
 
 
+@pytest.mark.slow
 def test_the_first_round_finds_known_times(iteration):
     truth, found = iteration
     first, times = found.history.loc[1], [key for key in truth if key.startswith("t_eq")]
@@ -56,6 +61,7 @@ def test_the_first_round_finds_known_times(iteration):
     assert first[times].to_numpy() / [truth[key] for key in times] == pytest.approx(1, abs=0.3)
 
 
+@pytest.mark.slow
 def test_each_round_refits_n_at_the_last_rounds_times_until_it_stops_moving(iteration):
     history, table = iteration[1].history, iteration[1].coefficients
     points = table.loc[1]
@@ -69,6 +75,7 @@ def test_each_round_refits_n_at_the_last_rounds_times_until_it_stops_moving(iter
     assert moves.iloc[-1] < 1e-3 <= moves.iloc[:-1].min()
 
 
+@pytest.mark.slow
 def test_the_bands_surround_the_true_median_profile(iteration):
     truth, found = iteration
     band = found.percentiles(10.5, [0.5, 2])

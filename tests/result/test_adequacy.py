@@ -55,6 +55,7 @@ def test_a_rising_profile_is_not_ingress():
     assert "ingress from this face" in found["warnings"][0]
 
 
+@pytest.mark.slow
 def test_exact_zeros_leave_the_noise_its_size():
     result = cp.fit(profile([0.62, 0.21, 0.07, 0, 0, 0]), initial=0)
     assert result.diagnostics["ok"]
@@ -62,8 +63,9 @@ def test_exact_zeros_leave_the_noise_its_size():
 
 
 def test_an_initial_content_above_most_readings():
+    """Ci is from tests/references/least_squares.py."""
     steep = profile([0.11, 0.02, 0.012, 0.011, 0.012, 0.011], days=28)
-    assert cp.lsq(steep).cores["Ci"].item() == pytest.approx(0.0114, abs=0.001)
+    assert cp.lsq(steep).cores["Ci"].item() == pytest.approx(0.01145, abs=0.001)
     assert said(cp.lsq(steep, initial=0.025), "Most readings (5 of 6) lie below")
 
 
@@ -79,6 +81,7 @@ def test_d_that_rises_with_age_pushes_n_against_zero():
     assert said(result, "push n against its prior's bound of 0")
 
 
+@pytest.mark.slow
 def test_an_odd_reading_and_an_odd_core_are_named():
     table = many_cores()
     table.loc[7, "chloride [%]"] += 0.1

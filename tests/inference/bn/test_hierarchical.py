@@ -13,7 +13,7 @@ from chloride_pp.inference.bn.hierarchical.solution import Solution
 from chloride_pp.inference.bn.hierarchical.tables import core_table
 from chloride_pp.model.sources import prepare
 
-from helpers import HEADER, content, small_model, survey
+from helpers import HEADER, IMOUNGA_POSTERIOR, content, small_model, survey
 
 TINY = {"A": ("one", [(5, 0.42), (20, 0.2)]), "B": ("two", [(5, 0.5), (20, 0.33), (30, 0.2)])}
 
@@ -143,6 +143,7 @@ def test_fixed_counts_are_kept_and_too_few_fail_the_check(imounga):
     assert gap.max() < 0.02
 
 
+@pytest.mark.slow
 def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(imounga):
     finer = cp.fit("imounga2020", states=17, core_states=48).summary().iloc[:, :5]
     actual = (imounga.summary().iloc[:, :5] - finer).abs().max(axis=1)
@@ -150,6 +151,7 @@ def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(imounga)
     assert (actual <= estimate).all()
 
 
+@pytest.mark.slow
 def test_mass_beyond_a_range_is_noticed_and_fails_the_fit(monkeypatch):
     structure = Structure(prepare("imounga2020", {}, 0))
     spans = solver.first_spans(structure)
@@ -161,7 +163,7 @@ def test_mass_beyond_a_range_is_noticed_and_fails_the_fit(monkeypatch):
 
     monkeypatch.setattr(solver, "first_spans", lambda structure: spans)
     assert cp.fit("imounga2020").summary().loc["Cs_median", "mean"] == pytest.approx(
-        0.2672, abs=1e-3
+        IMOUNGA_POSTERIOR["Cs_median"][0], abs=1e-3
     )
     monkeypatch.setattr(solver, "_MOST_PASSES", 1)
     monkeypatch.setattr(solver, "_MOST_ROUNDS", 1)

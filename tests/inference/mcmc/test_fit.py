@@ -135,6 +135,7 @@ def test_a_long_tail_makes_an_sd_rough_although_its_ess_is_high(full, long_tail)
     assert bool(found.warnings) == bool(long_tail)
 
 
+@pytest.mark.slow
 def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
     monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
     result = cp.fit("imounga2020", backend="mcmc", draws=1000)
@@ -146,6 +147,7 @@ def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
     assert f"{100 * errors.max():.1f} %" in warning
 
 
+@pytest.mark.slow
 def test_a_longer_run_leaves_room_for_the_log_likelihood(monkeypatch):
     # A draw holds 7 nodes, 2 parameters of each of 36 cores, and 144 log-likelihoods.
     monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
@@ -156,6 +158,7 @@ def test_a_longer_run_leaves_room_for_the_log_likelihood(monkeypatch):
 
 
 def test_monte_carlo_errors_match_theory_for_independent_draws():
+    """In sds over root n: 1, the root of 1/2, and for a quantile root(p (1 - p)) / density."""
     draws = 1e-12 + 1e-13 * np.random.default_rng(0).normal(size=(40, 4, 5000))
     expected = np.array([1, 0.5**0.5, 2.113, 1.253, 2.113]) * 1e-13 / 20_000**0.5
     errors = sampling_errors({f"D{index}": each for index, each in enumerate(draws)})
