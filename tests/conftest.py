@@ -34,7 +34,7 @@ def rough_bands(monkeypatch):
 
     A result keeps its forecasts, so ask a shared one for no new forecast under this fixture.
     """
-    monkeypatch.setattr(posterior, "_BAND_DRAWS", 256)
+    monkeypatch.setattr(posterior, "BAND_DRAWS", 256)
 
 
 @pytest.fixture
@@ -58,7 +58,11 @@ def pytest_collection_modifyitems(items):
         if item.get_closest_marker("xdist_group"):
             continue
         shared = "comparison" in item.fixturenames or item.path.parent.name == "mcmc"
-        shared = shared or item.path.name in ("test_comparison.py", "test_docs.py")
+        shared = shared or item.path.name in (
+            "test_comparison.py",
+            "test_docs.py",
+            "test_docstrings.py",
+        )
         shared = shared and item.path.name != "test_graph.py"  # which compiles no sampler
         own = "benchmarking" if item.path.parent.name == "benchmarking" else item.path.stem
         item.add_marker(pytest.mark.xdist_group("comparison" if shared else own))

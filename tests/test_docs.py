@@ -34,7 +34,6 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("comparison")  # for its compiled sampler
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "```python" in text])
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -14,7 +14,7 @@ from .cases import Answer, Case, answer, software
 
 _Finished = Generator[tuple[Case, Answer], None, None]
 
-_CONNECT_SECONDS = 10  # after which a scheduler counts as absent
+CONNECT_SECONDS = 10  # after which a scheduler counts as absent
 _IDLE_SECONDS = 20  # after which the workers of a killed run leave
 
 
@@ -84,7 +84,7 @@ def _on_dask(cases: Sequence[Case], address: str, progress: Progress) -> _Finish
             "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError):
         raise InputError(
             f'No Dask scheduler answers at "{address}". Start one with "dask scheduler", and give '

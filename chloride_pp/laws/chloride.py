@@ -50,7 +50,29 @@ def fick_initiation(
 
 
 def aged_coefficient(time: Array, *, D0: Array, n: Array, t0: Array) -> Array:
-    """The diffusion coefficient of concrete that is `time` old (Tran et al. 2017, Eq. 6)."""
+    """Give the diffusion coefficient of concrete at an age (Tran et al. 2017, Eq. 6).
+
+    Parameters
+    ----------
+    time : float or array
+        The age of the concrete, in any unit.
+    D0 : float or array
+        The coefficient when the concrete is `t0` old, in any unit.
+    n : float or array
+        The age factor, from 0 to 1.
+    t0 : float or array
+        The reference age, in the unit of `time`.
+
+    Returns
+    -------
+    float or array
+        The coefficient at that instant, in the unit of `D0`.
+
+    Examples
+    --------
+    >>> cp.papers.tran2017.aged_coefficient(120, D0=7.0, n=0.5, t0=30)
+    3.5
+    """
     return D0 * (time / t0) ** -n
 
 

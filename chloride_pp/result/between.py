@@ -16,7 +16,7 @@ from ..support.statistics import even_points
 
 _NEGLIGIBLE = 1e-13  # even a million such states hold under 1e-7
 _POINTS = 2**17  # an eighth of a forecast's own points, so that each is used several times
-_USUAL_ENTRIES, _MAX_ENTRIES = 2**23, 2**25  # of the table of parts: 67 and 270 MB
+_USUAL_ENTRIES, MAX_ENTRIES = 2**23, 2**25  # of the table of parts: 67 and 270 MB
 _MIN_PARTS, _MAX_PARTS = 2, 8  # into which each state is cut
 
 Points = tuple[dict[str, np.ndarray], np.ndarray]
@@ -27,7 +27,7 @@ def weighted_points(table: xr.DataArray, shared: Mapping[str, Distribution]) -> 
 
     A table too large to cut into parts keeps its states.
     """
-    if shared and table.size * _MIN_PARTS ** len(shared) <= _MAX_ENTRIES:
+    if shared and table.size * _MIN_PARTS ** len(shared) <= MAX_ENTRIES:
         return _between_states(table, shared)
     kept = np.flatnonzero(table.values > _NEGLIGIBLE)
     indices = np.unravel_index(kept, table.shape) if table.ndim else ()

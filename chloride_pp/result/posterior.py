@@ -13,7 +13,7 @@ from ..reliability import Lognormals, Population, assess
 from ..support.errors import InputError
 from . import layout
 
-_BAND_DRAWS = 8192  # a 5 % quantile of this many has a level error of 0.002
+BAND_DRAWS = 8192  # a 5 % quantile of this many has a level error of 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,6 @@ class Posterior:
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:
             return None
-        step = math.ceil(len(next(iter(self.draws.values()))) / _BAND_DRAWS)
+        step = math.ceil(len(next(iter(self.draws.values()))) / BAND_DRAWS)
         thinned = {key: draws[::step] for key, draws in self.draws.items()}
         return Lognormals.of_draws(self.hierarchy, group, thinned)

@@ -65,14 +65,14 @@ def test_more_states_bring_bn_down_to_the_monte_carlo_floor(own):
 
 
 def test_a_fit_that_fails_is_counted_and_shown(monkeypatch):
-    fit = recovery._fit
+    fit = recovery.quick_fit
 
     def without_mcmc(hierarchy, name, seed):
         if name == "mcmc":
             raise cp.InputError("Refused for this test.")
         return fit(hierarchy, name, seed)
 
-    monkeypatch.setattr(recovery, "_fit", without_mcmc)
+    monkeypatch.setattr(recovery, "quick_fit", without_mcmc)
     found = cp.benchmark("calibration", source="capra", seeds=2, workers=1)
     failed = found.rows[found.rows["fit"] == "mcmc"]
     assert set(failed["failed"]) == {2}

@@ -141,7 +141,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
 def test_a_scheduler_that_does_not_answer_is_named(subject, monkeypatch):
     import socket
 
-    monkeypatch.setattr(runner, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(runner, "CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -3,7 +3,8 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.papers import Experiment, tran2016
-from chloride_pp.papers.experiment import depths_to, true_moments, true_probability
+from chloride_pp.papers.experiment import depths_to, posteriors_of
+from chloride_pp.papers.truth import true_moments, true_probability
 
 import beyond
 from helpers import survey
@@ -44,7 +45,7 @@ def test_the_truth_is_table_1_and_gives_the_independent_probabilities():
 
 def test_kept_tables_give_the_same_posterior_as_fresh_ones():
     used, fresh = (Experiment("tran2016", profiles=50, seeds=s) for s in ([1, 2, 3], [3]))
-    one, other = (each._posteriors([0, 20, 40], [10, 20])[-1] for each in (used, fresh))
+    one, other = (posteriors_of(each, [0, 20, 40], [10, 20])[-1] for each in (used, fresh))
     assert one.dense() == pytest.approx(other.dense(), abs=1e-14)
 
 

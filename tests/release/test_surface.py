@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import Options, ReadOptions
+from chloride_pp.support.options import Options, ReadOptions
 
 from helpers import survey
 from surface import (

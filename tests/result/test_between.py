@@ -40,7 +40,7 @@ def test_the_other_nodes_keep_their_states_and_points_keep_to_the_support():
 
 
 def test_a_table_too_large_to_cut_keeps_its_states(monkeypatch):
-    monkeypatch.setattr(between, "_MOST_ENTRIES", 100)
+    monkeypatch.setattr(between, "MAX_ENTRIES", 100)
     table = normal_table(0.0)
     values, weights = between.weighted_points(table, {"a": WIDE})
     assert set(values["a"]) == set(table["a"].values)

@@ -9,6 +9,7 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.laws.chloride import fick
+from chloride_pp.result import posterior_of
 
 from helpers import small_model, survey
 
@@ -77,7 +78,7 @@ def test_an_own_law_is_not_saved_and_forecasts_once_it_is_passed_again(write, tm
 
 
 def test_a_new_core_matches_drawing_one(imounga):
-    draws, rng = imounga._posterior.draws, np.random.default_rng(1)
+    draws, rng = posterior_of(imounga).draws, np.random.default_rng(1)
     scatter = np.exp(draws["D_log_sd"] * rng.standard_normal((100, len(draws["D_log_sd"]))))
     D = draws["D_median"] * draws["alpha[cyclic]"] * scatter
     found = imounga.population().loc[("cyclic", "D")].iloc[:5].to_numpy(dtype=float)

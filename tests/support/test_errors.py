@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import Options
+from chloride_pp.support.options import Options
 
 from surface import flags
 

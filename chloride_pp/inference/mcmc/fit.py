@@ -25,7 +25,7 @@ WANTED_ESS = 1000  # a mean is then right to 0.03 sd, a third of its limit of ag
 _MANY_PARAMETERS, _FEWER_DRAWS = 1000, 1000  # a very large survey starts with a shorter run
 _MAX_RUNS = 4  # the first, and three with tighter settings
 _MAX_DRAWS_FOR_SD = 16_000  # a chain; some tails are too long for any run
-_MAX_STORED = 100_000_000  # numbers: 800 MB
+MAX_STORED = 100_000_000  # numbers: 800 MB
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp", "mean_tree_accept")
 _ARVIZ_NAMES = {"depth": "tree_depth", "logp": "lp", "mean_tree_accept": "acceptance_rate"}
 
@@ -54,9 +54,9 @@ def fit_mcmc(
     sampling = Sampling(draws=_FEWER_DRAWS) if columns > _MANY_PARAMETERS else Sampling()
     sampling = replace(sampling, **given)
     kept = columns + sum([predictive, log_likelihood]) * len(hierarchy.readings.used)
-    if (stored := kept * sampling.chains * sampling.draws) > 2 * _MAX_STORED:
+    if (stored := kept * sampling.chains * sampling.draws) > 2 * MAX_STORED:
         raise InputError(
-            f"That makes {stored:.2g} numbers to keep, and the limit is {2 * _MAX_STORED:.0e}. "
+            f"That makes {stored:.2g} numbers to keep, and the limit is {2 * MAX_STORED:.0e}. "
             "Ask for fewer --draws or --chains, or use --backend bn."
         )
     waiting = partial(progress, "mcmc: compiling the model, which can take up to a minute")
@@ -132,7 +132,7 @@ def after_rough_sd(sampling: Sampling, sd_error: float, kept: int) -> Sampling:
 
 def _longer(sampling: Sampling, draws: float, kept: int) -> Sampling:
     """With about so many draws, as far as `kept` numbers a draw can be stored."""
-    storable = max(_MAX_STORED // (kept * sampling.chains), sampling.draws)
+    storable = max(MAX_STORED // (kept * sampling.chains), sampling.draws)
     return replace(sampling, draws=min(500 * math.ceil(draws / 500), storable))
 
 

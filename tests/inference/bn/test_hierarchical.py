@@ -12,6 +12,7 @@ from chloride_pp.inference.bn.hierarchical.placement import review
 from chloride_pp.inference.bn.hierarchical.solution import Solution
 from chloride_pp.inference.bn.hierarchical.tables import core_table
 from chloride_pp.model.sources import prepare
+from chloride_pp.result import posterior_of
 
 from helpers import HEADER, IMOUNGA_POSTERIOR, content, small_model, survey
 
@@ -165,13 +166,13 @@ def test_mass_beyond_a_range_is_noticed_and_fails_the_fit(monkeypatch):
     assert cp.fit("imounga2020").summary().loc["Cs_median", "mean"] == pytest.approx(
         IMOUNGA_POSTERIOR["Cs_median"][0], abs=1e-3
     )
-    monkeypatch.setattr(solver, "_MOST_PASSES", 1)
-    monkeypatch.setattr(solver, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(solver, "MAX_PASSES", 1)
+    monkeypatch.setattr(solver, "MAX_ROUNDS", 1)
     assert "beyond its range" in cp.fit("imounga2020").diagnostics["verdict"]
 
 
 def test_recomputing_groups_to_save_memory_changes_nothing(imounga, monkeypatch):
-    monkeypatch.setattr(elimination, "_KEPT_ENTRIES", 0)
+    monkeypatch.setattr(elimination, "KEPT_ENTRIES", 0)
     assert cp.fit("imounga2020").summary().equals(imounga.summary())
 
 
@@ -184,7 +185,7 @@ def test_the_points_between_states_have_the_exact_joints_correlation(imounga):
     product = np.log(joint["D_median"] * joint["alpha"])
     exact = float(product.weighted(joint).std())
     drawn = np.log(
-        imounga._posterior.draws["D_median"] * imounga._posterior.draws["alpha[static]"]
+        posterior_of(imounga).draws["D_median"] * posterior_of(imounga).draws["alpha[static]"]
     ).std()
     assert drawn == pytest.approx(exact, rel=0.02)
 

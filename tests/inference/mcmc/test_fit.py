@@ -6,7 +6,8 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.inference.mcmc import fit, stack, summary
 from chloride_pp.inference.mcmc.diagnostics import Checks, sampling_errors
-from chloride_pp.inference.mcmc.fit import Sampling, _finer, _safer
+from chloride_pp.inference.mcmc.fit import Sampling, after_failed_checks, after_rough_sd
+from chloride_pp.result import hierarchy_of
 
 from helpers import IMOUNGA_POSTERIOR, content
 
@@ -103,18 +104,18 @@ def test_each_fault_fails_the_verdict_even_at_the_scale_of_d(fault, words):
 
 
 def test_faults_lead_to_safer_settings():
-    assert _safer(Sampling(), checks(), 10) == Sampling()
-    assert _safer(Sampling(), checks(diverging=True), 10).target_accept > 0.95
-    assert _safer(Sampling(), checks(shift=1), 10).draws >= 4000
+    assert after_failed_checks(Sampling(), checks(), 10) == Sampling()
+    assert after_failed_checks(Sampling(), checks(diverging=True), 10).target_accept > 0.95
+    assert after_failed_checks(Sampling(), checks(shift=1), 10).draws >= 4000
 
 
 def test_a_rough_sd_leads_to_more_draws_within_bounds():
     # An error falls with the root of the draws, so 4 % needs 1.44 times as many to reach 3.33 %.
-    assert 1.44 * 2000 < _finer(Sampling(), 0.04, 10).draws < 16_000
-    assert _finer(Sampling(), 0.5, 10).draws == 16_000
-    assert _finer(Sampling(), 0.5, 5000).draws == 5000  # 1e8 numbers in four chains
+    assert 1.44 * 2000 < after_rough_sd(Sampling(), 0.04, 10).draws < 16_000
+    assert after_rough_sd(Sampling(), 0.5, 10).draws == 16_000
+    assert after_rough_sd(Sampling(), 0.5, 5000).draws == 5000  # 1e8 numbers in four chains
     for draws in (14_000, 40_000):
-        assert _finer(Sampling(draws=draws), 0.5, 10).draws == draws
+        assert after_rough_sd(Sampling(draws=draws), 0.5, 10).draws == draws
 
 
 @pytest.mark.parametrize("long_tail", [None, "alpha[static]", "D_log_sd"])
@@ -130,14 +131,14 @@ def test_a_long_tail_makes_an_sd_rough_although_its_ess_is_high(full, long_tail)
         name: by_key[f"{name}_median"][..., None] * rng.lognormal(0, 0.3, (4, 2000, 36))
         for name in ("Cs", "D")
     }
-    found = summary.Summary(full._hierarchy, by_key, cores)
+    found = summary.Summary(hierarchy_of(full), by_key, cores)
     assert (long_tail in found.rough) if long_tail else not found.rough
     assert bool(found.warnings) == bool(long_tail)
 
 
 @pytest.mark.slow
 def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
-    monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
+    monkeypatch.setattr(summary, "MAX_SD_ERROR", 0.001)
     result = cp.fit("imounga2020", backend="mcmc", draws=1000)
     assert result.ok
     assert {run["draws"] for run in result.diagnostics["runs"]} == {1000}
@@ -150,9 +151,9 @@ def test_draws_that_were_asked_for_stay_and_a_rough_sd_is_named(monkeypatch):
 @pytest.mark.slow
 def test_a_longer_run_leaves_room_for_the_log_likelihood(monkeypatch):
     # A draw holds 7 nodes, 2 parameters of each of 36 cores, and 144 log-likelihoods.
-    monkeypatch.setattr(summary, "MOST_SD_ERROR", 0.001)
-    monkeypatch.setattr(fit, "MOST_SD_ERROR", 0.001)
-    monkeypatch.setattr(fit, "_MOST_STORED", 2 * 2100 * (7 + 72 + 144))
+    monkeypatch.setattr(summary, "MAX_SD_ERROR", 0.001)
+    monkeypatch.setattr(fit, "MAX_SD_ERROR", 0.001)
+    monkeypatch.setattr(fit, "MAX_STORED", 2 * 2100 * (7 + 72 + 144))
     result = cp.fit("imounga2020", backend="mcmc", chains=2, log_likelihood=True)
     assert result.tree["log_likelihood/observed"].shape == (2, 2100, 144)
 

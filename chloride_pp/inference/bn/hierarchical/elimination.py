@@ -12,7 +12,7 @@ from .tables import core_table, likelihoods, scaled_to_peak
 
 _BLOCK = 2**16  # entries worked on at a time, so that they stay in the processor's cache
 _BATCH = 2**20
-_KEPT_ENTRIES = 2**25
+KEPT_ENTRIES = 2**25
 
 # Tables are scaled to a maximum of 1, and a product of their smallest entries is kept above
 # exp(-690): no sum is then zero, or a slow subnormal number.
@@ -31,7 +31,7 @@ class JointPosterior:
         shape = [network.axes[node.key].count for node in common]
         total = np.zeros(shape)  # takes up no memory until it is written to
         self._conditionals: dict[str, np.ndarray | None] = {}
-        spare = _KEPT_ENTRIES
+        spare = KEPT_ENTRIES
         for group in structure.batches:
             conditional, message = _eliminate_group(network, group)
             total = np.add(total, message.reshape(shape), out=message.reshape(shape))

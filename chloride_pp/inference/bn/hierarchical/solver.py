@@ -19,8 +19,8 @@ MANY_CORES = 100
 """From here on, ranges are placed from a sample, and states are added only where needed."""
 
 _TRIMMING_PASSES = 20
-_MAX_PASSES = 30
-_MAX_ROUNDS = 5
+MAX_PASSES = 30
+MAX_ROUNDS = 5
 _LARGE_SURVEY_SCALE = 0.62  # gives five states a node, which suit a posterior close to normal
 
 Errors = dict[str | tuple[str, str], np.ndarray]
@@ -62,10 +62,10 @@ class Solver:
                 self.state_scale, self.near_normal = _LARGE_SURVEY_SCALE, True
                 return self.solve(resolution.scaled(self.automatic(), COARSE), "refining")
         counts = resolution.scaled(resolution.wanted(self.structure), COARSE * self.state_scale)
-        for done in range(_MAX_PASSES):
+        for done in range(MAX_PASSES):
             solution = self.solve(counts, "placing the ranges")
             reviews = self.review(solution, trim=done < _TRIMMING_PASSES)
-            if all(each.settled for each in reviews.values()) or done == _MAX_PASSES - 1:
+            if all(each.settled for each in reviews.values()) or done == MAX_PASSES - 1:
                 break
             self.spans = {key: each.span for key, each in reviews.items()}
             if max(self.outside.values()) < 0.01:
@@ -96,7 +96,7 @@ class Solver:
             more = resolution.refined(
                 self.structure, counts, self._error_by_axis(fine, errors), size_factor
             )
-            if (more == counts and not leaking) or rounds >= _MAX_ROUNDS or size_factor > 1:
+            if (more == counts and not leaking) or rounds >= MAX_ROUNDS or size_factor > 1:
                 if worst > 1:
                     errors = self._closer_estimate(fine, errors)
                 if max(relative_errors(fine, errors).values()) <= 1 or size_factor > 1:
