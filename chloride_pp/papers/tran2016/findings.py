@@ -76,7 +76,8 @@ def _setting(found: Findings, coarse: Experiment, ranged: Experiment) -> None:
     def histograms(title: str, *series: Series) -> Panel:
         return Panel(title, "State", "Evidence (%)", series)
 
-    found.values["evidence at 6 cm in its likeliest of 15 states"] = np.max(evidence(coarse, 60).y)
+    at_6_cm = np.asarray(evidence(coarse, 60).y)
+    found.values["evidence at 6 cm in its likeliest of 15 states"] = at_6_cm.max()
     depths, labels = depths_to(_DEEPEST, 3), ("Depth (cm)", "Chloride (kg/m³)")
     samples = readings_of(ranged, ranged.seeds[0], depths, [_AGE])
     x, contents = np.array(depths) / 10, np.array(list(samples.values()))
