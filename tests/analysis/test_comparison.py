@@ -3,7 +3,7 @@ import pytest
 
 import chloride_pp as cp
 
-from helpers import IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR, survey
+from helpers import IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR
 from surveys import KINDS, MODEL, write_survey
 
 
@@ -56,12 +56,13 @@ def test_too_few_states_disagree(comparison):
     assert "--states" in compared.verdict
 
 
-@pytest.mark.slow
-@pytest.mark.xdist_group("default-model")
-def test_a_tail_that_the_chains_miss_is_named(write):
-    path = write(survey(depths=(5, 15, 25)))
-    fits = {"bn": cp.fit(path), "mcmc": cp.fit(path, backend="mcmc", draws=2000)}
-    assert "population.D[all]. Only sds differ" in cp.Comparison(fits).verdict
+def test_a_tail_that_the_chains_miss_is_named(comparison):
+    """Whether a run misses a tail is luck, which differs by processor. So halve a real run's sd."""
+    compared, folder = comparison
+    sampled = cp.load(folder / "mcmc.nc")
+    sampled.tree["population_0"]["value"].loc["D", "sd"] /= 2
+    fits = {"bn": compared.fits["bn"], "mcmc": sampled}
+    assert "population.D[unloaded]. Only sds differ" in cp.Comparison(fits).verdict
 
 
 def test_the_histograms_two_parts_add_up_to_its_whole_difference(comparison):
