@@ -82,7 +82,7 @@ def _against_prior(hierarchy: Hierarchy, node: Node, quantiles: np.ndarray) -> I
     at_upper = upper - high < near and levels[2] > 1 - _AT_BOUND
     # Scatters and an initial content often stay near their priors, and the answer is sound.
     decisive = node.name.endswith("_median") or node.name in hierarchy.terms.time_parameters
-    decisive = decisive or (argument is not None and argument.role is None)
+    decisive = decisive or (argument is not None and argument.role in (None, Role.EXPOSURE_AGE))
     if at_lower or at_upper:
         yield (
             f"The data push {node.key} against its prior's bound of "

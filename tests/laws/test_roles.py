@@ -10,7 +10,7 @@ import chloride_pp as cp
 from chloride_pp.cli.commands import app
 from chloride_pp.laws import LAWS, Argument, Law, Role
 
-from helpers import HEADER, survey
+from helpers import HEADER, changed, survey
 
 FLAT = HEADER + "".join(
     f"{core},{depth},20,{0.3 + 0.002 * ((depth // 10 + i) % 2):.3f}\n"
@@ -58,6 +58,17 @@ def test_an_age_factor_that_is_mostly_its_prior_is_named_either_way(write):
     for model in models:
         warnings = cp.fit(model, **COARSE).warnings
         assert "The readings say little about n: its posterior is mostly its prior." in warnings
+
+
+def test_an_age_at_exposure_that_is_mostly_its_prior_is_named_either_way(write):
+    """Cores of one age cannot tell how old the concrete was when exposure began."""
+    for model in both_ways(write(survey()), law="ageing", initial=0.0):
+        known = changed(
+            model.model_copy(update={"histogram": None}), "parameters", n=cp.Fixed(value=0.3)
+        )
+        unsure = known.with_prior("t_ex", cp.Uniform(lower=0.05, upper=0.1))
+        warnings = cp.fit(unsure, **COARSE).warnings
+        assert "The readings say little about t_ex: its posterior is mostly its prior." in warnings
 
 
 def test_a_threshold_above_the_surface_content_is_named_whatever_that_is_called(write, tmp_path):
