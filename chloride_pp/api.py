@@ -38,7 +38,7 @@ from .support.options import (
     SolverOptions,
     SurveyOptions,
     check_seed,
-)  # fmt: skip
+)
 from .support.progress import Progress, silent
 
 if TYPE_CHECKING:

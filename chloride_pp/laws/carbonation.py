@@ -102,18 +102,11 @@ def hyvert(
     )
 
 
-_HOW_FAST = {
-    root_time: "K that is fitted directly",
-    petre_lazar: "set by strength and humidity",
-    hyvert: "set by strength, the pressure of CO2 and the constants of the mix",
-    hyvert_lumped: "set by strength, the pressure of CO2 and one factor for the mix",
-}
-
-
 def _law(
     name: str,
     function: Callable[..., Array],
     source: str,
+    rate: str,
     own: Mapping[str, Argument],
     scaling: Scaling | None = None,
 ) -> Law:
@@ -129,7 +122,7 @@ def _law(
         "exponent": _positive("Power of time", upper=1.0, default=0.5),
         "t0": _positive("Age at which the exponent has no effect", "y", default=1.0),
     }
-    words = f"The carbonation front advances as a power of time, at a rate {_HOW_FAST[function]}."
+    words = f"The carbonation front advances as a power of time, at a rate {rate}."
     papers = () if function is root_time else ("capra",)
     return Law(
         name, function, arguments, words, source, initiation, CARBONATION, scaling, papers=papers
@@ -158,8 +151,29 @@ _BY_RATE = Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False)
 _BY_STRENGTH = Scaling("error", hyvert_diffusivity, ("fc",), timed=False)
 
 CARBONATION_LAWS = (
-    _law("root-time", root_time, "The square-root law", _RATE),
-    _law("petre-lazar", petre_lazar, "Petre-Lazar (2001)", _PETRE_LAZAR, _BY_RATE),
-    _law("hyvert", hyvert, "Hyvert et al. (2010)", _HYVERT | _MIX, _BY_STRENGTH),
-    _law("hyvert-lumped", hyvert_lumped, "Hyvert et al. (2010)", _HYVERT | _LUMPED, _BY_STRENGTH),
+    _law("root-time", root_time, "The square-root law", "K that is fitted directly", _RATE),
+    _law(
+        "petre-lazar",
+        petre_lazar,
+        "Petre-Lazar (2001)",
+        "set by strength and humidity",
+        _PETRE_LAZAR,
+        _BY_RATE,
+    ),
+    _law(
+        "hyvert",
+        hyvert,
+        "Hyvert et al. (2010)",
+        "set by strength, the pressure of CO2 and the constants of the mix",
+        _HYVERT | _MIX,
+        _BY_STRENGTH,
+    ),
+    _law(
+        "hyvert-lumped",
+        hyvert_lumped,
+        "Hyvert et al. (2010)",
+        "set by strength, the pressure of CO2 and one factor for the mix",
+        _HYVERT | _LUMPED,
+        _BY_STRENGTH,
+    ),
 )

@@ -15,9 +15,7 @@ from .parameters import NumberOrPrior
 from .spelling import parse_amount
 from .validation import Description, as_declared
 
-MAX_YEARS = 10_000.0  # the furthest forecast; longer lives are reported as beyond it
-
-_Year = Annotated[Positive, Field(le=MAX_YEARS)]
+_Year = Annotated[Positive, Field(le=units.MAX_YEARS)]
 
 
 def _in_mm(value: Any) -> Any:

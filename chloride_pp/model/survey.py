@@ -43,9 +43,8 @@ def simulate_survey(model: Model, like: Readings | None, seed: int) -> Survey:
     values = hierarchy.per_core(truth)
     cores = draw_cores(hierarchy, values, rng)
     for name, spread in plan.by_core.items():
-        cores[name] = spread.quantile(rng.random(len(hierarchy.cores))) * terms_of(model).unit_size(
-            name
-        )
+        written = spread.quantile(rng.random(len(hierarchy.cores)))
+        cores[name] = written * hierarchy.terms.unit_size(name)
     values = hierarchy.per_reading(values | cores)
     content = np.broadcast_to(fitted(hierarchy, values), len(layout.table))
     table = layout.table.assign(value=draw_readings(hierarchy, content, values, rng))

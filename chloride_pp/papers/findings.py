@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..support.charts import Chart, Panel
 
 SEEDS = 10  # our choice: enough for the sd over seeds, on which a row's tolerance rests
@@ -28,7 +26,3 @@ class Findings:
         """`figure` is its number in the paper, or a name if the source numbers none."""
         name = figure if isinstance(figure, str) else f"figure-{figure:02}"
         self.charts.append(Chart(name, f"{self.caption.format(figure)}: {title}", panels, columns))
-
-
-def midpoints(edges: np.ndarray) -> np.ndarray:
-    return (edges[1:] + edges[:-1]) / 2

@@ -8,10 +8,11 @@ from ..laws import Law
 from ..model import LimitState
 from ..support.statistics import LEVELS, batch_error, quantile_error
 from ..support.threads import in_order
+from ..support.units import MAX_YEARS
 from .initiation import POINTS, rule_for
 from .population import Population
 
-TIMES = np.geomspace(0.01, 10_000, 301)
+TIMES = np.geomspace(0.01, MAX_YEARS, 301)
 """The ages, in years, at which whole curves are given."""
 
 _BAND = {"q05": 0.05, "q95": 0.95}

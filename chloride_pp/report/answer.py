@@ -6,7 +6,8 @@ import xarray as xr
 
 from ..readings import ALL
 from ..result import Result, hierarchy_of
-from . import tables, text
+from ..support.units import MAX_YEARS
+from . import tables
 
 
 def _percent(probability: float) -> str:
@@ -31,13 +32,13 @@ def _years(value: float) -> str:
 def _service_life(one: xr.Dataset) -> str:
     life, low, high = (float(one[f"service_life{end}"]) for end in ("", "_q05", "_q95"))
     target = f"{100 * one.attrs['target']:g}%"
-    limit = f"{text.MAX_YEARS:,}"
-    if life > text.MAX_YEARS:
+    limit = f"{MAX_YEARS:,}"
+    if life > MAX_YEARS:
         never = f"The probability does not reach {target} within {limit} years"
         return f"{never}, so it sets no service life."
     years = f"{_years(life)} years"
-    if low <= text.MAX_YEARS:  # it is NaN for a fit that gives no band
-        upper = f"over {limit}" if high > text.MAX_YEARS else _years(high)
+    if low <= MAX_YEARS:  # it is NaN for a fit that gives no band
+        upper = f"over {limit}" if high > MAX_YEARS else _years(high)
         years += f" (between {_years(low)} and {upper})"
     if life < float(one["now"]):
         years += ", which had passed when the cores were taken"

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from ..readings import ALL, Readings
 from ..result import posterior_of
 from ..result.bands import core_band, new_core_band
+from ..support.statistics import midpoints
 from ..support.units import CHLORIDE
 from . import text
 from .style import FITS, OTHERS, plain, plain_log_labels
@@ -62,7 +63,7 @@ def population(axes: Axes, results: Results, parameter: str, group: str) -> None
         new_core = posterior_of(results[name]).new_core(group, smooth=True)
         mixture = new_core.mixture(parameter).merged()
         mass = np.diff([mixture.cdf(edge) for edge in edges])
-        axes.plot((shown[1:] + shown[:-1]) / 2, mass / np.diff(shown), label=name, **FITS[name])
+        axes.plot(midpoints(shown), mass / np.diff(shown), label=name, **FITS[name])
     _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL)))
     _mark_synthetic(axes, results, "right")
 

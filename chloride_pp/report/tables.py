@@ -11,7 +11,7 @@ import xarray as xr
 from ..model import Distribution, terms_of
 from ..readings import ALL, Readings
 from ..result import Result, hierarchy_of, posterior_of
-from ..support.units import CHLORIDE
+from ..support.units import CHLORIDE, MAX_YEARS
 from . import text
 
 Results = Mapping[str, Result]
@@ -189,7 +189,7 @@ def initiation(results: Results) -> Table:
 
 def lifetimes(results: Results) -> Table:
     assessed = {name: result.reliability() for name, result in results.items()}
-    rows, beyond = [], f">{text.MAX_YEARS}"
+    rows, beyond = [], f">{MAX_YEARS}"
     for group, shown in shown_groups(results).items():
         for name, each in assessed.items():
             one = each.sel(group=group)

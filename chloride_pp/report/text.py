@@ -4,9 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from ..support.units import DAYS_PER_YEAR
-
-MAX_YEARS = 10_000  # where a forecast's grid of times ends
+from ..support.units import DAYS_PER_YEAR, MAX_YEARS
 
 _MIN_PROBABILITY, _MAX_INDEX = 1e-6, 4.75  # the least that is shown, and its reliability index
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")

@@ -30,11 +30,12 @@ class Posterior:
     def summary(self, errors: bool = False) -> pd.DataFrame:
         return layout.statistics_of(self.tree["summary"].to_dataset(), errors)
 
+    def population_of(self, group: str, errors: bool = False) -> pd.DataFrame:
+        dataset = self.tree[f"population_{self.hierarchy.groups.index(group)}"].to_dataset()
+        return layout.statistics_of(dataset, errors)
+
     def population(self, errors: bool = False) -> pd.DataFrame:
-        tables = {
-            group: layout.statistics_of(self.tree[f"population_{index}"].to_dataset(), errors)
-            for index, group in enumerate(self.hierarchy.groups)
-        }
+        tables = {group: self.population_of(group, errors) for group in self.hierarchy.groups}
         return pd.concat(tables, names=["group", "parameter"])
 
     @property

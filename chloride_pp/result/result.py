@@ -22,7 +22,7 @@ from ..support.files import write_together
 from ..support.serialise import strict
 from .adequacy import forecast_warnings
 from .documents import data_dict, reliability_dict, statistics_dict
-from .layout import statistics_of, write_tree
+from .layout import write_tree
 from .posterior import Posterior
 
 _ARVIZ = (
@@ -246,12 +246,10 @@ class Result(Displayed):
         assessed = self.reliability() if self.model.limit_state else None
         groups = {
             group: {
-                "population": statistics_dict(
-                    statistics_of(self.tree[f"population_{index}"].to_dataset(), False)
-                ),
+                "population": statistics_dict(self._posterior.population_of(group)),
                 "reliability": assessed and reliability_dict(assessed.sel(group=group)),
             }
-            for index, group in enumerate(self.groups)
+            for group in self.groups
         }
         priors = {node.key: str(node.prior) for node in hierarchy_of(self).nodes}
         return strict(

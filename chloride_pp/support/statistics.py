@@ -29,6 +29,10 @@ def moments(weights: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     return mean, float(np.sqrt(weights @ (values - mean) ** 2))
 
 
+def midpoints(edges: np.ndarray) -> np.ndarray:
+    return (edges[1:] + edges[:-1]) / 2
+
+
 def step_density(edges: np.ndarray, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A histogram as the corners of its steps: values, and the density at each."""
     return np.repeat(edges, 2)[1:-1], np.repeat(mass / np.diff(edges), 2)

@@ -7,8 +7,9 @@ from ...inference.fit import run
 from ...model import Normal
 from ...model.sources import prepare
 from ...support.charts import Panel, Series
+from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR
-from ..findings import SEEDS, Findings, midpoints
+from ..findings import SEEDS, Findings
 from .procedures import Stage, growth_check, simulate_prior, update, update_discrete, update_normal
 
 _NAMES = {"fc": "strength", "error": "model error"}

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from ...inference.bn.histogram import Builder, Joint, Samples, samples_of
-from ...model import Hierarchy, Normal, Uniform, terms_of
+from ...model import Hierarchy, Normal, Uniform
 from ...model.generate import draw_cores, draw_readings, fitted
 from ...model.sources import Source, prepare
 from ...result import Result, hierarchy_of, posterior_of
@@ -122,11 +122,11 @@ def simulate_prior(
     58 MPa
     """
     builder, samples = _network(prepare(source, options, seed))
-    rng, model, values = np.random.default_rng(seed), builder.model, {}
+    rng, values = np.random.default_rng(seed), {}
     for name in builder.prior().edges:
-        parent, argument = builder.histogram.parents[name], terms_of(model).argument(name)
+        parent, argument = builder.histogram.parents[name], builder.terms.argument(name)
         prior = parent.prior or Uniform(lower=parent.range[0], upper=parent.range[1])
-        prior = prior.scaled(terms_of(model).unit_size(name))
+        prior = prior.scaled(builder.terms.unit_size(name))
         low, high = prior.cdf([argument.lower, argument.upper])  # where the law holds
         values[name] = prior.quantile(rng.uniform(low, high, draws))
     return pd.DataFrame(values | {builder.name(p): builder.content(p, values) for p in samples})

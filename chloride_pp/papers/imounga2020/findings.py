@@ -7,8 +7,9 @@ from ...inference.bn.histogram import steps
 from ...model import Hierarchy
 from ...model.sources import prepare
 from ...support.charts import Panel, Series
+from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR, DIFFUSIVITY
-from ..findings import SEEDS, Findings, midpoints
+from ..findings import SEEDS, Findings
 from ..published import printed_numbers
 from .procedures import bands, children, contents, initiation_times, least_squares, two_steps
 

@@ -11,8 +11,9 @@ from ...laws.chloride import fick
 from ...model import LogNormal, Model, Uniform
 from ...model.sources import load_model
 from ...support.charts import Panel, Series
+from ...support.statistics import midpoints
 from .. import schoefs2023 as paper
-from ..findings import Findings, midpoints
+from ..findings import Findings
 from ..published import printed_numbers
 
 _PERCENT = 0.01  # the synthetic bridge is in % of concrete, and most of the paper in g/g

@@ -11,9 +11,10 @@ from ...model import Beta, LogNormal, Model
 from ...model.sources import load_model, prepare
 from ...support.charts import Panel, Series
 from ...support.errors import NoHistogramError
+from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR
 from ..experiment import Experiment, depths_to, posteriors_of
-from ..findings import SEEDS, Findings, midpoints
+from ..findings import SEEDS, Findings
 from ..published import printed_numbers
 from ..truth import true_moments
 from .procedures import Iteration, age_factor, equivalent_time_errors, iterate, schemes

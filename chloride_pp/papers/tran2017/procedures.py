@@ -301,7 +301,7 @@ def iterate(
     batches = [group for group in hierarchy.groups if group != normal]
     if not batches:
         raise InputError(f'All cores are in the group "{normal}". Add the accelerated tests.')
-    used, initial = hierarchy.readings.used, terms_of(model).known_initial
+    used, initial = hierarchy.readings.used, hierarchy.terms.known_initial
     fits = fit_profiles(used, ["group", "age", "core"], initial)
     warnings = [
         f"Least squares finds no D for {core}, so it does not count towards n."

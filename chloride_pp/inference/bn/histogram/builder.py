@@ -49,11 +49,9 @@ def samples_of(model: Model, rows: pd.DataFrame) -> tuple[dict[Place, np.ndarray
     if children.depths is not None:
         rows = rows[rows["depth"].isin(np.round(children.depths, 6))]
     samples, unshared = {}, 0
-    by = (
-        ["age", "depth", "width", "operator"]
-        if children.per_operator
-        else ["age", "depth", "width"]
-    )
+    by = ["age", "depth", "width"]
+    if children.per_operator:
+        by.append("operator")
     for key, found in rows.groupby(by):
         if found["core"].nunique() < 2:
             unshared += len(found)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....support.errors import TooLargeError
-from ....support.statistics import moments
+from ....support.statistics import midpoints, moments
 
 MAX_CELLS = 20_000_000  # 160 MB an array
 
@@ -51,7 +51,7 @@ class Joint:
         return np.bincount(states, self.probability, self.shape[axis])
 
     def midpoints(self, name: str) -> np.ndarray:
-        return (self.edges[name][1:] + self.edges[name][:-1]) / 2
+        return midpoints(self.edges[name])
 
     def moments(self, name: str) -> tuple[float, float]:
         """Mean and sd of one parent, from the midpoints of its states."""
