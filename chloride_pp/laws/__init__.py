@@ -6,12 +6,12 @@ from typing import Any
 from ..support.errors import InputError, choices
 from .carbonation import CARBONATION_LAWS
 from .chloride import AGEING, FICK
-from .law import CONTENT, Argument, Law, Role, Scaling
+from .law import CONTENT, Argument, Inverse, Law, Role, Scaling
 from .special import Array, erfc, exp, expm1, gammaln, log, log1p
 
 __all__ = [
-    "CONTENT", "LAWS", "Argument", "Array", "Law", "Role", "Scaling", "erfc", "exp", "expm1",
-    "find_law", "gammaln", "is_bundled", "log", "log1p",
+    "CONTENT", "LAWS", "Argument", "Array", "Inverse", "Law", "Role", "Scaling", "erfc", "exp",
+    "expm1", "find_law", "gammaln", "is_bundled", "log", "log1p",
 ]  # fmt: skip
 
 LAWS = {law.name: law for law in (FICK, AGEING, *CARBONATION_LAWS)}

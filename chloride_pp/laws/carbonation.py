@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from ..support.units import CARBONATION, SECONDS_PER_YEAR
-from .law import Argument, Law, Role, Scaling
+from .law import Argument, Inverse, Law, Role, Scaling
 from .special import Array, exp
 
 STRONGEST = (2.1 * 0.06) ** -2
@@ -102,6 +102,20 @@ def hyvert(
     )
 
 
+def _inverse(function: Callable[..., Array], parameter: str, power: int) -> Inverse:
+    """For a law in which the depth to this `power` is proportional to the parameter."""
+
+    def needed(cover: Array, threshold: Array, **others: Array) -> Array:
+        depth = function(0.0, others.get("t0", 1.0), **others, **{parameter: 1.0})
+        with np.errstate(divide="ignore"):
+            return np.divide(cover, np.maximum(depth, 0.0)) ** power
+
+    def growth(age: Array, *, exponent: Array = 0.5, t0: Array = 1.0, **_: Array) -> Array:
+        return (age / t0) ** (exponent * power)
+
+    return Inverse(parameter, needed, growth)
+
+
 def _law(
     name: str,
     function: Callable[..., Array],
@@ -109,7 +123,10 @@ def _law(
     rate: str,
     own: Mapping[str, Argument],
     scaling: Scaling | None = None,
+    power: int = 1,
 ) -> Law:
+    """The depth to the `power` is proportional to the first of the law's `own` arguments."""
+
     def initiation(cover: Array, threshold: Array, **values: Array) -> Array:
         """Age at which the front reaches the cover."""
         t0 = values.get("t0", 1.0)
@@ -125,7 +142,16 @@ def _law(
     words = f"The carbonation front advances as a power of time, at a rate {rate}."
     papers = () if function is root_time else ("capra",)
     return Law(
-        name, function, arguments, words, source, initiation, CARBONATION, scaling, papers=papers
+        name,
+        function,
+        arguments,
+        words,
+        source,
+        initiation,
+        CARBONATION,
+        scaling,
+        papers=papers,
+        inverse=_inverse(function, next(iter(own)), power),
     )
 
 
@@ -167,6 +193,7 @@ CARBONATION_LAWS = (
         "set by strength, the pressure of CO2 and the constants of the mix",
         _HYVERT | _MIX,
         _BY_STRENGTH,
+        power=2,
     ),
     _law(
         "hyvert-lumped",
@@ -175,5 +202,6 @@ CARBONATION_LAWS = (
         "set by strength, the pressure of CO2 and one factor for the mix",
         _HYVERT | _LUMPED,
         _BY_STRENGTH,
+        power=2,
     ),
 )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import erfcinv
 
 from ..support.units import CHLORIDE, MM2_PER_YEAR
-from .law import CONTENT, Argument, Law, Role, Scaling
+from .law import CONTENT, Argument, Inverse, Law, Role, Scaling
 from .special import Array, erfc, exp, expm1, log1p
 
 # Added to 1 - n, so that the ageing law takes its limit at n = 1 rather than 0 / 0.
@@ -35,6 +35,14 @@ def _integrated_erfc(x: Array) -> Array:
     return exp(-(x**2)) / np.pi**0.5 - x * erfc(x)
 
 
+def _needed(cover: Array, threshold: Array, *, Cs: Array, Ci: Array = 0.0, **_: Array) -> Array:
+    """The product of D and the age at which `fick` reaches the threshold at the cover."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        front = erfcinv(np.divide(threshold - Ci, Cs - Ci))
+        product = (cover / (2 * front)) ** 2 * MM2_PER_YEAR
+    return np.where(Ci >= threshold, 0.0, np.where(Cs > threshold, product, np.inf))
+
+
 def fick_initiation(
     cover: Array, threshold: Array, *, Cs: Array, D: Array, Ci: Array = 0.0
 ) -> Array:
@@ -43,10 +51,9 @@ def fick_initiation(
     It is 0 where the concrete starts at the threshold, and infinite where Cs stays below it.
     Imounga et al. (2020) print this as Eq. 3 with the exponent 2; inverting their Eq. 2 gives -2.
     """
+    needed = _needed(cover, threshold, Cs=Cs, Ci=Ci)
     with np.errstate(divide="ignore", invalid="ignore"):
-        front = erfcinv(np.divide(threshold - Ci, Cs - Ci))
-        age = (cover / (2 * front)) ** 2 / (D / MM2_PER_YEAR)
-    return np.where(Ci >= threshold, 0.0, np.where(Cs > threshold, age, np.inf))
+        return np.where(needed > 0, needed / D, 0.0)
 
 
 def aged_coefficient(time: Array, *, D0: Array, n: Array, t0: Array) -> Array:
@@ -124,6 +131,10 @@ def ageing_initiation(
         return t_ex * np.expm1(np.log1p(power * weighted / (t_ex * (t0 / t_ex) ** n)) / power)
 
 
+def _ageing_growth(age: Array, *, n: Array, t0: Array, t_ex: Array, **_: Array) -> Array:
+    return weighted_age(age, n=n, t0=t0, t_ex=t_ex)
+
+
 def _central_age(ages: np.ndarray, exposure_age: float) -> float:
     """The t0 at which D0 is near the cores' apparent D, whatever n is within its usual range.
 
@@ -154,6 +165,7 @@ FICK = Law(
     scaling=Scaling("D", lambda age: age),
     over_slice=fick_over_slice,
     affine=("Cs", "Ci"),
+    inverse=Inverse("D", _needed, lambda age, **_: age),
 )
 
 AGEING = Law(
@@ -176,4 +188,5 @@ AGEING = Law(
     over_slice=_ageing_over_slice,
     affine=("Cs", "Ci"),
     papers=("tran2017",),
+    inverse=Inverse("D0", _needed, _ageing_growth),
 )

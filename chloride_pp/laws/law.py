@@ -72,6 +72,20 @@ class Scaling:
 
 
 @dataclass(frozen=True)
+class Inverse:
+    """A law solved for one parameter: corrosion has started once `parameter * growth >= needed`.
+
+    `needed(cover, threshold, **others)` is zero if corrosion starts at once, and infinite if it
+    never does. `growth(age, **others)` rises with the age, from zero. `others` are the law's other
+    arguments. A surface content that is not above the threshold must never bring corrosion.
+    """
+
+    parameter: str
+    needed: Callable[..., Array]
+    growth: Callable[..., Array]
+
+
+@dataclass(frozen=True)
 class Law:
     """A function `(depth, age, **parameters)` that gives the value of a reading without noise.
 
@@ -91,6 +105,8 @@ class Law:
         The arguments in which the function is a straight line, which speeds up tables.
     papers
         The papers from which we take the law, as keys of references.bib.
+    inverse
+        The law solved for one parameter, which speeds up forecasts.
     """
 
     name: str
@@ -104,6 +120,7 @@ class Law:
     over_slice: Callable[..., Array] | None = None
     affine: tuple[str, ...] = ()
     papers: tuple[str, ...] = ()
+    inverse: Inverse | None = None
 
     def name_of(self, role: Role) -> str:
         """The argument that has a role, or "" if none has."""

@@ -1,6 +1,8 @@
 """When corrosion starts: one implementation for every fit."""
 
-from .assessment import TIMES, Initiation, assess
+from .assessment import Initiation, assess
+from .curves import TIMES
 from .population import Cells, Lognormals, Population
+from .states import by_state
 
-__all__ = ["TIMES", "Cells", "Initiation", "Lognormals", "Population", "assess"]
+__all__ = ["TIMES", "Cells", "Initiation", "Lognormals", "Population", "assess", "by_state"]

@@ -11,15 +11,13 @@ from ..laws import Array, Law
 from ..model import Distribution, LimitState
 from ..support.statistics import even_points
 from .population import Population
+from .times import times_to_initiation
 
 POINTS = 2**20  # with these, a probability of 1e-4 is right to 5 %
 
 # Points come from a normal this much wider than the true one, and are weighted back. About 1 % of
 # them then fall where the probability is 1e-4.
 _WIDENING = 1.6
-
-_EARLIEST, _LATEST = 1e-6, 1e9  # years; an earlier time counts as zero, and a later one as never
-_HALVINGS = 16  # of that range on a log scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,7 @@ class Rule:
         values = population.arguments(states, normals)
         arguments = {name: values[name] for name in law.arguments}
         cover, threshold = self.cover[points], self.threshold[points]
-        if law.initiation:
-            return law.initiation(cover, threshold, **arguments)
-        return _bisect(law, cover, threshold, arguments)
+        return times_to_initiation(law, cover, threshold, arguments)
 
 
 @lru_cache(maxsize=2)
@@ -65,20 +61,3 @@ def _rule(
 
 def rule_for(population: Population, limit: LimitState) -> Rule:
     return _rule(tuple(population.spread), limit.cover, limit.threshold)
-
-
-def _bisect(law: Law, cover: Array, threshold: Array, arguments: Mapping[str, Array]) -> np.ndarray:
-    """For a law that does not fall with age. The result is right to 0.03 %.
-
-    SciPy's `elementwise.find_root` takes three times as long on so many points.
-    """
-
-    def reached(log_age: Array) -> np.ndarray:
-        return law.function(cover, np.exp(log_age), **arguments) >= threshold
-
-    earliest, latest = np.log(_EARLIEST), np.log(_LATEST)
-    middle, step = (earliest + latest) / 2, (latest - earliest) / 4
-    for _ in range(_HALVINGS):
-        middle = middle + np.where(reached(middle), -step, step)
-        step /= 2
-    return np.where(reached(earliest), 0.0, np.where(reached(latest), np.exp(middle), np.inf))
