@@ -75,8 +75,7 @@ def assess(
         "probability_error": ("year", np.zeros(len(years))),
     }
     if sampled:
-        per_draw = np.array([rule.shares(year) for year in years]).T * len(population.weights)
-        data["probability_error"] = ("year", batch_error(per_draw))
+        data["probability_error"] = ("year", batch_error(rule.by_draw(years)))
     band = _no_band(len(ages)) if draws is None else rule.band(draws, ages, every_draw=sampled)
     for end, (name, level) in enumerate(BAND_LEVELS.items()):
         data[name] = ("year", band.at_ages[end, :-1])

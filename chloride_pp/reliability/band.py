@@ -43,7 +43,8 @@ def band_of(
     count = len(order)
     if not every_draw:
         enough = 1 / (1 / count + (_THINNING_ERROR / (_QUANTILE_ERROR * max(sd, 1e-9))) ** 2)
-        count = min(count, max(math.ceil(enough), _MIN_DRAWS))
+        if enough < count / 2:  # a smaller saving is not worth the error
+            count = min(count, max(math.ceil(enough), _MIN_DRAWS))
     while points > _MIN_POINTS and points * count > _MAX_TOTAL:
         points //= 2
     chosen = _evenly(order, count)

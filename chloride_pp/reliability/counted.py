@@ -50,9 +50,10 @@ class Counted:
     def never(self) -> float:
         return min(self._weights[np.isinf(self._times)].sum(), 1.0)
 
-    def shares(self, age: float) -> np.ndarray:
-        """What each state adds to the probability."""
-        return np.bincount(self._states, self._weights * (self._times <= age))
+    def by_draw(self, ages: np.ndarray) -> np.ndarray:
+        """Each state's probability (rows), if the states are equally weighted draws."""
+        shares = [np.bincount(self._states, self._weights * (self._times <= age)) for age in ages]
+        return np.array(shares).T * len(shares[0])
 
     def band(self, draws: Population, ages: np.ndarray, every_draw: bool) -> Band:
         """This rule uses every draw in any case."""

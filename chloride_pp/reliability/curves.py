@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
@@ -15,12 +14,16 @@ from ..support.units import MAX_YEARS
 TIMES = np.geomspace(0.01, MAX_YEARS, 301)
 """The ages, in years, at which whole curves are given."""
 
-_LOG_TIMES = np.log(TIMES)
+BAND_LEVELS = {"q05": 0.05, "q95": 0.95}
+
 _FIRST_STEP = 50  # of `TIMES`: one age in each decade
-_MAX_RISE = 0.15  # over a larger rise, a poor cubic too often meets the middle by chance
 _MAX_LOG_AGE = 700.0  # the largest float is about exp(709)
 _AGE_TOLERANCE = 3e-4  # relative; a tenth of the error allowed in a service life
 _NEGLIGIBLE = 1e-7  # a tenth of the smallest probability that is shown
+
+# A poor cubic can meet an interval's middle by chance: when the curve rises by more than
+# `_MAX_RISE` over it, or when one half has `_LOPSIDED` of a rise of over `_SMALL_RISE`.
+_MAX_RISE, _SMALL_RISE, _LOPSIDED = 0.15, 0.01, 0.85
 
 
 def probit(probability: np.ndarray | float) -> np.ndarray:
@@ -38,9 +41,6 @@ class Band:
     at_ages: np.ndarray
     lives: np.ndarray
     by_draw: np.ndarray
-
-
-BAND_LEVELS = {"q05": 0.05, "q95": 0.95}
 
 
 class Curve:
@@ -75,8 +75,8 @@ class Curve:
             for low, high in intervals:
                 if worth_halving(low, high):
                     nodes.append(middle := (low + high) // 2)
-                    steep = self(TIMES[high]) - self(TIMES[low]) > _MAX_RISE
-                    if steep or not close(self(TIMES[middle]), curve[middle]):
+                    first, centre, last = (self(age) for age in TIMES[[low, middle, high]])
+                    if _may_mislead(first, centre, last) or not close(centre, curve[middle]):
                         halves += [(low, middle), (middle, high)]
             if not (intervals := halves):
                 return self._through(nodes)
@@ -84,7 +84,7 @@ class Curve:
     def _through(self, nodes: list[int]) -> np.ndarray:
         nodes = sorted(nodes)
         values = np.array([self(age) for age in TIMES[nodes]])
-        curve = ndtr(PchipInterpolator(_LOG_TIMES[nodes], probit(values))(_LOG_TIMES))
+        curve = ndtr(_monotone_cubic(np.array(nodes), probit(values)))
         after = np.searchsorted(nodes, np.arange(len(TIMES))).clip(1)
         curve = np.clip(curve, values[after - 1], values[after])
         curve[nodes] = values
@@ -105,9 +105,34 @@ class Curve:
             if log_age is None:
                 return math.inf if before else 0.0
             self(math.exp(log_age))
+        if after < before * (1 + _AGE_TOLERANCE):
+            return after
         ends = {math.log(before): before, math.log(after): after}
 
         def excess(log_age: float) -> float:
             return float(probit(self(ends.get(log_age, math.exp(log_age)))) - probit(level))
 
         return math.exp(brentq(excess, math.log(before), math.log(after), xtol=_AGE_TOLERANCE))
+
+
+def _may_mislead(first: float, centre: float, last: float) -> bool:
+    rise = last - first
+    lopsided = max(centre - first, last - centre) > _LOPSIDED * rise
+    return rise > (_SMALL_RISE if lopsided else _MAX_RISE)
+
+
+def _monotone_cubic(nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """At every whole number from the first node, 0, to the last.
+
+    The slopes are those of parabolas through three nodes, held to three times the chords' on either
+    side so that no piece falls. SciPy's `PchipInterpolator` is less exact, and slow to import.
+    """
+    widths = np.diff(nodes)
+    chords = np.diff(values) / widths
+    smaller = np.minimum(np.append(chords, chords[-1]), np.append(chords[0], chords))
+    slopes = np.minimum(np.gradient(values, nodes, edge_order=2), 3 * smaller).clip(0)
+    piece = np.append(0, np.repeat(np.arange(len(widths)), widths))
+    t = (np.arange(len(piece)) - nodes[piece]) / widths[piece]
+    chord = chords[piece]
+    bend = (1 - t) * (slopes[piece] - chord) - t * (slopes[piece + 1] - chord)
+    return values[piece] + widths[piece] * t * (chord + (1 - t) * bend)

@@ -29,7 +29,7 @@ class Integrated:
     """The time to initiation at a new core. Points are added until their two halves agree."""
 
     def __init__(self, law: Law, limit: LimitState, population: Population) -> None:
-        self._law, self._limit = law, limit
+        self._law, self._limit, self._population = law, limit, population
         integrand = Integrand(law, limit, population)
         proneness = integrand.proneness()
         points = _FIRST_POINTS * integrand.dimensions
@@ -66,9 +66,9 @@ class Integrated:
     def never(self) -> float:
         return 1 - self._curve(math.inf)
 
-    def shares(self, age: float) -> np.ndarray:
-        """What each state adds to the probability."""
-        return self._sum.shares(age)
+    def by_draw(self, ages: np.ndarray) -> np.ndarray:
+        """Each state's probability (rows), if the states are equally weighted draws."""
+        return self.band(self._population, ages, every_draw=True).by_draw
 
     def band(self, draws: Population, ages: np.ndarray, every_draw: bool) -> Band:
         integrand = Integrand(self._law, self._limit, draws)
@@ -86,10 +86,10 @@ class _Sum:
         weights = integrand.population.weights
         # By the root of the weight, since rare states decide small probabilities.
         half, counts = shared_out(weights, np.sqrt(weights), points, proneness)
-        self.points, self._states = len(half), np.tile(half, 2)
-        coordinates = kronecker(len(self._states), integrand.dimensions)
-        weights = (weights / counts)[self._states] * integrand.density(coordinates)
-        self._terms = integrand.at(self._states, coordinates, weights)
+        self.points, states = len(half), np.tile(half, 2)
+        coordinates = kronecker(len(states), integrand.dimensions)
+        weights = (weights / counts)[states] * integrand.density(coordinates)
+        self._terms = integrand.at(states, coordinates, weights)
         starts = np.unique(np.arange(_BLOCKS) * len(half) // _BLOCKS)
         self._starts = np.concatenate([starts, len(half) + starts])
         self._totals = np.add.reduceat(weights, self._starts)
@@ -101,6 +101,3 @@ class _Sum:
         first, second = np.split(sums - probability * self._totals, 2)
         self.errors[age] = math.hypot(*(first - second)) / total
         return float(probability)
-
-    def shares(self, age: float) -> np.ndarray:
-        return np.bincount(self._states, self._terms(age)) / self._totals.sum()

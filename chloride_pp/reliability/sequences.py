@@ -4,10 +4,11 @@ from functools import cache
 
 import numpy as np
 
-# The roots of primes are independent over the rationals, so their multiples fill the cube. That of
-# 5 is replaced by the golden ratio, which is the most even in one dimension.
-_PRIMES = [n for n in range(2, 400) if n != 5 and all(n % d for d in range(2, n))]
-_STEPS = np.array([(1 + 5**0.5) / 2, *np.sqrt(_PRIMES)]) % 1
+# The roots of primes are independent over the rationals, so their multiples fill the cube. The
+# golden ratio, which stands for 5, is the most even in one dimension. Of the primes under 50, 11
+# and 47 go best with it in three, by the worst error over integrands with mixed first derivatives.
+_PRIMES = [n for n in range(2, 400) if n not in (5, 11, 47) and all(n % d for d in range(2, n))]
+_STEPS = np.array([(1 + 5**0.5) / 2, *np.sqrt([11, 47, *_PRIMES])]) % 1
 
 _CLASSES_PER_HALVING = 3  # points whose weights are within a quarter of each other go together
 _RANKS = 256  # with 128 classes of weight, a key fits 16 bits, which NumPy sorts fastest
@@ -17,9 +18,9 @@ def wrapped(values: np.ndarray) -> np.ndarray:
     return values - np.floor(values)
 
 
-def kronecker(count: int, dimensions: int, start: int = 0) -> np.ndarray:
+def kronecker(count: int, dimensions: int) -> np.ndarray:
     """Points (columns) of which every run is even, and so is every second or eighth point."""
-    return wrapped(_STEPS[:dimensions, None] * np.arange(start + 1.0, start + count + 1) + 0.5)
+    return wrapped(_STEPS[:dimensions, None] * np.arange(1.0, count + 1) + 0.5)
 
 
 @cache
