@@ -14,7 +14,7 @@ from .inference.least_squares import LeastSquares, least_squares
 from .laws import is_bundled
 from .model import Model, Simulation, terms_of, validated, with_data
 from .model.commented import commented_toml
-from .model.sources import Source, own_survey, prepare, read_source, resolve
+from .model.sources import Source, is_study, own_survey, prepare, read_source, resolve
 from .model.survey import simulate_survey
 from .readings import Readings, to_frame
 from .report import outputs
@@ -101,7 +101,8 @@ def fit(
     check_options(options, FitOptions)
     check_seed(seed)
     name, kinds = chosen_fit(options), _check_outputs(out, figures)
-    result = run(prepare(source, only(options, Options), seed), name, seed, progress, **options)
+    hierarchy = prepare(source, only(options, Options), seed)
+    result = run(hierarchy, name, seed, progress, **_with_placement(source, options))
     if out is not None:
         progress("Writing the report")
         outputs.write_result(result, out, kinds)
@@ -144,7 +145,9 @@ def compare(
     check_options(options, CompareOptions)
     check_seed(seed)
     kinds, hierarchy = _check_outputs(out, figures), prepare(source, only(options, Options), seed)
-    comparison = run_all(hierarchy, seed, progress, **only(options, SolverOptions))
+    comparison = run_all(
+        hierarchy, seed, progress, **only(_with_placement(source, options), SolverOptions)
+    )
     if out is not None:
         progress("Writing the page")
         outputs.write_comparison(comparison, out, kinds)
@@ -503,3 +506,9 @@ def export_bif(
     """
     check_folder(out)
     return outputs.write_networks(steps(prepare(source, options, seed)), out)
+
+
+def _with_placement(source: Source, options: CompareOptions) -> dict[str, Any]:
+    """The bundled studies keep the grid, which is the network that their papers' readers know."""
+    placement = options.get("placement") or ("grid" if is_study(source, options) else None)
+    return {**options, "placement": placement}

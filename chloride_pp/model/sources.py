@@ -43,6 +43,17 @@ def bundled() -> dict[str, Path]:
     return main | {f"{path.parent.name}/{path.stem}": path for path in others}
 
 
+def is_study(source: Source, options: Options) -> bool:
+    """Whether a source is a bundled study with its own readings, however it is named."""
+    if options.get("data") is not None or not isinstance(source, str | PathLike | Model):
+        return False
+    if isinstance(source, Model):
+        return bool(source.citation) and any(source == load_model(name) for name in bundled())
+    return str(source) in bundled() or (
+        Path(source).resolve().is_relative_to(BUNDLED.resolve()) and Path(source).suffix == ".toml"
+    )
+
+
 def load_model(source: str | PathLike[str]) -> Model:
     """Open a model file, or the model of a bundled study.
 

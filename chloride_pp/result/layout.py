@@ -16,7 +16,7 @@ from ..reliability import Cells, Lognormals
 from ..support.statistics import STATISTICS
 from .between import weighted_points
 
-FORMAT = 1
+FORMAT = 2
 DENSITY_POINTS = 200  # enough for a smooth curve in a figure
 
 

@@ -1,5 +1,6 @@
 """A fit's posterior, in the forms that forecasts, bands and checks compute with."""
 
+import json
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from ..model import Hierarchy, LimitState
 from ..reliability import Lognormals, Population, assess
 from ..support.errors import InputError
 from . import layout
+from .states import States
 
 BAND_DRAWS = 8192  # a 5 % quantile of this many has a level error of 0.002
 
@@ -26,6 +28,12 @@ class Posterior:
     @property
     def backend(self) -> str:
         return str(self.tree.attrs["backend"])
+
+    @cached_property
+    def placement(self) -> str | None:
+        """Of `bn`'s states. Format 1 does not say, since it had only the grid."""
+        settings = json.loads(self.tree.attrs["settings"])
+        return settings.get("placement", "grid") if self.backend == "bn" else None
 
     def summary(self, errors: bool = False) -> pd.DataFrame:
         return layout.statistics_of(self.tree["summary"].to_dataset(), errors)
@@ -72,28 +80,46 @@ class Posterior:
         index = self.hierarchy.groups.index(group)
         if self.backend == "bn-histogram":
             return layout.cells_population(self.hierarchy, self.tree[f"cells_{index}"].to_dataset())
-        if self.backend == "bn" and not smooth:
+        if self.placement == "compound" and not smooth:
+            return self._states(group).new_core(self.hierarchy, group)
+        if self.placement == "grid" and not smooth:
             joint = self.tree[f"joint_{index}"].to_dataset()
             return layout.joint_population(self.hierarchy, group, joint)
         return Lognormals.of_draws(self.hierarchy, group, self.draws)
+
+    def _states(self, group: str) -> States:
+        return States.of(self.tree[f"states_{self.hierarchy.groups.index(group)}"].to_dataset())
 
     def assess(self, limit: LimitState) -> xr.Dataset:
         """Corrosion initiation at a new core of each group."""
         hierarchy, distinct = self.hierarchy, self.distinct_groups
         ages = hierarchy.readings.used.groupby("group")["age"].max()
         parts = [
-            assess(
-                hierarchy.model.law,
-                limit,
-                self.new_core(group),
-                self._band_draws(group),
-                sampled=self.backend == "mcmc",
-                now=ages[group] if len(distinct) > 1 else ages.max(),
-            )
-            for group in distinct
+            self._assess(limit, g, ages[g] if len(distinct) > 1 else ages.max()) for g in distinct
         ]
         parts *= len(hierarchy.groups) // len(parts)
-        return xr.concat(parts, pd.Index(hierarchy.groups, name="group", dtype="O"))
+        stacked = {
+            name: (
+                ("group", *first.dims),
+                np.stack([part.variables[name].values for part in parts]),
+            )
+            for name, first in parts[0].data_vars.items()
+        }
+        groups = pd.Index(hierarchy.groups, name="group", dtype="O")
+        return xr.Dataset(stacked, {**parts[0].coords, "group": groups}, parts[0].attrs)
+
+    def _assess(self, limit: LimitState, group: str, now: float) -> xr.Dataset:
+        """A result of format 1 keeps the rule, and so the very numbers, that it was saved with."""
+        law, current = self.hierarchy.model.law, self.tree.attrs["chloride_pp_format"] > 1
+        population, draws = self.new_core(group), self._band_draws(group)
+        sampled = self.backend == "mcmc"
+        found = assess(law, limit, population, draws, sampled, now, closed_form=current)
+        if self.backend == "bn" and current:
+            compound, *errors = self._states(group).initiation(self.hierarchy, group, limit)
+            if self.placement == "grid":  # it is measured against the compound nodes
+                errors.append(np.abs(found["probability"].values - compound))
+            found["probability_error"].values = np.sum(errors, axis=0)
+        return found
 
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:

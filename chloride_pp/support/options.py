@@ -122,8 +122,13 @@ class Options(ReadOptions, ModelOptions, LimitOptions):
 class SolverOptions(TypedDict, total=False):
     """How finely to compute. An option in the section bn or mcmc belongs to that fit alone."""
 
+    placement: Annotated[str | None, _bn(
+        "grid|compound", "Give each unknown a node of its own (grid), or join them in compound "
+        "nodes (compound). Without it, --states and the bundled studies take the grid.",
+        among=("grid", "compound"))]
     states: Annotated[int | None, _bn(
-        "N", "The states of each node above the cores. Without it, bn chooses.",
+        "N", "The states of each node above the cores, or with --placement compound of the common "
+        "node. Without it, bn chooses.",
         within=(2, 10_000))]
     core_states: Annotated[int | None, _bn(
         "N", "The states of each node of a core. Without it, bn chooses.", within=(2, 10_000))]

@@ -1,6 +1,7 @@
 """The five statistics reported for every quantity, their errors, and the limits of agreement."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.stats import qmc
@@ -16,6 +17,7 @@ PROBABILITY_AGREEMENT = 0.01  # these limits are ours: smaller differences chang
 MC_ERRORS = 3
 """A difference within this many Monte Carlo errors agrees, whatever its size."""
 
+_KEPT_POINTS = 2**17  # a set of up to 1 MB is kept, since making a rule takes a millisecond
 _BATCHES = 40  # ten to each of four chains; the error itself is then right to about 11 %
 
 
@@ -54,9 +56,14 @@ def quantile_error(quantile: Callable[[float], float], level: float, level_error
     return (quantile(high) - quantile(low)) / 6
 
 
+@lru_cache(maxsize=32)
+def _sobol(doublings: int, dimensions: int) -> np.ndarray:
+    return qmc.Sobol(dimensions, rng=np.random.default_rng(0)).random_base2(doublings)
+
+
 def even_points(count: int, dimensions: int) -> np.ndarray:
     """Sobol' points inside the unit cube: a fixed quadrature rule, the same for every seed."""
     if not dimensions:
         return np.empty((count, 0))
-    sobol = qmc.Sobol(dimensions, rng=np.random.default_rng(0))
-    return sobol.random_base2(max(count - 1, 1).bit_length())[:count] + 2.0**-31
+    make = _sobol if count * dimensions <= _KEPT_POINTS else _sobol.__wrapped__
+    return make(max(count - 1, 1).bit_length(), dimensions)[:count] + 2.0**-31

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import TypeVar
 
@@ -25,11 +26,16 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Small matrix products gain nothing from threads, and lose much when the cores are busy."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
 def in_order(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
     """Like `map`, on threads. Few answers are held at a time, and BLAS starts no threads."""
     items = list(items)
     threads = min(cpu_count(), _MAX_THREADS, len(items) // 2)
-    with _libraries().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if threads < 2:
             yield from map(work, items)
             return

@@ -1,111 +1,241 @@
-"""Compiled inner loops of both networks.
+"""Compiled copies of the hierarchical network's inner loops, for cores of two parameters.
 
-Loading Numba takes half a second, so only large work imports this module. Each loop has a plain
-NumPy counterpart, which takes every other case and which the tests compare it with. That of
-`t4_likelihoods` is `model/density.py`.
+`hierarchical/tables.py` has the same tables in plain NumPy, and describes the arguments. It takes
+every other case, and the tests compare the two.
 """
 
-from collections.abc import Callable
-from typing import Any
+import math
 
-import numba
 import numpy as np
 
-_READINGS_PER_ROOT = 8  # they share a square root; a longer product could leave a float's range
+from .compiler import compiled
+
+Arrays = tuple[np.ndarray, ...]
+
+_READINGS_AT_ONCE = 8  # they share a root or a logarithm; a longer product could overflow
+_LEAST_LOG = -190.0  # a product of three such entries and _SMALL is still a normal float
+_SMALL = 1e-30  # a product over cores that falls below this moves into its logarithm
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no writable folder for the cache
-        return numba.njit(**options)(function)
+@compiled
+def _exp(values: np.ndarray, least: float) -> None:
+    """In place, for values from `least` to 0. Unlike the library's, it is vectorised.
 
-
-@_compiled
-def count_states(
-    intercept: np.ndarray,
-    slope: np.ndarray,
-    x: np.ndarray,
-    line_of: np.ndarray,
-    x_of: np.ndarray,
-    states: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """How many points of each cell fall in each state, as the data, indices and pointer of a CSR.
-
-    A point's state is the whole part of `intercept + slope * x`, within 0 to `states` - 1. A cell
-    pairs every entry of its row of `intercept` and `slope` with every one of its rising row of `x`.
+    It is right to 1e-10 down to -190, and to 1e-5 down to -690.
     """
-    cells, lines, last = len(line_of), intercept.shape[1], states - 1.0
-    lowest, pointer = np.empty(cells, np.int32), np.zeros(cells + 1, np.int64)
-    for cell in range(cells):
-        a, b, own = intercept[line_of[cell]], slope[line_of[cell]], x[x_of[cell]]
-        first, final, low, high = own[0], own[-1], np.int32(states), np.int32(0)
-        for line in range(lines):
-            one = np.int32(min(max(a[line] + b[line] * first, 0.0), last))
-            other = np.int32(min(max(a[line] + b[line] * final, 0.0), last))
-            low, high = min(low, min(one, other)), max(high, max(one, other))
-        lowest[cell], pointer[cell + 1] = low, pointer[cell] + high - low + 1
-    hits, indices = np.empty(pointer[-1]), np.empty(pointer[-1], np.int32)
-    for cell in range(cells):
-        a, b, own = intercept[line_of[cell]], slope[line_of[cell]], x[x_of[cell]]
-        remaining = lines * len(own)
-        for entry in range(pointer[cell], pointer[cell + 1]):
-            state, above = lowest[cell] + entry - pointer[cell], 0
-            if entry + 1 < pointer[cell + 1]:
-                edge = state + 1.0
-                for value in own:
-                    for line in range(lines):
-                        above += a[line] + b[line] * value >= edge
-            hits[entry], indices[entry], remaining = remaining - above, state, above
-    return hits, indices, pointer
+    for k in range(len(values)):
+        y, power = (values[k] if values[k] > least else least) / 1024, 1.0
+        for order in range(9, 0, -1):
+            power = 1.0 + power * y * (1 / order)
+        for _ in range(10):
+            power *= power
+        values[k] = power
 
 
-@_compiled
-def t4_likelihoods(
-    observed: np.ndarray,
-    content: np.ndarray,
-    shape: np.ndarray,
-    content_of: np.ndarray,
-    floor: np.ndarray,
-    weight: np.ndarray,
-    least: float,
+@compiled
+def _log(values: np.ndarray, spare: np.ndarray) -> None:
+    """In place and vectorised, right to 1e-12: a float's exponent, and a series for the rest."""
+    bits = values.view(np.int64)
+    for k in range(len(values)):
+        exponent = (bits[k] - 0x3FE6A09E667F3BCD) >> 52  # this leaves a rest from √½ to √2
+        spare[k] = np.int32(exponent) * math.log(2.0)
+        bits[k] -= exponent << 52
+    for k in range(len(values)):
+        y, series = (values[k] - 1) / (values[k] + 1), 0.0
+        for order in range(13, 0, -2):
+            series = series * y * y + 2 / order
+        values[k] = spare[k] + y * series
+
+
+@compiled
+def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: np.ndarray) -> None:
+    """Take one reading into the rows of `work`: the products of scales, of sums and of chances."""
+    observed, censored, content, lift, curve = readings
+    row, level, floor, relative, factor, nu = shared
+    value, base, rise = observed[reading, s], content[reading, row[s]], lift[reading]
+    up, least, share, per_nu = level[s], floor[s], relative[s], 1 / nu[s]
+    scales, sums, chances, more = work[0], work[1], work[2], work[3]
+    if not curve.size and not censored[reading]:
+        for k in range(len(base)):
+            centre = base[k] + up * rise[k]
+            scale, residual = least + share * centre * centre, value - centre
+            scales[k] *= scale
+            sums[k] *= scale + per_nu * residual * residual
+        return
+    more[:] = 0.0
+    if curve.size:  # as in `NoiseCurve.at`
+        lowest, up_to, beyond, weight = curve[0], curve[1], curve[2], factor[s]
+        for coefficient in curve[3:]:
+            for k in range(len(base)):
+                more[k] = more[k] * (base[k] + up * rise[k]) + coefficient
+        for k in range(len(base)):
+            size = max(more[k], lowest) if base[k] + up * rise[k] <= up_to else beyond
+            more[k] = weight * size * size
+    if not censored[reading]:
+        for k in range(len(base)):
+            centre = base[k] + up * rise[k]
+            scale, residual = least + share * centre * centre + more[k], value - centre
+            scales[k] *= scale
+            sums[k] *= scale + per_nu * residual * residual
+        return
+    for k in range(len(base)):  # the closed form for nu = 4, as in `density.log_below`
+        centre = base[k] + up * rise[k]
+        scale, gap = least + share * centre * centre + more[k], value - centre
+        root = np.sqrt(4 * scale + gap * gap)
+        part = (4 * scale / (root + abs(gap)) + (abs(gap) + gap)) / root
+        chances[k] *= part * part * (3 - part) / 4
+
+
+@compiled
+def _highest(values: np.ndarray) -> float:
+    """Of numbers that are not negative. They sort like their bits, whose maximum is vectorised."""
+    bits, top = values.view(np.int64), 0
+    for k in range(len(bits)):
+        top = max(top, bits[k])
+    return np.int64(top).view(np.float64)
+
+
+@compiled
+def _likelihood(
+    readings: Arrays, shared: Arrays, own: range, s: int, table: np.ndarray, work: np.ndarray
+) -> float:
+    """Fill `table` for one core's readings in the shared state s; give the log of its divisor."""
+    nu, log_peak, rescale = shared[5][s], 0.0, 1.0
+    scales, sums, chances = work[0], work[1], work[2]
+    table[:] = 1.0
+    for start in range(own.start, own.stop, _READINGS_AT_ONCE):
+        scales[:], sums[:], chances[:] = 1.0, 1.0, rescale
+        for reading in range(start, min(start + _READINGS_AT_ONCE, own.stop)):
+            _multiply_in(readings, shared, reading, s, work)
+        if nu == 4:
+            for k in range(len(table)):
+                inverse = 1.0 / sums[k]
+                sums[k] = (scales[k] * inverse) ** 2 * np.sqrt(inverse)
+        else:
+            for k in range(len(table)):
+                inverse = 1.0 / sums[k]
+                ratio = scales[k] * inverse
+                scales[k], sums[k] = ratio if ratio > 1e-300 else 1e-300, np.sqrt(inverse)
+            best = _highest(scales)
+            log_peak += nu / 2 * math.log(best)
+            scales /= best
+            _log(scales, work[3])
+            scales *= nu / 2
+            _exp(scales, -690.0)
+            for k in range(len(table)):
+                sums[k] *= scales[k]
+        for k in range(len(table)):
+            density = sums[k] * chances[k]
+            # Where a law has no value, the readings are impossible.
+            table[k] = table[k] * density if density > 0 else 0.0
+        if not 1e-300 < (peak := _highest(table)) < np.inf:
+            table[:] = 1.0
+            return -1e300
+        rescale = 1.0 / peak
+        log_peak += math.log(peak)
+    least = math.exp(_LEAST_LOG)
+    for k in range(len(table)):
+        table[k] = max(table[k] * rescale, least)
+    return log_peak
+
+
+@compiled
+def _core_table(node: Arrays, core: int, s: int, table: np.ndarray, logs: np.ndarray) -> None:
+    """Fill `table` with P(a core's state | population), and `logs` with what each row lacks."""
+    x, widths, stretch, location, spread = node
+    own, width = x[core], widths[core]
+    centre, reach, narrowest = stretch[core]
+    means, sds = location[min(core, len(location) - 1), s], spread[s]
+    inverses = logs[1]
+    for a in range(len(means)):
+        mean, row = means[a], table[a]
+        nearest = min(max(mean, own[0]), own[-1])
+        inverse = 1 / max(sds[a], narrowest * np.sqrt(reach**2 + (nearest - centre) ** 2))
+        beyond = 0.5 * ((mean - nearest) * inverse) ** 2
+        logs[0, a], inverses[a] = -beyond, inverse
+        for u in range(len(own)):
+            row[u] = beyond - 0.5 * ((own[u] - mean) * inverse) ** 2
+    _exp(table.ravel(), _LEAST_LOG)
+    for a in range(len(means)):
+        row, inverse = table[a], inverses[a] * (2 * np.pi) ** -0.5
+        for u in range(len(own)):
+            row[u] *= width[u] * inverse
+
+
+@compiled
+def sum_out(
+    starts: np.ndarray, readings: Arrays, shared: Arrays, first: Arrays, second: Arrays, same: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Products over readings of the Student-t density with nu = 4, without its constant.
+    """P(the cores' readings | s, a, b), as a logarithm and a factor that is still to join it.
 
-    `observed` has axes (core, reading); `content` and `shape` (core, reading, row, core's state).
-    Shared state n takes the row `content_of[n]`, and has the squared scale
-    `floor[n] + weight[n] * shape`. Gives tables (core, n, core's state) that run from `least` to 1,
-    and the logarithms of what they were divided by.
+    With `same`, the populations' states do not depend on s.
     """
-    cores, readings, _, states = content.shape
-    tables, peaks = np.empty((cores, len(floor), states)), np.zeros((cores, len(floor)))
-    scales, sums = np.empty(states), np.empty(states)
-    for core in range(cores):
-        for n in range(len(floor)):
-            table, row, constant, factor = tables[core, n], content_of[n], floor[n], weight[n]
-            table[:], rescale = 1.0, 1.0
-            for start in range(0, readings, _READINGS_PER_ROOT):
-                scales[:], sums[:] = 1.0, 1.0
-                for reading in range(start, min(start + _READINGS_PER_ROOT, readings)):
-                    value = observed[core, reading]
-                    centre, size = content[core, reading, row], shape[core, reading, row]
-                    for state in range(states):
-                        scale, residual = constant + factor * size[state], value - centre[state]
-                        scales[state] *= scale
-                        sums[state] *= scale + 0.25 * residual * residual
-                for state in range(states):
-                    inverse = 1.0 / sums[state]
-                    density = (scales[state] * inverse) ** 2 * np.sqrt(inverse)
-                    # Where a law has no value, the readings are impossible.
-                    table[state] = table[state] * rescale * density if density > 0 else 0.0
-                # Positive numbers sort like their bits, and a maximum of integers is vectorised.
-                bits, top = table.view(np.int64), 0
-                for state in range(states):
-                    top = max(top, bits[state])
-                peak = max(np.int64(top).view(np.float64), 1e-300)
-                rescale = 1.0 / peak
-                peaks[core, n] += np.log(peak)
-            for state in range(states):
-                table[state] = max(table[state] * rescale, least)
-    return tables, peaks
+    count, rows, columns = len(shared[0]), first[4].shape[1], second[4].shape[1]
+    nu, nv = first[0].shape[1], second[0].shape[1]
+    total, product = np.zeros((count, rows, columns)), np.ones((count, rows, columns))
+    by_row, by_column = np.zeros((count, rows)), np.zeros((count, columns))
+    table, work = np.empty(nu * nv), np.empty((4, nu * nv))
+    one, other = np.empty((rows, nu)), np.empty((columns, nv))
+    one_logs, other_logs = np.empty((2, rows)), np.empty((2, columns))
+    half, both = np.empty((rows, nv)), np.empty((rows, columns))
+    for core in range(len(starts) - 1):
+        for s in range(count):
+            own = range(starts[core], starts[core + 1])
+            log_peak = _likelihood(readings, shared, own, s, table, work)
+            if s == 0 or not same:
+                _core_table(first, core, s, one, one_logs)
+                _core_table(second, core, s, other, other_logs)
+            np.dot(one, table.reshape(nu, nv), half)
+            np.dot(half, other.T, both)
+            for a in range(rows):
+                by_row[s, a] += log_peak + one_logs[0, a]
+            for b in range(columns):
+                by_column[s, b] += other_logs[0, b]
+            running, new, small = product[s].ravel(), both.ravel(), 0
+            for k in range(len(new)):
+                running[k] *= new[k]
+                small += running[k] < _SMALL
+            if small:
+                logs = total[s].ravel()
+                for k in range(len(new)):
+                    if running[k] < _SMALL:
+                        logs[k] += math.log(running[k])
+                        running[k] = 1.0
+    for s in range(count):
+        for a in range(rows):
+            for b in range(columns):
+                total[s, a, b] += by_row[s, a] + by_column[s, b]
+    return total, product
+
+
+@compiled
+def own_posteriors(
+    starts: np.ndarray,
+    readings: Arrays,
+    shared: Arrays,
+    first: Arrays,
+    second: Arrays,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """Each core's P(u, v | its readings, s), averaged over s. A population has one state."""
+    nu, nv = first[0].shape[1], second[0].shape[1]
+    found = np.zeros((len(starts) - 1, nu * nv))
+    table, work = np.empty(nu * nv), np.empty((4, nu * nv))
+    one, other, logs = np.empty((1, nu)), np.empty((1, nv)), np.empty((2, 1))
+    square = table.reshape(nu, nv)
+    for core in range(len(found)):
+        average = found[core]
+        for s in range(len(weights)):
+            _likelihood(readings, shared, range(starts[core], starts[core + 1]), s, table, work)
+            _core_table(first, core, s, one, logs)
+            _core_table(second, core, s, other, logs)
+            sums = work[0]
+            sums[:nv] = 0.0
+            for u in range(nu):
+                for v in range(nv):
+                    square[u, v] *= one[0, u] * other[0, v]
+                    sums[v] += square[u, v]
+            share = weights[s] / sums[:nv].sum()
+            for k in range(len(table)):
+                average[k] += share * table[k]
+    return found

@@ -93,7 +93,7 @@ def _growth(found: Findings, seed: int) -> None:
     """Not on the slides: the check of the square-root law."""
     panels, edges = [], np.linspace(-0.2, 1.0, 49)
     for law, source in (("Square root", "capra"), ("Free exponent", "capra/free-exponent")):
-        check = growth_check(run(prepare(source, {}, seed), "bn"), seed=seed)
+        check = growth_check(run(prepare(source, {}, seed), "bn", placement="grid"), seed=seed)
         density = np.histogram(check.replicated, edges, density=True)[0]
         drawn = Series("surveys drawn from the fit", midpoints(edges), density, "steps")
         seen = Series("readings", [check.observed, check.observed], [0, density.max()], "dashed")

@@ -1,160 +1,145 @@
-"""Where a node's states lie.
+"""Where the states of a single node lie: of a core's node, or of a grid's.
 
-A node has a coordinate x, such as the logarithm of its value. States are even in
-t = asinh((x - centre) / width), so they are close together in the bulk of the posterior and far
-apart in its tails. Sums over even states of a smooth density converge faster than any power of the
-step; where a bound of the prior cuts the density, they converge as its square.
+A node has a coordinate x: the logarithm of a core's value, or else the unknown's score. States are
+even in t = asinh((x - centre) / width), so they are close together in the bulk of the posterior and
+far apart in its tails. Such sums of a smooth density converge faster than any power of the step.
 
 Arrays have one row per node, so that the nodes of all cores are handled at once.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
 
 from ....model import Distribution
-from .coordinates import LOGARITHMIC, Linear, coordinate_of
+from ....model.scores import at_scores
+from ....result.layout import DENSITY_POINTS
+from ....support.statistics import midpoints
+from ....support.weighted import weighted_quantiles
 
-STRETCH = 2.5
-"""`width` in sds of the posterior."""
+_TAIL = 2e-5  # the posterior mass that a range may leave out at each end
+_LEVELS = np.array([_TAIL, 0.25, 0.5, 0.75, 1 - _TAIL])
+_STRETCH = 2.5 / 0.6745  # a span's `width` is 2.5 sds, and this many times a normal's quartile
+_LARGEST_LOG = 80.0  # keeps a law's arithmetic within the range of a float
+_SMOOTHING = 5  # of a drawn density, in its points: about 0.2 sds
 
-_QUARTILE = 0.6745  # of a standard normal
-_BY_ROW = ("lower", "upper", "centre", "width")
 
+class Span(NamedTuple):
+    """A range of x. It begins at t = `start`, and has a `length` in t."""
 
-@dataclass(frozen=True, eq=False)
-class Span:
-    """A range of x, centred on the posterior's peak with a `width` of `stretch` sds."""
-
-    coordinate: Linear
-    support: tuple[float, float]
-    stretch: float
-    lower: np.ndarray
-    upper: np.ndarray
     centre: np.ndarray
     width: np.ndarray
+    start: np.ndarray
+    length: np.ndarray
 
     @classmethod
-    def around(
-        cls,
-        x: np.ndarray,
-        coordinate: Linear = LOGARITHMIC,
-        support: tuple[float, float] = (-np.inf, np.inf),
-        stretch: float = STRETCH,
-    ) -> "Span":
+    def around(cls, x: np.ndarray) -> "Span":
         """From rows of five values of x: the lower end, the three quartiles, and the upper end."""
-        lower, low, middle, high, upper = np.hsplit(x, 5)
+        lower, low, middle, high, upper = x.T[..., None]
         below, above = middle - low, high - middle
         # A skewed posterior needs its finest states on its steep side.
         centre = np.clip(middle + 1.5 * (below - above), low, high)
-        width = stretch * np.maximum(np.minimum(below, above), (high - low) / 4) / _QUARTILE
-        return cls(coordinate, support, stretch, lower, upper, centre, width)
+        quartile = np.maximum(np.minimum(below, above), (high - low) / 4)
+        width = _STRETCH * quartile + 1e-12 * np.abs(centre) + 1e-100
+        start, end = (np.arcsinh((each - centre) / width) for each in (lower, upper))
+        return cls(centre, width, start, np.maximum(end - start, 1e-3))
 
     @classmethod
-    def of_prior(
-        cls, prior: Distribution, stretch: float = STRETCH, coordinate: Linear | None = None
-    ) -> "Span":
-        coordinate = coordinate or coordinate_of(prior)
-        support = coordinate.x(np.array(prior.support))
-        x = coordinate.x(prior.quantile([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4]))
-        x[[0, -1]] = np.where(np.isinf(support), x[[0, -1]], support)
-        return cls.around(x[None], coordinate, (support[0], support[1]), stretch)
-
-    def rows(self, index: np.ndarray) -> "Span":
-        return replace(self, **{name: getattr(self, name)[index] for name in _BY_ROW})
-
-    def where(self, keep: np.ndarray, other: "Span") -> "Span":
-        """This span in the rows to keep, and the other elsewhere."""
-        mixed: dict[str, Any] = {
-            name: np.where(keep, getattr(self, name), getattr(other, name)) for name in _BY_ROW
-        }
-        return replace(self, **mixed)
-
-    @cached_property
-    def _start(self) -> np.ndarray:
-        return np.arcsinh((self.lower - self.centre) / self.width)
-
-    @cached_property
-    def length(self) -> np.ndarray:
-        """In t."""
-        return np.arcsinh((self.upper - self.centre) / self.width) - self._start
+    def of_states(cls, weights: np.ndarray, x: np.ndarray) -> "Span":
+        return cls.around(weighted_quantiles(weights.ravel(), x.ravel(), _LEVELS)[None])
 
     def x(self, position: np.ndarray) -> np.ndarray:
-        """x at a position, which runs evenly in t from 0 at `lower` to 1 at `upper`."""
-        return self.centre + self.width * np.sinh(self._start + self.length * position)
-
-    def position(self, x: np.ndarray) -> np.ndarray:
-        return (np.arcsinh((x - self.centre) / self.width) - self._start) / self.length
-
-    def slope(self, x: np.ndarray) -> np.ndarray:
-        """dx per unit of position."""
-        return self.length * np.hypot(self.width, x - self.centre)
-
-    def value(self, position: np.ndarray) -> np.ndarray:
-        return self.coordinate.value(self.x(position))
-
-    def value_slope(self, position: np.ndarray) -> np.ndarray:
-        """Of the value in position."""
-        x = self.x(position)
-        return self.slope(x) * self.coordinate.slope(x)
+        """x at a position, which runs evenly in t from 0 at the lower end to 1 at the upper."""
+        return self.centre + self.width * np.sinh(self.start + self.length * position)
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """The states of a span."""
+    """The states of a span. That of a core's node has no `prior`."""
 
     span: Span
     count: int
+    prior: Distribution | None = None
+
+    def value(self, position: np.ndarray) -> np.ndarray:
+        x = self.span.x(position)
+        return np.exp(x) if self.prior is None else at_scores(self.prior, x)[0]
 
     @property
     def positions(self) -> np.ndarray:
         return (np.arange(self.count) + 0.5) / self.count
 
     @cached_property
+    def x(self) -> np.ndarray:
+        return self.span.x(self.positions)
+
+    @cached_property
     def values(self) -> np.ndarray:
-        return self.span.value(self.positions)
+        return self.value(self.positions)
 
-    def log_prior(self, prior: Distribution) -> np.ndarray:
+    def width_at(self, x: np.ndarray) -> np.ndarray:
+        """Of a state, in x."""
+        return self.span.length / self.count * np.hypot(self.span.width, x - self.span.centre)
+
+    def rows(self, index: np.ndarray) -> "Axis":
+        return Axis(Span(*(each[index] for each in self.span)), self.count)
+
+    def log_prior(self) -> np.ndarray:
         """Each state's prior probability: the density at its value, times its width."""
-        width = self.span.value_slope(self.positions) / self.count
-        return (prior.logpdf(self.values) + np.log(width))[0]
+        assert self.prior is not None
+        return (at_scores(self.prior, self.x)[1] + np.log(self.width_at(self.x)))[0]
 
+    def about(self, probabilities: np.ndarray) -> tuple[Span, float]:
+        """A span that suits each core's posterior, and the most mass that lies beyond this one.
 
-def log_heights(probabilities: np.ndarray) -> np.ndarray:
-    """The log-density over position, with its highest at zero."""
-    heights = np.log(np.maximum(probabilities, 1e-300))
-    return heights - heights.max(axis=-1, keepdims=True)
-
-
-def interpolate(kind: Any, axis: Axis, heights: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Interpolate a log-density through the log of its depth, which straightens steep falls."""
-    curve = kind(axis.positions, np.log(5.0 - heights), axis=-1)(at)
-    return 5.0 - np.exp(np.minimum(curve, 10.0))
+        Beyond an end, the states' masses are taken to go on falling as the last two do.
+        """
+        mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
+        inwards = np.stack([mass, mass[:, ::-1]])
+        ratio = np.clip(inwards[..., 0] / inwards[..., 1], 1e-9, 0.9)
+        beyond = inwards[..., 0] * ratio / (1 - ratio)
+        more = np.minimum(np.log(_TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
+        empty = (inwards.cumsum(axis=2) < _TAIL / 4).sum(axis=2)
+        # One state that holds most of the mass locates the peak only to within its neighbours.
+        low, high = (np.where(beyond > _TAIL, -more, empty) - (mass.max(axis=1) > 0.5)) / self.count
+        below = (mass.cumsum(axis=1) - mass)[:, None]
+        quartiles = np.clip((_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
+        x = self.span.x(np.column_stack([low, quartiles, 1 - high]))
+        return Span.around(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)), float(beyond.max())
 
 
 class Smooth:
-    """One node's marginal between its states, from a spline through its log-density."""
+    """The marginal of a grid's node between its states, from a spline through its log-density."""
 
     def __init__(self, axis: Axis, probabilities: np.ndarray) -> None:
-        self.span = axis.span
-        self.positions = np.linspace(0, 1, 1001)
-        curve = interpolate(CubicSpline, axis, log_heights(probabilities), self.positions)
-        height = np.exp(curve)
-        total = np.concatenate([[0.0], np.cumsum(height[1:] + height[:-1])])
+        self.axis, self.positions = axis, np.linspace(0, 1, 1001)
+        logs = np.log(np.maximum(probabilities, 1e-300))
+        # The log of the depth below the peak straightens steep falls.
+        curve = CubicSpline(axis.positions, np.log(5.0 - logs + logs.max()))(self.positions)
+        total = np.append(0, midpoints(np.exp(5.0 - np.exp(np.minimum(curve, 10.0)))).cumsum())
         self.levels = total / total[-1]
-        self.height = height / np.trapezoid(height, self.positions)
 
     def quantile(self, levels: np.ndarray) -> np.ndarray:
-        return self.span.value(np.interp(levels, self.levels, self.positions))[0]
+        return self.axis.value(np.interp(levels, self.levels, self.positions))[0]
 
     def level(self, positions: np.ndarray) -> np.ndarray:
         return np.interp(positions, self.positions, self.levels)
 
-    def density(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """Values, and the density per unit of value."""
-        positions = np.linspace(0, 1, count)
-        height = np.interp(positions, self.positions, self.height)
-        return self.span.value(positions)[0], height / self.span.value_slope(positions)[0]
+    def density(self) -> tuple[np.ndarray, np.ndarray]:
+        """Values, and the density there. Close to a bound, a score would magnify any ripple."""
+        edges = Span.around(self.quantile(_LEVELS)[None]).x(np.linspace(0, 1, DENSITY_POINTS + 1))[
+            0
+        ]
+        mass = np.diff(np.interp(edges, self.axis.value(self.positions)[0], self.levels))
+        return midpoints(edges), mass / np.diff(edges)
+
+
+def smoothed(weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Values, and the density there: a smoothed histogram of a compound node's states."""
+    edges = Span.of_states(weights, values).x(np.linspace(0, 1, DENSITY_POINTS + 1))[0]
+    mass = np.histogram(values, edges, weights=weights)[0]
+    return midpoints(edges), gaussian_filter1d(mass, _SMOOTHING) / np.diff(edges)

@@ -6,49 +6,66 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....support.threads import in_order
-from .network import CoreBatch, Network, core_grid
-from .tables import core_table, likelihoods, scaled_to_peak
+from ....support.weighted import thinned
+from .axes import Axis, Span
+from .elimination import tasks_of
+from .network import Network, Parents
+from .structure import Cores, Structure
+from .tables import Tables
 
-_BLOCK = 2**16
-_MIN_LOG = -340.0  # a product of two such entries is still a normal float, above exp(-708)
-
-
-def solve_cores(
-    network: Network,
-    group: str,
-    above: Mapping[str, np.ndarray],
-    weights: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Average each core's exact conditional over some states of the nodes above it.
-
-    `above` has each node's value in those states. `out` has axes (core, its nodes...), and the
-    rows of one group's cores are filled.
-    """
-    structure = network.structure
-    values = structure.hierarchy.in_group(group, above)
-    ones = [1] * len(structure.varying)
-    shared = {k: np.reshape(v, (1, -1, *ones)) if np.ndim(v) else v for k, v in values.items()}
-    shared |= structure.anchors
-    own = tuple(range(2, 2 + len(ones)))
-
-    def solve(batch: CoreBatch) -> np.ndarray:
-        axes = network.core_axes(batch)
-        shape = (len(batch.cores), len(weights), *network.core_shape)
-        table = likelihoods(structure, batch, shared | core_grid(axes, 1), shape, _MIN_LOG)[0]
-        table = table.reshape(shape)
-        for index, (name, axis) in enumerate(axes.items()):
-            others = tuple(other for other in own if other != own[index])
-            given = core_table(axis, *structure.core_population(name, batch, values))
-            table *= np.expand_dims(scaled_to_peak(given, _MIN_LOG / len(own))[0], others)
-        shares = weights / weights.sum() / table.sum(axis=own)
-        return np.einsum("cs,cs...->c...", shares, table)
-
-    batches = structure.split(group, _BLOCK // (len(weights) * math.prod(network.core_shape)))
-    for batch, table in zip(batches, in_order(solve, batches), strict=True):
-        out[batch.cores] = table
+# A core's posterior is averaged over some states of its parents: this many, divided by the cores.
+# With many cores the parents hardly vary. With few, the noise may be large enough to explain a flat
+# profile, and rare states give D a long tail.
+_CONDITIONS, _FEWEST, _MOST = 1024, 4, 512
+_FEW_CORES = 8  # below this, the far tail of their own values decides the sd of a new core
+_TILTED = 0.01  # the weight of that tail in their ranges
 
 
-def core_marginals(tables: np.ndarray, index: int) -> np.ndarray:
-    """Of one of the cores' nodes, with one row per core."""
-    return tables.sum(axis=tuple(axis for axis in range(1, tables.ndim) if axis != 1 + index))
+def first_spans(structure: Structure) -> dict[str, Span]:
+    """Each core over the prior of its population's median, and 1.5 more in the log each way."""
+    hierarchy, spans = structure.hierarchy, {}
+    for name in structure.varying:
+        prior = hierarchy.nodes_named(f"{name}_median")[0].prior
+        x = np.log(prior.quantile([1e-3, 0.25, 0.5, 0.75, 0.999]))
+        x += np.array([-1.5, -0.3, 0, 0.3, 1.5])
+        spans[name] = Span.around(np.tile(x, (len(hierarchy.cores), 1)))
+    return spans
+
+
+def core_posteriors(network: Network, joints: Mapping[str, np.ndarray]) -> np.ndarray:
+    """With axes (core, its nodes...). `joints` weighs the states of each group's parents."""
+    structure, cores = network.structure, len(network.structure.hierarchy.cores)
+    count = min(max(_CONDITIONS // cores, _FEWEST), _MOST)
+    if not network.cores:
+        return np.ones(cores)
+    tasks = []
+    for group, joint in joints.items():
+        parents = network.parents(group)
+        kept, factors = thinned(joint.ravel(), count)
+        weights = joint.ravel()[kept] * factors
+        values = parents.at(structure, np.unravel_index(kept, parents.shape))
+        shape = (len(kept), *[1] * len(structure.varying))
+        chosen = Parents({key: value[:, None] for key, value in values.items()}, shape)
+        for rows, some in tasks_of(network, group, chosen):
+            tasks.append((group, some, chosen.rows(rows), weights[rows] / weights.sum()))
+
+    def solved(task: tuple[str, Cores, Parents, np.ndarray]) -> np.ndarray:
+        return Tables(network, *task[:3]).own_posteriors(task[3])
+
+    found = np.zeros((cores, *network.core_shape))
+    for task, tables in zip(tasks, in_order(solved, tasks), strict=True):
+        found[task[1].numbers] += tables
+    return found
+
+
+def better_spans(axes: Mapping[str, Axis], tables: np.ndarray) -> dict[str, tuple[Span, float]]:
+    """For each parameter: spans that suit the cores' posteriors, and the mass beyond these axes."""
+    found = {}
+    for index, (name, axis) in enumerate(axes.items()):
+        before = math.prod(tables.shape[1 : 1 + index])
+        marginals = tables.reshape(len(tables), before, axis.count, -1).sum(axis=(1, 3))
+        if len(tables) < _FEW_CORES:
+            tilted = marginals * axis.values**2
+            marginals = marginals + _TILTED * tilted / tilted.sum(axis=1, keepdims=True)
+        found[name] = axis.about(marginals)
+    return found

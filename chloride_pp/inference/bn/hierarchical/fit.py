@@ -1,23 +1,28 @@
 """The network's answer, with its checks."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import xarray as xr
 
 from ....model import Hierarchy
-from ....result import Marginal, Outcome, draws_dataset, joint_dataset
-from ....result.layout import DENSITY_POINTS
+from ....result import Marginal, Outcome, draws_dataset
 from ....support.progress import Progress, silent
-from . import resolution
-from .axes import Smooth
-from .network import Structure
-from .points import core_points, posterior_points
-from .solution import Solution
-from .solver import MAX_OUTSIDE, Errors, Solver, relative_errors
+from ....support.threads import one_blas_thread
+from . import grid_solver
+from .axes import Smooth, smoothed
+from .checks import Check
+from .cores import core_posteriors
+from .estimates import Estimates
+from .grid import GridSolution
+from .points import compound_points, core_points, grid_points
+from .solver import Solver
+from .structure import Structure
 
 _POINTS = 8192
 _CORE_POINTS = 512
+_BINNED_ENTRIES = 2**18  # of a group's joint table: 2 MB, and less if there are over four groups
 
 
 def fit_network(
@@ -25,65 +30,52 @@ def fit_network(
     progress: Progress = silent,
     states: int | None = None,
     core_states: int | None = None,
+    placement: str | None = None,
 ) -> Outcome:
-    structure = Structure(hierarchy)
-    fixed = dict.fromkeys((node.key for node in structure.nodes), states) if states else {}
-    fixed |= dict.fromkeys(structure.varying, core_states) if core_states else {}
-    resolution.check_size(structure, fixed)
-    solver = Solver(structure, progress)
-    coarse = solver.place()
-    solution, errors = solver.with_fixed(fixed) if fixed else solver.refine(coarse)
-    diagnostics = _diagnostics(solution, errors, solver.outside, bool(fixed))
-    diagnostics |= {"passes": solver.passes}
-    return _outcome(solution, errors, diagnostics, {"states": states, "core_states": core_states})
-
-
-def _diagnostics(
-    solution: Solution, errors: Errors, beyond: Mapping[str, float], fixed: bool
-) -> dict[str, Any]:
-    relative = relative_errors(solution, errors)
-    worst = max(relative, key=relative.__getitem__)
-    worst_name = worst if isinstance(worst, str) else f"a new core's {worst[1]}"
-    leakiest = max(beyond, key=beyond.__getitem__)
-    outside = beyond[leakiest]
-    faults = []
-    if relative[worst] > 1:
-        faults.append(f"refining moves {worst_name} by {relative[worst]:.2g} times the limit")
-    if outside > MAX_OUTSIDE:
-        faults.append(f"{outside:.2g} of the posterior of {leakiest} lies beyond its range")
-    if faults:
-        verdict = f"Not converged: {'; '.join(faults)}."
+    placement = placement or ("grid" if states else "compound")
+    solver = Solver(structure := Structure(hierarchy), progress)
+    if placement == "grid":
+        grid_solver.check_size(structure, states, core_states)
+        solver.check_size(None, None)
     else:
-        verdict = (
-            f"Converged: refining moves no statistic by more than {relative[worst]:.0%} of its "
-            f"limit, and no range leaves out more than {outside:.0e} of the posterior."
-        )
-    more_states = "Raise or drop --states and --core-states, or use" if fixed else "Use"
-    return {
-        "ok": not faults,
-        "verdict": verdict,
-        "next_step": f"{more_states} --backend mcmc." if faults else "Nothing to do.",
-        "refinement": relative[worst],
-        "edge_mass": outside,
-        "states": solution.network.counts,
-        "log_evidence": solution.posterior.log_evidence,
-    }
+        solver.check_size(states, core_states)
+    with one_blas_thread():
+        solver.place()
+        grid = None
+        if placement == "grid":
+            found, check = solver.refine(grid_solver.YARDSTICK)
+            grid, check = grid_solver.solve_grid(solver, found, check.outside, states, core_states)
+        else:
+            found, check = solver.refine(1.0, states, core_states)
+        outcome = _outcome(found, grid, check)
+    if states or core_states:
+        remedy = "Raise or drop --states and --core-states, or use --backend mcmc."
+    else:
+        remedy = "Use --placement compound, or --backend mcmc." if grid else "Use --backend mcmc."
+    diagnostics = check.diagnostics(remedy) | outcome.diagnostics | {"passes": solver.passes}
+    settings = {"states": states, "core_states": core_states, "placement": placement}
+    return replace(outcome, diagnostics=diagnostics, settings=settings)
 
 
-def _outcome(
-    solution: Solution, errors: Errors, diagnostics: dict[str, Any], settings: dict[str, Any]
-) -> Outcome:
-    network, statistics = solution.network, solution.statistics
-    hierarchy, axes = network.structure.hierarchy, network.axes
+def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:
+    """With a `grid`, the solution with compound nodes only gives the cores' bands and the errors."""
+    structure, solved = found.network.structure, grid or found
+    hierarchy, statistics, errors = structure.hierarchy, solved.statistics, check.errors
     model, unit = hierarchy.model, hierarchy.readings.unit
+    if grid:
+        axes = grid.network.axes
+        densities = {k: Smooth(axes[k], p).density() for k, p in grid.marginals.items()}
+        points, joints = grid_points(grid, _POINTS), grid.joints
+        counts = {key: axis.count for key, axis in axes.items()}
+    else:
+        densities = {node.key: smoothed(*found.marginal(node.key)) for node in structure.nodes}
+        points = compound_points(found.posterior, _POINTS)
+        entries = _BINNED_ENTRIES / math.ceil(len(hierarchy.groups) / 4)
+        joints = {group: kept.binned(entries) for group, kept in found.forecast_states.items()}
+        counts = {key: found.network.states[key].values.size for key in densities}
     posterior = {
-        node.key: Marginal(
-            node.unit,
-            statistics[node.key],
-            errors[node.key],
-            Smooth(axes[node.key], solution.marginals[node.key]).density(DENSITY_POINTS),
-        )
-        for node in hierarchy.nodes
+        n.key: Marginal(n.unit, statistics[n.key], errors[n.key], densities[n.key])
+        for n in hierarchy.nodes
     }
     population = {
         group: {
@@ -92,17 +84,22 @@ def _outcome(
         }
         for group in hierarchy.groups
     }
-    points = posterior_points(solution.posterior, solution.marginals, _POINTS)
     datasets = {"posterior": draws_dataset(hierarchy, {k: v[None] for k, v in points.items()})}
-    for index, (nodes, table) in enumerate(solution.forecasts.values()):
-        values = [axes[node.key].values[0] for node in nodes]
-        datasets[f"joint_{index}"] = joint_dataset(nodes, values, table)
+    for index, (group, kept) in enumerate(found.forecast_states.items()):
+        datasets[f"joint_{index}"] = joints[group]
+        datasets[f"states_{index}"] = kept.to_dataset()
     if model.varying:
-        count = _CORE_POINTS if len(hierarchy.cores) < 300 else _CORE_POINTS // 4
-        cores = core_points({n: axes[n] for n in model.varying}, solution.cores, count)
-        datasets["cores"] = xr.Dataset(
-            {name: (("draw", "core"), values) for name, values in cores.items()},
-            {"core": hierarchy.cores},
-            attrs={name: float(value) for name, value in network.structure.anchors.items()},
-        )
-    return Outcome("bn", posterior, population, datasets, diagnostics, settings)
+        datasets["cores"] = _cores(found)
+    counts |= {name: axis.count for name, axis in solved.network.cores.items()}
+    diagnostics = {"states": counts, "log_evidence": solved.posterior.log_evidence}
+    return Outcome("bn", posterior, population, datasets, diagnostics, {})
+
+
+def _cores(found: Estimates) -> xr.Dataset:
+    network, hierarchy = found.network, found.network.structure.hierarchy
+    tables = core_posteriors(network, {g: found.posterior.joint(g) for g in hierarchy.groups})
+    count = _CORE_POINTS if len(hierarchy.cores) < 300 else _CORE_POINTS // 4
+    points = core_points(network.cores, tables, count)
+    anchors: Mapping[str, float] = {k: float(v) for k, v in network.structure.anchors.items()}
+    variables = {name: (("draw", "core"), values) for name, values in points.items()}
+    return xr.Dataset(variables, {"core": hierarchy.cores}, attrs=anchors)

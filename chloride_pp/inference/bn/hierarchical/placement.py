@@ -1,158 +1,162 @@
-"""Placing ranges by zooming: trim what is empty, and widen where an edge holds mass."""
+"""Where the states of one unknown lie, given the unknowns that were placed before it.
 
-from dataclasses import dataclass
+Its score follows a skewed Student's t. The centre is a regression on the earlier unknowns, so the
+states follow a ridge. The scale of a median grows with its log-sd, so they fill a funnel. All of
+this is fitted to the last solution. It changes how many states an answer needs, but not what the
+answer tends to.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
-from .axes import STRETCH, Axis, Span, interpolate, log_heights
-from .coordinates import LOGARITHMIC
-from .cores import core_marginals
-from .network import Structure
-from .solution import Solution
+from ....model import Node
+from ....model.scores import at_scores
 
-TAIL = 2e-5
-"""The posterior mass that a range may leave out at each end."""
-
-# A range also covers all but TAIL / _TILT of a new core's second moment.
-_TILT = 0.01
-# Below this many cores, the far tail of their own values decides that moment too.
-_TILTED_CORES = 8
-
-# With one or two cores the log-sd can be near zero, which puts a spike in the median's posterior.
-_FEW_CORES = {1: 0.3, 2: 1.0}
-
-_LARGEST_LOG = 80.0
+# These were chosen for the fewest states on real bridges and on random synthetic surveys.
+_SCALE = 0.9  # of the t, in sds of the posterior
+_WIDEST = 1.2  # in sds of the prior
+_MOST_SKEW = 0.6
+_PENALTIES = (10.0, 60.0, 60.0)  # on a regression's terms in a score, its value and its square
+# What a core's own uncertainty may add to the square of a log-sd, in multiples of its mean.
+_OWN_VARIANCES = np.array([0.01, 0.1, 0.5, 2.0, 1e3])
+_FARTHEST = 4.0  # sds of an earlier unknown, beyond which a regression is not extrapolated
+_LEFT_OUT = 1e-4  # of each tail of the t, which therefore ends 13 scales out
 
 
 @dataclass(frozen=True, eq=False)
-class Review:
-    """A better span, where one is needed, and the mass estimated outside the present one.
+class States:
+    """One unknown's scores and values, with axes (common state, state of its own compound node)."""
 
-    `moved` is the share of the rows that needed one.
+    scores: np.ndarray
+    values: np.ndarray
+
+
+def t_scores(uniforms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Quantiles of Student's t with four degrees of freedom, and their log-densities."""
+    levels = _LEFT_OUT + (1 - 2 * _LEFT_OUT) * uniforms
+    root = np.sqrt(4 * levels * (1 - levels))
+    square = np.maximum(np.cos(np.arccos(root) / 3) / root, 1.0)
+    t = np.sign(levels - 0.5) * 2 * np.sqrt(square - 1)
+    return t, np.log(0.375 / (1 - 2 * _LEFT_OUT)) - 2.5 * np.log(square)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The terms that an unknown gives to later regressions, scaled by its last posterior."""
+
+    means: tuple[float, float] = (0.0, 0.0)
+    sds: tuple[float, float] = (1.0, 1.0)
+
+    @classmethod
+    def of(cls, states: States, weights: np.ndarray) -> "Terms":
+        (one, one_sd), (other, other_sd) = (
+            _moments(weights, each) for each in (states.scores, states.values)
+        )
+        return cls((one, other), (one_sd, other_sd))
+
+    def at(self, states: States) -> np.ndarray:
+        """The score, the value and the square of the score, along a first axis."""
+        terms = np.empty((3, *states.scores.shape))
+        terms[0] = (states.scores - self.means[0]) / self.sds[0]
+        terms[1] = (states.values - self.means[1]) / self.sds[1]
+        np.clip(terms[:2], -_FARTHEST, _FARTHEST, out=terms[:2])
+        terms[2] = (terms[0] ** 2 - 1) / 2
+        return terms
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Without arguments but its node, it places states over the prior.
+
+    `slopes` has three for each earlier unknown. The variance of a median is in proportion to
+    `log_sd`'s square plus `own_variance`.
     """
 
-    span: Span
-    outside: float
-    moved: float
+    node: Node
+    terms: Terms = Terms()
+    centre: float = 0.0
+    slopes: Mapping[str, np.ndarray] = field(default_factory=dict)
+    scale: float = _SCALE
+    skew: float = 0.0
+    log_sd: str | None = None
+    own_variance: float = 0.0
 
-    @property
-    def settled(self) -> bool:
-        return not self.moved
-
-
-def first_spans(structure: Structure) -> dict[str, Span]:
-    """Each node over its prior, and each core over the prior of its population."""
-    hierarchy = structure.hierarchy
-    sizes = dict(zip(hierarchy.groups, np.bincount(hierarchy.group_of_core).tolist(), strict=True))
-    spans = {}
-    for node in structure.nodes:
-        cores = len(hierarchy.cores) if node.group is None else sizes[node.group]
-        spiked = node.governs and not node.is_scatter
-        stretch = _FEW_CORES.get(cores, STRETCH) if spiked else STRETCH
-        coordinate = LOGARITHMIC if node.name in hierarchy.terms.neutral else None
-        spans[node.key] = Span.of_prior(node.prior, stretch, coordinate)
-    for name in structure.varying:
-        prior = hierarchy.nodes_named(f"{name}_median")[0].prior
-        medians = prior.quantile([1e-3, 0.25, 0.5, 0.75, 0.999])
-        x = np.log(medians) + np.array([-5, -1, 0, 1, 5]) * 0.3
-        spans[name] = Span.around(np.tile(x, (len(hierarchy.cores), 1)))
-    return spans
+    def place(
+        self, t: np.ndarray, earlier: Mapping[str, States], terms: Mapping[str, np.ndarray]
+    ) -> tuple[States, np.ndarray]:
+        """States at quantiles of the t, and the log of the prior's density per unit of t."""
+        centre, scale = self.centre, self.scale
+        for key, slopes in self.slopes.items():
+            centre = centre + (slopes @ terms[key].reshape(3, -1)).reshape(terms[key].shape[1:])
+        if self.log_sd:
+            scale = scale * np.sqrt(earlier[self.log_sd].values ** 2 + self.own_variance)
+        scale, bend = np.minimum(scale, _WIDEST), np.sqrt(t * t + 1)
+        scores = centre + scale * (
+            t + self.skew * (bend - 1.35)
+        )  # the mean of `bend` if t is normal
+        values, logs = at_scores(self.node.prior, scores)
+        return States(scores, values), logs + np.log(scale * (1 + self.skew * t / bend))
 
 
-def review(solution: Solution, trim: bool = True, near_normal: bool = False) -> dict[str, Review]:
-    """Without `trim`, ranges only grow, and any range that holds the mass is settled."""
-    axes = solution.network.axes
-    marginals = {
-        key: (marginal + _TILT * solution.tilted.get(key, 0.0))[None]
-        for key, marginal in solution.marginals.items()
-    }
-    for index, name in enumerate(solution.network.structure.varying):
-        marginals[name] = core_marginals(solution.cores, index)
-        if len(solution.cores) < _TILTED_CORES:
-            tilted = marginals[name] * axes[name].values ** 2
-            marginals[name] = marginals[name] + _TILT * tilted / tilted.sum(axis=1, keepdims=True)
-    return {
-        key: review_axis(axes[key], marginal, trim, near_normal and key in solution.marginals)
-        for key, marginal in marginals.items()
-    }
+def fitted(
+    nodes: Sequence[Node],
+    states: Mapping[str, States],
+    weights: np.ndarray,
+    given: Mapping[str, np.ndarray],
+) -> tuple[list[Placement], dict[str, np.ndarray]]:
+    """The placements of one compound node's unknowns, and their terms.
 
-
-def review_axis(
-    axis: Axis, probabilities: np.ndarray, trim: bool = True, near_normal: bool = False
-) -> Review:
-    span = axis.span
-    total = _cumulative(axis, probabilities, near_normal)
-    inside = np.searchsorted(_positions(total), [-1e-9, 1 - 1e-9])
-    outside = np.maximum(total[:, inside[:1]], 1 - total[:, inside[1:]])
-
-    # An end is trimmed less eagerly than it is widened, or coarse estimates would chase each other.
-    low = np.minimum(np.maximum(_quantile(total, TAIL / 30), 0), _quantile(total, TAIL))
-    high = np.maximum(np.minimum(_quantile(total, 1 - TAIL / 30), 1), _quantile(total, 1 - TAIL))
-
-    # One state that holds all the mass locates the peak only to within its neighbours. If much lies
-    # outside, the peak may be far away: keep both ends, so that the range grows.
-    top = probabilities.argmax(axis=1)[:, None]
-    around = np.concatenate([[0.0], axis.positions, [1.0]])
-    grow = (outside > 0.2) | (not trim)
-    low = np.minimum(low, np.where(grow, 0, around[top]))
-    high = np.maximum(high, np.where(grow, 1, around[top + 2]))
-    first, middle, third = (_quantile(total, level) for level in (0.25, 0.5, 0.75))
-    least = 1 / (6 * axis.count)
-    quartiles = np.hstack(
-        [np.minimum(first, middle - least), middle, np.maximum(third, middle + least)]
-    )
-
-    margin = 0.02  # an end this close to a bound of the prior goes to the bound
-    lower = np.where(span.x(low - margin) <= span.support[0], span.support[0], span.x(low))
-    upper = np.where(span.x(high + margin) >= span.support[1], span.support[1], span.x(high))
-    x = np.hstack([lower, span.x(quartiles), upper])
-    if span.coordinate is LOGARITHMIC:
-        x[:, [0, -1]] = np.clip(x[:, [0, -1]], -_LARGEST_LOG, _LARGEST_LOG)
-    new = Span.around(x, span.coordinate, span.support, span.stretch)
-
-    excess = new.position(span.upper) - new.position(span.lower)
-    finer = span.slope(span.x(middle)) / new.slope(span.x(middle))
-    settled = (outside < 10 * TAIL) & (((excess < 1.2) & (finer < 1.2)) | (not trim))
-    return Review(span.where(settled, new), float(outside.max()), 1 - float(settled.mean()))
-
-
-def _positions(rows: np.ndarray) -> np.ndarray:
-    """From half a range below to half above; more thinly where there are many cores."""
-    return np.linspace(-0.5, 1.5, 401 if len(rows) < 100 else 121)
-
-
-def _cumulative(axis: Axis, probabilities: np.ndarray, near_normal: bool) -> np.ndarray:
-    """Distribution functions at `_positions`.
-
-    Beyond the end states the log-density goes straight on, but never upwards. For a tail that
-    falls like a normal's, that overstates the mass outside. With few states it does so a
-    hundredfold, so a posterior known to be `near_normal` keeps half of its curvature.
+    `weights` is their posterior. `given` has the terms of the common node's unknowns, unless this
+    is that node.
     """
-    span, nodes = axis.span, axis.positions
-    heights = log_heights(probabilities)
-    positions = _positions(probabilities)
-    middles = (positions[1:] + positions[:-1]) / 2
-    curve = interpolate(PchipInterpolator, axis, heights, np.clip(middles, nodes[0], nodes[-1]))
-    for end, inner in ((0, 1), (-1, -2)):
-        fall = np.maximum(heights[:, [inner]] - heights[:, [end]], 0)
-        beyond = np.maximum((middles - nodes[end]) / (nodes[end] - nodes[inner]), 0)
-        curve -= fall * beyond
-        if near_normal and axis.count > 2:
-            before = heights[:, [2 * inner - end]] - heights[:, [inner]]
-            curve -= np.clip(fall - before, 0, fall) / 2 * beyond * (beyond + 1) / 2
-    reach = span.upper - span.lower
-    x = span.x(middles)
-    lowest = np.maximum(span.lower - reach, span.support[0])
-    highest = np.minimum(span.upper + reach, span.support[1])
-    allowed = (x > lowest) & (x < highest)
-    mass = np.exp(curve - curve.max(axis=1, keepdims=True)) * allowed
-    total = np.pad(mass.cumsum(axis=1), ((0, 0), (1, 0)))
-    return total / total[:, -1:]
+    terms, placements, flat = dict(given), [], weights.ravel()
+    effective = 1 / (flat @ flat)
+    scalings = {node.key: Terms.of(states[node.key], weights) for node in nodes}
+    terms |= {key: scaling.at(states[key]) for key, scaling in scalings.items()}
+    design = np.ones((1 + 3 * len(terms), *weights.shape))
+    for index, each in enumerate(terms.values()):
+        design[1 + 3 * index : 4 + 3 * index] = each
+    design = design.reshape(len(design), -1)
+    weighted = design * flat
+    products = weighted @ design.T
+    for index, node in enumerate(nodes):
+        earlier = list(terms)[: len(given) + index]
+        size, scores = 1 + 3 * len(earlier), states[node.key].scores.ravel()
+        penalties = np.diag([0.0, *_PENALTIES * len(earlier)]) / effective
+        moment, unexplained = weighted[:size] @ scores, 1.0
+        for _ in range(3):  # the less is left unexplained, the less the slopes need holding back
+            slopes = np.linalg.solve(products[:size, :size] + unexplained * penalties, moment)
+            residuals = scores - slopes @ design[:size]
+            variance = max(flat @ residuals**2, 1e-24)
+            unexplained = max(variance / scalings[node.key].sds[0] ** 2, 1e-4)
+        log_sd, own_variance, widths = f"{node.governs}_log_sd", 0.0, np.ones(1)
+        if funnel := log_sd in earlier and node.name != log_sd:
+            squares = np.broadcast_to(states[log_sd].values ** 2, weights.shape).ravel()
+            options = _OWN_VARIANCES * (flat @ squares)
+            trials = squares + options[:, None]
+            misfit = np.log(residuals**2 / trials @ flat + 1e-300) + np.log(trials) @ flat
+            own_variance, widths = options[misfit.argmin()], np.sqrt(trials[misfit.argmin()])
+        residuals = residuals / widths
+        sd = max(np.sqrt(flat @ residuals**2), 1e-12)
+        # A skew of k gives a skewness of about 1.7 k. Few states say little about it.
+        skew = flat @ (residuals**2 * residuals) / sd**3 / 1.7 * effective / (effective + 100)
+        placements.append(
+            Placement(
+                node,
+                scalings[node.key],
+                slopes[0],
+                dict(zip(earlier, slopes[1:].reshape(-1, 3), strict=True)),
+                _SCALE * sd * np.sqrt(1 + size / effective),
+                min(max(skew, -_MOST_SKEW), _MOST_SKEW),
+                log_sd if funnel else None,
+                own_variance,
+            )
+        )
+    return placements, terms
 
 
-def _quantile(total: np.ndarray, level: float) -> np.ndarray:
-    after = (total < level).sum(axis=1, keepdims=True)
-    low, high = (np.take_along_axis(total, index, axis=1) for index in (after - 1, after))
-    positions = _positions(total)
-    return positions[after - 1] + (positions[1] - positions[0]) * (level - low) / (high - low)
+def _moments(weights: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    mean = np.vdot(weights, values)
+    return mean, np.sqrt(np.vdot(weights, (values - mean) ** 2)) + 1e-150

@@ -1,69 +1,58 @@
 """Fixed sets of points that stand for a discrete posterior, for bands and plots."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy.special import ndtri
 
+from ....model import Node
 from ....support.statistics import even_points
+from ....support.weighted import descend
 from .axes import Axis, Smooth
-from .elimination import JointPosterior, own_axes
-
-_CORES_AT_ONCE = 32
-
-
-def descend(
-    tables: np.ndarray, row: np.ndarray, uniforms: np.ndarray
-) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """Map points of the unit cube to states of `tables[row]`, one conditional axis at a time.
-
-    Gives each axis's state, and how far through that state's probability the point lies.
-    """
-    sums = [tables]
-    while sums[-1].ndim > 2:
-        sums.append(sums[-1] @ np.ones(sums[-1].shape[-1], tables.dtype))
-    states: list[np.ndarray] = []
-    fractions = []
-    points = np.arange(len(uniforms))
-    for table, uniform in zip(reversed(sums), uniforms.T, strict=False):
-        weights = table[(row, *states)].astype(float)
-        total = weights.cumsum(axis=1)
-        target = uniform * total[:, -1]
-        state = (total < target[:, None]).sum(axis=1)
-        states.append(state)
-        fraction = 1 - (total[points, state] - target) / weights[points, state]
-        fractions.append(np.clip(fraction, 0, 1))
-    return states, fractions
+from .elimination import JointPosterior
+from .grid import GridSolution
 
 
-def posterior_points(
-    posterior: JointPosterior, marginals: Mapping[str, np.ndarray], count: int
-) -> dict[str, np.ndarray]:
+def _picked(
+    posterior: JointPosterior, count: int
+) -> Iterator[tuple[str | None, list[np.ndarray], list[np.ndarray]]]:
+    """`descend` through the common axes, under None, and then through each group's own."""
+    network, common = posterior.network, posterior.common
+    own_axes = {group: network.own_axes(group) for group in network.structure.cores}
+    sizes = [common.ndim, *map(len, own_axes.values())]
+    first, *columns = np.hsplit(even_points(count, sum(sizes)), np.cumsum(sizes)[:-1])
+    states, fractions = descend(common[None], np.zeros(count, dtype=int), first)
+    yield None, states, fractions
+    row = np.ravel_multi_index(states, common.shape) if states else np.zeros(count, dtype=int)
+    for (group, own), uniforms in zip(own_axes.items(), columns, strict=True):
+        if (conditional := posterior.conditional(group)) is not None:
+            tables = np.moveaxis(conditional, own, range(-len(own), 0))
+            given = tables.reshape(-1, *tables.shape[-len(own) :])
+            yield group, *descend(given, row, uniforms)
+
+
+def compound_points(posterior: JointPosterior, count: int) -> dict[str, np.ndarray]:
+    """Equally weighted joint states, by node key."""
+    network, points = posterior.network, {}
+    picked = {group: states for group, states, _ in _picked(posterior, count)}
+    for group in network.structure.cores:
+        states = picked[None] + picked.get(group, [])
+        points |= network.parents(group).at(network.structure, states)
+    return points
+
+
+def grid_points(grid: GridSolution, count: int) -> dict[str, np.ndarray]:
     """Equally weighted points, spread between the states, by node key.
 
     Each node's points have its smooth marginal. Spreading points over their states weakens their
     correlations, so those of the states are restored, on normal scores.
     """
-    network = posterior.network
-    structure = network.structure
-    uniforms = even_points(count, len(structure.nodes))
-    order = structure.nodes_in(None)
-    states, fractions = descend(
-        posterior.common[None], np.zeros(count, dtype=int), uniforms[:, : len(order)]
-    )
-    common = tuple(states)
-    for group in structure.batches:
-        if (conditional := posterior.conditional(group)) is None:
-            continue
-        own = own_axes(network, group)
-        given = np.moveaxis(conditional, own, range(-len(own), 0))[common]
-        given = np.broadcast_to(given, (count, *given.shape[-len(own) :]))
-        columns = uniforms[:, len(order) : len(order) + len(own)]
-        more_states, more_fractions = descend(given, np.arange(count), columns)
-        states += more_states
-        fractions += more_fractions
-        order += [node for node in structure.nodes if node.group == group]
-
+    network, marginals = grid.network, grid.marginals
+    order, states, fractions = list[Node](), list[np.ndarray](), list[np.ndarray]()
+    for group, own_states, own_fractions in _picked(grid.posterior, count):
+        order += [node for node in network.structure.nodes if node.group == group]
+        states += own_states
+        fractions += own_fractions
     smooth = [Smooth(network.axes[node.key], marginals[node.key]) for node in order]
     at_states, spread = np.empty((2, len(order), count))
     for index, node in enumerate(order):
@@ -87,13 +76,10 @@ def _root(scores: np.ndarray, power: float) -> np.ndarray:
 def core_points(axes: Mapping[str, Axis], tables: np.ndarray, count: int) -> dict[str, np.ndarray]:
     """Points of each core's own posterior, with axes (point, core), by parameter."""
     uniforms = even_points(count, len(axes))
-    positions = np.empty((len(axes), len(tables), count))
-    for start in range(0, len(tables), _CORES_AT_ONCE):
-        some = tables[start : start + _CORES_AT_ONCE]
-        rows = np.repeat(np.arange(len(some)), count)
-        found = np.add(*descend(some, rows, np.tile(uniforms, (len(some), 1))))
-        positions[:, start : start + len(some)] = found.reshape(len(axes), len(some), count)
+    rows = np.repeat(np.arange(len(tables)), count)
+    found = np.add(*descend(tables, rows, np.tile(uniforms, (len(tables), 1))))
+    positions = found.reshape(len(axes), len(tables), count)
     return {
-        name: axis.span.value(position / axis.count).T
+        name: axis.value(position / axis.count).T
         for (name, axis), position in zip(axes.items(), positions, strict=True)
     }

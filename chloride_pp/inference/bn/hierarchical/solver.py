@@ -1,174 +1,164 @@
-"""Place the states, solve, and refine until the answer stops moving."""
+"""Move the states of a network with compound nodes to the posterior, and add states as needed."""
+
+import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from ....support.errors import TooLargeError
 from ....support.progress import Progress
-from ....support.statistics import AGREEMENT
-from . import resolution
-from .approach import from_sample, sample_of
+from ....support.weighted import BLOCKS, effective
 from .axes import Axis
-from .network import Network, Structure
-from .placement import Review, first_spans, review
-from .resolution import COARSE, Counts
-from .solution import Solution
+from .checks import MAX_OUTSIDE, Check
+from .compound import CompoundNetwork, over_the_priors
+from .cores import better_spans, core_posteriors, first_spans
+from .elimination import MAX_WORK, JointPosterior, work
+from .estimates import Estimates, summed_to
+from .placement import fitted
+from .structure import Structure
+from .tilting import Tilted
 
-MAX_OUTSIDE = 1e-3
-"""The posterior mass beyond a range at which the check fails."""
+MAX_PASSES, MAX_ROUNDS = 40, 8
+"""Of placing the states, and of adding more."""
 
-MANY_CORES = 100
-"""From here on, ranges are placed from a sample, and states are added only where needed."""
+MAX_STATES = 2**16
+"""Of the common node. Over four groups have fewer, so that their tables stay within 140 MB."""
 
-_TRIMMING_PASSES = 20
-MAX_PASSES = 30
-MAX_ROUNDS = 5
-_LARGE_SURVEY_SCALE = 0.62  # gives five states a node, which suit a posterior close to normal
+# These were chosen for the shortest time on real bridges and on random synthetic surveys.
+_PLACING_STATES, _FIRST_STATES = 128, 1024
+_PLACING_CORE_STATES, _FEWEST_CORE_STATES, _MOST_CORE_STATES = 16, 14, 96
+_PER_STRETCH = 6.0  # a core's states per unit of its stretched coordinate, or about 2.5 sds
+_PLACED = 0.3  # the share of the states that must be effective
+_TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
-Errors = dict[str | tuple[str, str], np.ndarray]
+_FINER = 1.4  # about the root of 2, as `Blocks` assumes
+_FEWEST_EFFECTIVE = 100  # states; with fewer, the blocks could agree by chance
 
 
 class Solver:
     """Solves one structure on changing states, and counts the passes."""
 
     def __init__(self, structure: Structure, progress: Progress) -> None:
-        self.structure = structure
-        self.progress = progress
-        self.spans = first_spans(structure)
-        self.passes = 0
-        self.state_scale = 1.0
-        self.near_normal = False
-        self.outside: dict[str, float] = {}
-        self._check: Solution | None = None
+        self.structure, self.progress, self.passes = structure, progress, 0
+        self.placements, self.spans = over_the_priors(structure), first_spans(structure)
 
-    def solve(self, counts: Counts, purpose: str) -> Solution:
+    def count_pass(self, purpose: str) -> None:
         self.passes += 1
         self.progress(f"bn: {purpose} (pass {self.passes})")
-        axes = {key: Axis(span, counts[key]) for key, span in self.spans.items()}
-        return Solution(Network(self.structure, axes))
 
-    def review(self, solution: Solution, trim: bool = True) -> dict[str, Review]:
-        """`outside` keeps the mass that the last review found beyond each range."""
-        reviews = review(solution, trim, self.near_normal)
-        self.outside = {key: each.outside for key, each in reviews.items()}
-        return reviews
+    def network(self, count: int, core_states: Mapping[str, int]) -> CompoundNetwork:
+        axes = {name: Axis(span, core_states[name]) for name, span in self.spans.items()}
+        return CompoundNetwork.placed(self.structure, axes, self.placements, count)
 
-    def place(self, roughly: bool = False) -> Solution:
-        """Zoom in from the priors, and give the last coarse solution."""
-        hierarchy = self.structure.hierarchy
-        if len(hierarchy.cores) >= MANY_CORES and (sample := sample_of(hierarchy)):
-            rough = Solver(Structure(sample, like=self.structure), self.progress)
-            rough.state_scale = 0.85
-            self.spans, settled = from_sample(self.structure, rough.place(roughly=True))
-            if settled:
-                self.state_scale, self.near_normal = _LARGE_SURVEY_SCALE, True
-                return self.solve(resolution.scaled(self.automatic(), COARSE), "refining")
-        counts = resolution.scaled(resolution.wanted(self.structure), COARSE * self.state_scale)
-        for done in range(MAX_PASSES):
-            solution = self.solve(counts, "placing the ranges")
-            reviews = self.review(solution, trim=done < _TRIMMING_PASSES)
-            if all(each.settled for each in reviews.values()) or done == MAX_PASSES - 1:
-                break
-            self.spans = {key: each.span for key, each in reviews.items()}
-            if max(self.outside.values()) < 0.01:
-                if roughly and max(map(np.max, solution.marginals.values())) < 0.8:
-                    break
-                counts = resolution.scaled(self.automatic(), COARSE)
-        return solution
-
-    def automatic(self) -> Counts:
-        wanted = resolution.wanted(self.structure, self.spans)
-        wanted = {key: count * self.state_scale for key, count in wanted.items()}
-        return resolution.affordable(self.structure, wanted, {})
-
-    def refine(self, placed: Solution) -> tuple[Solution, Errors]:
-        """Add states where the answer still moves by over half the limits of agreement."""
-        counts = self.automatic()
-        usable = all(placed.network.counts[key] <= 0.8 * count for key, count in counts.items())
-        coarse, rounds, size_factor = placed if usable else None, 0, 1.0
-        while True:
-            coarse = coarse or self.solve(resolution.scaled(counts, COARSE), "refining")
-            fine = self.solve(counts, "refining")
-            errors, reviews, rounds = changes(fine, coarse), self.review(fine), rounds + 1
-            coarse = None
-            outside, worst = max(self.outside.values()), max(relative_errors(fine, errors).values())
-            if self.near_normal and outside <= MAX_OUTSIDE and worst <= 1:
-                return fine, errors
-            leaking = outside > MAX_OUTSIDE / 2
-            more = resolution.refined(
-                self.structure, counts, self._error_by_axis(fine, errors), size_factor
+    def check_size(self, states: int | None, core_states: int | None) -> None:
+        """Refuse, before any work, a network that cannot have enough states."""
+        own = [core_states or _PLACING_CORE_STATES] * len(self.spans)
+        if not self._affordable(states or _PLACING_STATES, own):
+            smaller = (
+                "ask for fewer states" if states or core_states else "let fewer parameters vary"
             )
-            if (more == counts and not leaking) or rounds >= MAX_ROUNDS or size_factor > 1:
-                if worst > 1:
-                    errors = self._closer_estimate(fine, errors)
-                if max(relative_errors(fine, errors).values()) <= 1 or size_factor > 1:
-                    return fine, errors
-                size_factor = resolution.LAST_RESORT
-                more = resolution.refined(
-                    self.structure, counts, self._error_by_axis(fine, errors), size_factor
+            raise TooLargeError(
+                f"This model is too large for bn: {len(self.structure.hierarchy.cores)} cores would "
+                f"have {math.prod(own):,} states each. Use --backend mcmc, or {smaller}."
+            )
+
+    def place(self) -> None:
+        """From the priors, in small passes, until the states hold the posterior."""
+        counts = dict.fromkeys(self.spans, _PLACING_CORE_STATES)
+        for _ in range(MAX_PASSES):
+            self.count_pass("placing the states")
+            posterior = JointPosterior(network := self.network(_PLACING_STATES, counts))
+            before, wanted = self.spans, Tilted(posterior)
+            outside = self._move_cores(network, wanted)
+            self._move_parents(network, wanted)
+            settled = (
+                np.median(before[name].width / span.width) < 1.5 and outside[name] < 0.02
+                for name, span in self.spans.items()
+            )
+            import os
+
+            if os.environ.get("BNDEBUG"):
+                print(self.passes, round(effective(posterior.common) / network.count, 2), outside)
+            if effective(posterior.common) > _PLACED * network.count and all(settled):
+                return
+
+    def refine(
+        self, aim: float, states: int | None = None, core_states: int | None = None
+    ) -> tuple[Estimates, Check]:
+        """Add states, except where they are given, until no error is over `aim` times its limit."""
+        count, density = BLOCKS * math.ceil((states or _FIRST_STATES) / BLOCKS), _PER_STRETCH
+        while (
+            not states
+            and count > _PLACING_STATES
+            and not self._affordable(count, [24] * len(self.spans))
+        ):
+            count //= 2
+        for done in range(1, MAX_ROUNDS + 1):
+            self.count_pass("solving")
+            own = {name: core_states or self._core_states(name, density) for name in self.spans}
+            posterior = JointPosterior(network := self.network(count, own))
+            finer = {n: Axis(a.span, math.ceil(_FINER * a.count)) for n, a in network.cores.items()}
+            found = Estimates(posterior, JointPosterior(network.first(count // BLOCKS, finer)))
+            wanted = Tilted(posterior)
+            outside = self._move_cores(network, wanted)
+            check = Check.of(found.statistics, found.errors, found.initiation_errors, outside)
+            if (few := _FEWEST_EFFECTIVE / effective(posterior.common)) > 1:
+                check.shares["the posterior, which rests on few states,"] = np.array([[few], [0]])
+            leaking = check.leak[0] > MAX_OUTSIDE / 2
+            of_parents, of_cores = np.max([each.max(axis=1) for each in check.shares.values()], 0)
+            import os
+
+            if os.environ.get("BNDEBUG"):
+                print(
+                    self.passes,
+                    count,
+                    own,
+                    round(effective(posterior.common) / count, 2),
+                    round(of_parents, 2),
+                    round(of_cores, 2),
+                    check.worst,
+                    check.leak,
                 )
-                if more == counts:
-                    return fine, errors
-            self.spans |= {
-                key: each.span
-                for key, each in reviews.items()
-                if not self.near_normal or each.outside > MAX_OUTSIDE / 2
-            }
-            counts = more
-            del fine  # its tables are large
+            if (check.worst[0] <= aim and not leaking) or done == MAX_ROUNDS:
+                break
+            self._move_parents(network, wanted)
+            before, more = (count, density), [round(_FINER * n) for n in own.values()]
+            room = not core_states and max(more, default=0) <= _MOST_CORE_STATES
+            if of_cores > aim / 3 and room and self._affordable(count, more):
+                density *= _FINER
+            if not states and of_parents > aim * 2 / 3:
+                count *= 4 if of_parents > 1.5 * aim else 2
+            while count > before[0] and not self._affordable(count, list(own.values())):
+                count //= 2
+            if (count, density) == before and not leaking:
+                break
+        return found, check
 
-    def _closer_estimate(self, fine: Solution, errors: Errors) -> Errors:
-        """The distance to the coarse network is mostly that network's own error.
+    def _core_states(self, name: str, density: float) -> int:
+        length = np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 6.5)
+        return int(density * length)
 
-        With no room to refine every node, refine only the worst, while the others are coarse. The
-        move is extrapolated at the slowest rate at which sums converge, the square of their step,
-        and added to the move that the others' being coarse causes.
-        """
-        counts, by_axis = fine.network.counts, self._error_by_axis(fine, errors)
-        worst = {n.key: counts[n.key] for n in self.structure.nodes if by_axis[n.key] > 1}
-        base = resolution.scaled(counts, COARSE) | worst
-        finer = base | resolution.scaled(worst, 1 / COARSE)
-        if not resolution.fits(self.structure, finer):
-            return errors
-        middle = self.solve(base, "estimating the error")
-        others = changes(fine, middle)
-        own = changes(middle, self.solve(finer, "estimating the error"))
-        return {key: others[key] + own[key] / (1 - COARSE**2) for key in errors}
+    def _affordable(self, count: int, core_states: list[int]) -> bool:
+        groups, shape = self.structure.hierarchy.groups, (count, *[8] * len(core_states))
+        total = sum(work(self.structure, group, shape, core_states) for group in groups)
+        entries = math.prod(core_states) * len(self.structure.hierarchy.cores)
+        return (
+            count * max(len(groups) / 4, 1) <= MAX_STATES and total <= MAX_WORK and entries < 2**26
+        )
 
-    def _error_by_axis(self, solution: Solution, errors: Errors) -> dict[str, float]:
-        """The largest error that each axis may cause.
+    def _move_cores(self, network: CompoundNetwork, wanted: Tilted) -> dict[str, float]:
+        """Gives the most mass that lay beyond a core's range, by parameter."""
+        found = better_spans(network.cores, core_posteriors(network, wanted.mixed(_TILTED_CORES)))
+        self.spans = {name: span for name, (span, _) in found.items()}
+        return {name: outside for name, (_, outside) in found.items()}
 
-        Too few states on one node ripple the marginals of those correlated with it. The nodes of
-        a population answer for a new core too, and the cores' own nodes for everything.
-        """
-        relative = relative_errors(solution, errors)
-        by_axis = dict.fromkeys(self.structure.varying, max(relative.values()))
-        for key, size in relative.items():
-            governing = {node.key for node in self.structure.nodes if node.governs == key[-1]}
-            for axis in solution.partners[key] if isinstance(key, str) else governing:
-                by_axis[axis] = max(size, by_axis.get(axis, 0.0))
-        return by_axis
-
-    def with_fixed(self, fixed: Counts) -> tuple[Solution, Errors]:
-        """Solve on the given counts; the error is the distance to a finer network, if one fits."""
-        automatic = self.automatic()
-        counts = resolution.affordable(self.structure, automatic, fixed)
-        solution = self.solve(counts, "solving")
-        other = {key: max(round(count * 1.25), automatic[key]) for key, count in counts.items()}
-        if not resolution.fits(self.structure, other):
-            other = resolution.scaled(counts, COARSE)
-        if self._check is None or self._check.network.counts != other:
-            self._check = self.solve(other, "estimating the error")
-        if not self.outside:  # the fixed counts may be too few to judge a range by
-            self.review(self._check)
-        return solution, changes(solution, self._check)
-
-
-def changes(one: Solution, other: Solution) -> Errors:
-    return {key: np.abs(row - other.statistics[key]) for key, row in one.statistics.items()}
-
-
-def relative_errors(solution: Solution, errors: Errors) -> dict[str | tuple[str, str], float]:
-    """Each quantity's largest error, as a share of the limits of agreement."""
-    return {
-        key: float((error / AGREEMENT).max() / max(solution.statistics[key][1], 1e-100))
-        for key, error in errors.items()
-    }
+    def _move_parents(self, network: CompoundNetwork, wanted: Tilted) -> None:
+        joints = wanted.mixed(_TILTED_PARENTS)
+        nodes = {place: [each.node for each in own] for place, own in self.placements.items()}
+        common = np.mean([summed_to(joint, 0) for joint in joints.values()], axis=0)
+        placements, terms = fitted(nodes[None], network.states, common, {})
+        self.placements = {None: placements} | {
+            place: fitted(own, network.states, summed_to(joints[place[0]], place[1]), terms)[0]
+            for place, own in nodes.items()
+            if place
+        }

@@ -1,146 +1,203 @@
 """The network's two kinds of table: a core given its population, and readings given a core."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ....laws import Array
-from ....model.density import add_log_kernel, log_below, log_constant
-from ....model.hierarchy import Hierarchy, Values
-from ....model.noise import noise_shapes
+from ....model.density import log_below, log_constant, log_density
+from ....support.units import content_ratio
 from .axes import Axis
-from .network import CENSORED, CoreBatch, Structure
+from .network import Network, Parents
+from .structure import Cores, Structure
 
-_STATES_BEYOND_RANGE = 5  # they hold five sds of a normal that is narrower than one state
-_CACHED = 2**17
-_READINGS_PER_LOG = 6
+NARROWEST = 0.65
+"""The least sd of a population, in widths of a core's state.
+
+A narrower normal would fall between the states. This one keeps its mass to within 0.1 %.
+"""
+
+# Tables are scaled to a maximum of 1, and a product of their smallest entries is kept above
+# exp(-570): no sum is then zero, or a slow subnormal number.
+_LOG_RANGE = 570.0
 
 
-def core_table(axis: Axis, location: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    """log P(core's state | population), with axes (core, population state, core's state).
+def is_compiled(structure: Structure) -> bool:
+    """Whether `bn/kernels.py` covers the model."""
+    hierarchy = structure.hierarchy
+    closed_form = hierarchy.model.noise.nu == 4 or not hierarchy.censored.any()
+    return len(structure.varying) == 2 and not hierarchy.normal_noise and closed_form
 
-    It is the normal's density times the state's width; the rest of the mass lies outside the
-    range. A normal narrower than the states would fall between them, so it is widened to half a
-    state and scaled to unit mass over the states, continued past the ends of the range.
-    """
-    span = axis.span
-    x = span.x(
-        (np.arange(-_STATES_BEYOND_RANGE, axis.count + _STATES_BEYOND_RANGE) + 0.5) / axis.count
+
+def in_the_law(structure: Structure) -> tuple[list[str], str | None]:
+    """The shared unknowns that change a reading's content; and the one, if it does so linearly."""
+    hierarchy, model = structure.hierarchy, structure.hierarchy.model
+    known = {*model.law.arguments, *hierarchy.terms.time_parameters}
+    names = list(
+        dict.fromkeys(n.name for n in structure.nodes if not n.governs and n.name in known)
     )
-    nearest = np.clip(location, span.lower, span.upper)
-    step = span.slope(nearest) / axis.count
-    sd = np.maximum(spread, step / 2)
-    table = (x[:, None, :] - location[:, None]) / sd[:, :, None]
-    table *= table
-    table *= -0.5
-    table += np.log(span.slope(x) / axis.count)[:, None, :]
-    table -= np.log(sd * np.sqrt(2 * np.pi))[:, :, None]
-    narrow = (sd < step) & (nearest == location)
-    table[narrow] -= np.log(np.exp(table[narrow]).sum(axis=-1, keepdims=True))
-    return table[:, :, _STATES_BEYOND_RANGE:-_STATES_BEYOND_RANGE]
+    linear = len(names) == 1 and names[0] in model.law.affine
+    return names, names[0] if linear else None
 
 
-def scaled_to_peak(table: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
-    """From logs: a table whose last axis runs from exp(`floor`) to 1, and the logs of its peaks."""
-    peak = table.max(axis=-1, keepdims=True)
-    table = table - peak
-    return np.exp(np.maximum(table, floor, out=table), out=table), peak[..., 0]
+def core_table(axis: Axis, location: Array, spread: Array) -> np.ndarray:
+    """log P(core's state | population), with axes (core, s, population's state, core's state).
 
-
-def likelihoods(
-    structure: Structure, batch: CoreBatch, values: Values, shape: tuple[int, ...], floor: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """P(a core's readings | shared nodes, its states), scaled to its peaks.
-
-    In `shape` the core is followed by the shared nodes, then by the core's own. The table's axes
-    are (core, shared state, core's state).
+    It is the normal's density times the state's width. The rest of the mass lies outside the range.
     """
-    hierarchy, shared = structure.hierarchy, len(shape) - 1 - len(structure.varying)
-    if (
-        structure.compiled
-        and hierarchy.model.noise.nu == 4
-        and len(noise_shapes(hierarchy.model.noise, 1.0, hierarchy.readings.unit)) < 2
-        and not hierarchy.read_by
-        and not batch.profiles[:, CENSORED].any()
-    ):
-        return _compiled_likelihoods(hierarchy, batch.profiles, values, shape, shared, floor)
-    tables = np.empty((shape[0], math.prod(shape[1 : 1 + shared]), math.prod(shape[1 + shared :])))
-    peaks = np.empty(tables.shape[:2])
-    size = max(_CACHED // tables[0].size, 1)
-    for part in (slice(start, start + size) for start in range(0, shape[0], size)):
-        own = {**values} | {name: values[name][part] for name in structure.varying}
-        count = len(tables[part])
-        logs = _reading_table(hierarchy, batch.profiles[..., part], own, (count, *shape[1:]))
-        tables[part], peaks[part] = scaled_to_peak(logs.reshape(tables[part].shape), floor)
-    return tables, peaks
+    x = axis.x[:, None, None]
+    nearest = np.clip(location, x[..., 0], x[..., -1])
+    step = axis.width_at(nearest.reshape(len(x), -1)).reshape(nearest.shape)
+    sd = np.maximum(spread, NARROWEST * step)[..., None]
+    shares = axis.width_at(axis.x)[:, None, None] / (sd * np.sqrt(2 * np.pi))
+    return np.log(shares) - ((x - location[..., None]) / sd) ** 2 / 2
 
 
-def _compiled_likelihoods(
-    hierarchy: Hierarchy,
-    profiles: np.ndarray,
-    values: Values,
-    shape: tuple[int, ...],
-    shared: int,
-    floor: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    from ..kernels import t4_likelihoods
+class Tables:
+    """Of some cores, in some states of their parents. The first parent's state is called s."""
 
-    cores, above, own = shape[0], shape[1 : 1 + shared], shape[1 + shared :]
-    columns = profiles.transpose(1, 2, 0).reshape(-1, cores, len(profiles), *[1] * len(shape[1:]))
-    depth, age, observed, width = columns[:4]
-    values = {name: v[:, None] if np.ndim(v) else v for name, v in values.items()}
-    unit = np.abs(observed).max() or 1.0  # keeps products of scales within range
-    with np.errstate(all="ignore"):
-        content = hierarchy.model.content(depth, age, values, width if width.any() else None)
-        full = np.broadcast_shapes(np.shape(content), (*observed.shape[: 2 + shared], *own))
-        content = np.broadcast_to(content, full)
-        shapes = noise_shapes(hierarchy.model.noise, content, hierarchy.readings.unit)
-        ((name, size),) = (shapes or {"noise_rel": content}).items()
-        rows = np.arange(math.prod(full[2 : 2 + shared])).reshape(1, 1, *full[2 : 2 + shared])
-        flat = (cores, len(profiles), rows.size, -1)
-        content, size = (content / unit).reshape(flat), np.square(size / unit).reshape(flat)
+    def __init__(self, network: Network, group: str, cores: Cores, parents: Parents) -> None:
+        self.structure, self.cores, self.shape = network.structure, cores, parents.shape
+        self.hierarchy = network.structure.hierarchy
+        self.values = self.hierarchy.in_group(group, parents.values)
+        self.axes = {name: axis.rows(cores.numbers) for name, axis in network.cores.items()}
+        self.core_shape = network.core_shape
 
-    def by_state(array: Array) -> np.ndarray:
-        return np.broadcast_to(array, (1, 1, *above, *[1] * len(own))).flatten()
+    def summed_out(self) -> np.ndarray:
+        """log P(the cores' readings | their parents), with an axis for each parent.
 
-    tables, peaks = t4_likelihoods(
-        np.ascontiguousarray(observed.reshape(cores, -1) / unit),
-        np.ascontiguousarray(content),
-        np.ascontiguousarray(size),
-        by_state(rows.reshape(*rows.shape, *[1] * len(own))),
-        by_state((values["noise_floor"] / unit) ** 2),
-        by_state(values[name] ** 2),
-        math.exp(floor),
-    )
-    return tables, peaks + len(profiles) * (log_constant(4.0) - np.log(unit))
+        A core's readings do not depend on the populations, so summing out each of its nodes is one
+        matrix product.
+        """
+        if is_compiled(self.structure):
+            from ..kernels import sum_out
+
+            governing = (n.name for n in self.structure.nodes if n.governs)
+            same = all(np.shape(self.values[name])[:1] in ((), (1,)) for name in governing)
+            arguments, constant = self._for_the_kernel()
+            total, product = sum_out(*arguments, same)
+            total += np.log(product, out=product)
+            total += constant[:, None, None]
+            return total
+        (table, peak), *given = self._scaled_tables()
+        total = np.zeros(self.shape)
+        for core, own in enumerate(table):
+            for weights, _ in given:  # the core's first axis goes, and a population's comes last
+                own = own.reshape(len(own), weights.shape[-1], -1).mT @ weights[core].mT
+            total += np.log(own).reshape(self.shape)
+        total += peak.sum(axis=0).reshape(-1, *[1] * len(given))
+        for index, (_, peak) in enumerate(given):
+            total += np.expand_dims(peak.sum(axis=0), _others(len(given), index, 1))
+        return total
+
+    def own_posteriors(self, weights: np.ndarray) -> np.ndarray:
+        """Each core's posterior, averaged over s by `weights`. A population has one state."""
+        if is_compiled(self.structure):
+            from ..kernels import own_posteriors
+
+            found = own_posteriors(*self._for_the_kernel()[0], weights)
+            return found.reshape(-1, *self.core_shape)
+        (table, _), *given = self._scaled_tables()
+        table = table.reshape(*table.shape[:2], *self.core_shape)
+        for index, (own, _) in enumerate(given):
+            table *= np.expand_dims(own[:, :, 0], _others(len(given), index, 2))
+        shares = weights / table.reshape(*table.shape[:2], -1).sum(axis=2)
+        return np.einsum("cs,cs...->c...", shares, table)
+
+    def _scaled_tables(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The readings' table, then that of each of a core's nodes; and the logs of their peaks."""
+        given = (core_table(axis, *self._population(name)) for name, axis in self.axes.items())
+        for logs in (self._log_likelihoods(), *given):
+            peak = logs.max(axis=-1, keepdims=True)
+            yield np.exp(np.maximum(logs - peak, -_LOG_RANGE / len(self.shape))), peak[..., 0]
+
+    def _population(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """With axes (core, s, the population's state). A state outside the law's range is far off."""
+        with np.errstate(all="ignore"):
+            location, spread = self.structure.population(name, self.cores, self.values)
+        location = np.clip(np.where(np.isnan(location), -np.inf, location), -1e3, 1e3)
+        return np.array(location, ndmin=3), np.array(spread, ndmin=2)
+
+    def _log_likelihoods(self) -> np.ndarray:
+        """log P(a core's readings | s, its states), with axes (core, s, core's state)."""
+        censored, nu = self.cores.readings[:, 4] > 0, self.values["nu"]
+        with np.errstate(all="ignore"):
+            content = self._content(self.values)
+            residual = self._unbiased()[..., None] - content
+            scale = self.hierarchy.squared_scale(content, self.values)
+            logs = log_density(residual, scale, nu)
+            if censored.any():
+                logs[censored] = log_below((residual / np.sqrt(scale))[censored], nu)
+        # Where a law has no value, the readings are impossible.
+        return np.fmax(np.add.reduceat(logs, self.cores.starts[:-1]), -1e300)
+
+    def _unbiased(self) -> np.ndarray:
+        """The readings less their operators' bias, with axes (reading, s)."""
+        columns = self.cores.readings.T[..., None, None]
+        read_by = dict(zip(self.hierarchy.read_by, columns[5:], strict=True))
+        values = columns[2] - self.hierarchy.bias(read_by, self.values)
+        return np.broadcast_to(values[..., 0], (len(values), self.shape[0]))
+
+    def _content(self, values: dict[str, Array]) -> np.ndarray:
+        """The law's value, with axes (reading, s, core's state). That of s may have length 1."""
+        count, ones = len(self.cores.readings), [1] * len(self.axes)
+        depth, age, _, width = self.cores.readings.T[:4].reshape(4, count, 1, *ones)
+        core = np.repeat(np.arange(len(self.cores.numbers)), np.diff(self.cores.starts))
+        values = {k: v.reshape(-1, *ones) if np.ndim(v) else v for k, v in values.items()}
+        for index, (name, axis) in enumerate(self.axes.items()):
+            values[name] = np.expand_dims(axis.values[core, None], _others(len(ones), index, 2))
+        values |= self.structure.anchors
+        found = self.hierarchy.model.content(depth, age, values, width if width.any() else None)
+        shape = np.broadcast_shapes(np.shape(found), (count, 1, *self.core_shape))
+        return np.broadcast_to(found, shape).reshape(count, -1, math.prod(self.core_shape))
+
+    def _for_the_kernel(self) -> tuple[tuple[Any, ...], np.ndarray]:
+        """The kernels' arguments, and the log of the constant that they leave out for each s.
+
+        In state s, the content is `content[reading, row[s]] + level[s] * lift[reading]`. States
+        that differ only in their noise share a row, and so do all if the law is linear in them.
+        """
+        values, noise, count = self.values, self.hierarchy.model.noise, self.shape[0]
+        unit = np.abs(self.cores.readings[:, 2]).max() or 1.0  # keeps products within range
+
+        def by_state(value: Array) -> np.ndarray:
+            return np.ravel(value) + np.zeros(count)
+
+        names, linear = in_the_law(self.structure)
+        row, level = np.zeros(count, dtype=np.int64), np.zeros(count)
+        with np.errstate(all="ignore"):
+            if linear:
+                both = self._content(values | {linear: np.array([0.0, unit])}) / unit
+                content, lift = both[:, :1], both[:, 1] - both[:, 0]
+                level = by_state(values[linear]) / unit
+            else:
+                kinds = np.column_stack([level, *(by_state(values[name]) for name in names)])
+                kinds, row = np.unique(kinds, axis=0, return_inverse=True)
+                content = self._content(values | dict(zip(names, kinds.T[1:], strict=True))) / unit
+                row, lift = row.ravel() % content.shape[1], np.zeros(content.shape[::2])
+        curve = np.empty(0)
+        if (own := noise.curve) is not None:
+            size = content_ratio(own.unit, self.hierarchy.readings.unit, "The noise curve") / unit
+            powers = size ** -np.arange(len(own.coefficients), dtype=float)
+            curve = (
+                size * np.r_[own.least, own.up_to, own.beyond, (own.coefficients * powers)[::-1]]
+            )
+        censored = self.cores.readings[:, 4] > 0
+        readings = (self._unbiased() / unit, censored, content, lift, curve)
+        terms = (values["noise_floor"] / unit, values["noise_rel"], values.get("noise_factor", 0))
+        shared = (row, level, *(by_state(term) ** 2 for term in terms), by_state(values["nu"]))
+        nodes = []
+        for (name, axis), size in zip(self.axes.items(), self.shape[1:], strict=True):
+            location, spread = (each + np.zeros((count, size)) for each in self._population(name))
+            stretch = np.hstack([*axis.span[:2], NARROWEST * axis.span.length / axis.count])
+            nodes.append((axis.x, axis.width_at(axis.x), stretch, location, spread))
+        arrays = (tuple(map(np.ascontiguousarray, each)) for each in (readings, shared, *nodes))
+        constant = (~censored).sum() * (log_constant(values["nu"]) - np.log(unit))
+        return (self.cores.starts, *arrays), by_state(constant)
 
 
-def _reading_table(
-    hierarchy: Hierarchy, profiles: np.ndarray, values: Values, shape: tuple[int, ...]
-) -> np.ndarray:
-    """log P(a core's readings | its states and the shared nodes), broadcast to `shape`.
-
-    `profiles` is a batch's. The core is the first axis of `shape`.
-    """
-    profiles = profiles.reshape(*profiles.shape, *[1] * (len(shape) - 1))
-    table, nu = np.zeros(shape), values["nu"]
-
-    def residual_and_scale(reading: np.ndarray) -> tuple[Array, Array]:
-        depth, age, value, width, censored, *by = reading
-        read_by = dict(zip(hierarchy.read_by, by, strict=True))
-        content = hierarchy.model.content(depth, age, values, width if width.any() else None)
-        residual = value - hierarchy.bias(read_by, values) - content
-        scale = hierarchy.squared_scale(content, values)
-        if not censored.any():
-            return residual, scale
-        cores = np.flatnonzero(censored)  # their probability stands in for the density
-        table[cores] += log_below((residual / np.sqrt(scale))[cores], nu)
-        return residual * (1 - censored), np.where(censored, 1.0, scale)
-
-    with np.errstate(all="ignore"):
-        for start in range(0, len(profiles), _READINGS_PER_LOG):
-            some = profiles[start : start + _READINGS_PER_LOG]
-            add_log_kernel(table, map(residual_and_scale, some), nu)
-    table += (1 - profiles[:, CENSORED]).sum(axis=0) * log_constant(nu)
-    # Where a law has no value, the readings are impossible.
-    return np.fmax(table, -1e300, out=table)
+def _others(count: int, index: int, before: int) -> tuple[int, ...]:
+    """The axes of all of a core's nodes but one, if `before` other axes come first."""
+    return tuple(before + other for other in range(count) if other != index)

@@ -101,7 +101,7 @@ def _along_lines(
     name: str, child: Child, grid: Edges, states: np.ndarray, line: str
 ) -> sparse.csr_array:
     """The same counts, from the function at the two ends of the range of an affine parent."""
-    from ..kernels import count_states
+    from .kernels import count_states
 
     axis = list(grid).index(line)
     others = {parent: rows for parent, rows in grid.items() if parent != line}

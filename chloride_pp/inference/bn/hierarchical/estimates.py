@@ -1,0 +1,119 @@
+"""What a network with compound nodes says, and how far its states may have put that off."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from ....reliability.population import LognormalMixture
+from ....result.states import States
+from ....support.weighted import BLOCKS, Blocks, thinned
+from .compound import CompoundNetwork
+from .elimination import JointPosterior
+
+Key = str | tuple[str, str]
+"""A node's key; or a group and a parameter, for a new core."""
+
+# For each state of the common node, a forecast keeps this many joint states, within these limits.
+# A survey of many groups keeps a quarter of that for each.
+_KEPT_EACH, _FEWEST_KEPT, _MOST_KEPT, _MANY_GROUPS = 32, 2**15, 2**17, 8
+
+
+def summed_to(joint: np.ndarray, parent: int) -> np.ndarray:
+    """Of a group's table, with axes (common state, that parent's state)."""
+    before = int(np.prod(joint.shape[1:parent]))
+    table = joint.reshape(len(joint), before, joint.shape[parent] if parent else 1, -1)
+    return np.einsum("sbpa->sp", table)
+
+
+def new_core(
+    network: CompoundNetwork, group: str, name: str, weights: np.ndarray
+) -> LognormalMixture:
+    """`weights` is the group's table, summed to that parameter's population."""
+    hierarchy = network.structure.hierarchy
+    found = hierarchy.population(name, hierarchy.in_group(group, network.parents(group).values))
+    location, spread = (np.broadcast_to(each, weights.shape).ravel() for each in found)
+    # Far out in a prior, a state that has no weight could still overflow a moment.
+    return LognormalMixture(weights.ravel(), np.clip(location, -80, 80), np.clip(spread, 1e-12, 8))
+
+
+class Estimates:
+    """`statistics` has the five of each quantity. Its `errors` have two rows: from the parents'
+    states, and from the cores'.
+
+    `finer` is the first block of the same network, with more states for the cores.
+    """
+
+    def __init__(self, posterior: JointPosterior, finer: JointPosterior) -> None:
+        network = posterior.network
+        assert isinstance(network, CompoundNetwork)
+        self.posterior, self.network, self._finer = posterior, network, finer
+        self.statistics: dict[Key, np.ndarray] = {}
+        self.errors: dict[Key, np.ndarray] = {}
+        structure = network.structure
+        for node in structure.nodes:
+            table, blocks = self._weighted(*network.place_of(node.key))
+            found = blocks.statistics(table.ravel(), network.states[node.key].values.ravel())
+            self.statistics[node.key], self.errors[node.key] = found
+        for group in structure.hierarchy.groups:
+            for parent, name in enumerate(structure.varying, 1):
+                self._add_new_core(group, name, parent)
+
+    def _weighted(self, group: str, parent: int | None) -> tuple[np.ndarray, Blocks]:
+        """A group's table, whole or summed to one parent, and the blocks of its flattened states."""
+        table, finer = self.posterior.joint(group), self._finer.joint(group)
+        if parent is not None:
+            table, finer = summed_to(table, parent), summed_to(finer, parent)
+        gain = np.zeros(table.shape)
+        gain[: len(finer)] = finer - table[: len(finer)] / table[: len(finer)].sum()
+        return table, Blocks(np.arange(BLOCKS).repeat(table.size // BLOCKS), gain.ravel())
+
+    def marginal(self, key: str) -> tuple[np.ndarray, np.ndarray]:
+        """A node's probabilities and values."""
+        group, parent = self.network.place_of(key)
+        weights = summed_to(self.posterior.joint(group), parent)
+        return weights.ravel(), self.network.states[key].values.ravel()
+
+    def _add_new_core(self, group: str, name: str, parent: int) -> None:
+        table, blocks = self._weighted(group, parent)
+        mixture = new_core(self.network, group, name, table)
+        mean, sd, *quantiles = self.statistics[group, name] = mixture.statistics()
+        first, second = mixture.raw_moment(1), mixture.raw_moment(2)
+        scores = (np.log(quantiles)[:, None] - mixture.location) / mixture.spread
+        densities = np.exp(-(scores**2) / 2) / mixture.spread @ mixture.weights / np.sqrt(2 * np.pi)
+        below = ndtr(scores) * (quantiles / densities)[:, None]
+        parts = np.vstack([first, (second - 2 * mean * first) / (2 * sd), below])
+        self.errors[group, name] = blocks.errors(mixture.weights, parts)
+
+    @cached_property
+    def forecast_states(self) -> dict[str, States]:
+        """For each group, joint states of the nodes on which a new core depends."""
+        network, structure, found = self.network, self.network.structure, {}
+        groups = structure.hierarchy.groups
+        count = min(max(_KEPT_EACH * network.count, _FEWEST_KEPT), _MOST_KEPT)
+        for group in groups:
+            table, blocks = self._weighted(group, None)
+            kept, factors = thinned(
+                table.ravel(), count // (4 if len(groups) > _MANY_GROUPS else 1)
+            )
+            values = network.parents(group).at(structure, np.unravel_index(kept, table.shape))
+            weights = table.ravel()[kept] * factors
+            found[group] = States(
+                {node.name: values[node.key] for node in structure.behind_a_new_core(group)},
+                weights / weights.sum(),
+                Blocks(blocks.number[kept], blocks.finer[kept] * factors),
+            )
+        return found
+
+    @cached_property
+    def initiation(self) -> dict[str, np.ndarray]:
+        """By group, at the limit state's years: the probability, then the two rows of its error."""
+        hierarchy = self.network.structure.hierarchy
+        if (limit := hierarchy.model.limit_state) is None:
+            return {}
+        kept = self.forecast_states.items()
+        return {group: states.initiation(hierarchy, group, limit) for group, states in kept}
+
+    @property
+    def initiation_errors(self) -> dict[str, np.ndarray]:
+        return {group: rows[1:] for group, rows in self.initiation.items()}

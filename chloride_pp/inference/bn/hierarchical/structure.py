@@ -1,0 +1,95 @@
+"""The network's graph and its evidence, which no choice of states changes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....laws import Array
+from ....model import Hierarchy, Node
+from ....model.hierarchy import Values
+
+
+@dataclass(frozen=True, eq=False)
+class Cores:
+    """Some cores of one group. The readings of core i are the rows `starts[i]` to `starts[i + 1]`.
+
+    The columns of `readings` are depth, age, value, width, censored, and for each bias whether its
+    operator took the reading.
+    """
+
+    numbers: np.ndarray
+    starts: np.ndarray
+    readings: np.ndarray
+
+    def split(self, size: float) -> Iterator["Cores"]:
+        """Into parts of about `size` readings, and at least one core."""
+        firsts = np.unique(self.starts[:-1] // max(size, 1), return_index=True)[1]
+        for first, end in zip(firsts, [*firsts[1:], len(self.numbers)], strict=True):
+            starts = self.starts[first : end + 1]
+            rows = self.readings[starts[0] : starts[-1]]
+            yield Cores(self.numbers[first:end], starts - starts[0], rows)
+
+
+class Structure:
+    """A core has a node for each varying parameter. The other unknowns are its *parents*.
+
+    The first parent holds the unknowns that enter the readings directly, such as the noise. Each
+    further parent is the population of one varying parameter.
+
+    An unknown such as the age factor only shifts the log of one varying parameter. Then a core's
+    node is the value that would give the same profile with such unknowns at their `anchors`. The
+    readings no longer depend on them, and they join that parameter's population.
+    """
+
+    def __init__(self, hierarchy: Hierarchy) -> None:
+        self.hierarchy = hierarchy
+        self.varying = hierarchy.model.varying
+        used, scaling, core_of = (
+            hierarchy.readings.used,
+            hierarchy.scaling,
+            hierarchy.core_of_reading,
+        )
+        shifting = hierarchy.shifting
+        if scaling and scaling.timed and shifting and used["age"].groupby(core_of).std().max() > 0:
+            shifting = []
+        self.shifted = scaling.parameter if scaling and shifting else None
+        self.anchors: dict[str, Array] = {
+            name: hierarchy.constants.get(name, hierarchy.nodes_named(name)[0].prior.quantile(0.5))
+            for name in shifting
+        }
+        nodes = [
+            replace(n, governs=self.shifted) if n.name in shifting else n for n in hierarchy.nodes
+        ]
+        self.nodes = sorted(nodes, key=self.parent_of)
+        columns = [used[name].to_numpy(float) for name in ("depth", "age", "value", "width")]
+        rows = np.column_stack([*columns, hierarchy.censored, *hierarchy.read_by.values()])
+        order = np.argsort(core_of, kind="stable")
+        rows, groups = rows[order], hierarchy.group_of_core[core_of[order]]
+        self.cores: dict[str, Cores] = {}
+        for index, group in enumerate(hierarchy.groups):
+            numbers = np.flatnonzero(hierarchy.group_of_core == index)
+            starts = np.append(0, np.bincount(core_of)[numbers].cumsum())
+            self.cores[group] = Cores(numbers, starts, rows[groups == index])
+
+    def parent_of(self, node: Node) -> int:
+        return [None, *self.varying].index(node.governs)
+
+    def nodes_in(self, group: str | None) -> list[Node]:
+        """The nodes on which a group depends, parent by parent. With None, the common ones."""
+        return [node for node in self.nodes if node.group in (None, group)]
+
+    def behind_a_new_core(self, group: str) -> list[Node]:
+        """The nodes on which a forecast depends: not the noise, nor the speed of a test."""
+        arguments, timing = self.hierarchy.model.law.arguments, self.hierarchy.terms.time_parameters
+        used = (node for node in self.nodes_in(group) if node.governs or node.name in arguments)
+        return [node for node in used if node.name not in timing]
+
+    def population(self, name: str, cores: Cores, values: Values) -> tuple[Array, Array]:
+        """Mean and sd of the log of a core's node. A mean that differs by core has that axis first."""
+        location, spread = self.hierarchy.population(name, values)
+        if name == self.shifted:
+            ages, shift = cores.readings[cores.starts[:-1], 1], self.hierarchy.shift
+            age = ages[:, None, None] if np.ptp(ages) else ages[0]
+            location = location + shift(age, values) - shift(age, {**values, **self.anchors})
+        return location, spread

@@ -1,0 +1,102 @@
+"""Weighted states: their statistics and errors, and how to choose among them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .statistics import LEVELS, moments
+
+BLOCKS = 8
+"""Into which a network's states fall, for the estimate of its error."""
+
+_STANDARD_ERRORS = 3.0  # these would cover 98 % of errors even if the blocks were independent
+_MOVES = 2.0  # the cores' finer states remove at least half of their error, which falls as a square
+_AROUND = np.array([-0.025, 0.0, 0.025])  # the levels over which a quantile's slope is taken
+
+
+def weighted_quantiles(weights: np.ndarray, values: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Of a discrete distribution, with each value at the middle of its own step."""
+    order = np.argsort(values)
+    ordered = weights[order]
+    return np.interp(levels, (ordered.cumsum() - ordered / 2) / ordered.sum(), values[order])
+
+
+def effective(weights: np.ndarray) -> float:
+    """How many equally likely states would say as much."""
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def tempered(logs: np.ndarray, count: int) -> np.ndarray:
+    """Weights from their logs, raised to a power at which `count` of them are effective."""
+    depths = logs.max() - logs
+    least = 0.1 / (np.sort(depths)[min(count, len(logs) - 1)] + 0.1)
+    for power in np.geomspace(1, least, 30):
+        weights = np.exp(-np.minimum(power * depths, 300))
+        if effective(weights) >= count:
+            break
+    return weights / weights.sum()
+
+
+def thinned(weights: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """At most `count` evenly chosen states that stand for all, and the factors on their weights.
+
+    Choosing states by the root of their weight reaches into the tails.
+    """
+    root = np.sqrt(weights)
+    chance = np.minimum(root * (count / root.sum()), 1.0)
+    kept = np.flatnonzero(np.diff(np.floor(chance.cumsum() + 0.5), prepend=0))
+    return kept, 1 / chance[kept]
+
+
+def descend(
+    tables: np.ndarray, row: np.ndarray, uniforms: np.ndarray
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Map points of the unit cube to states of `tables[row]`, one conditional axis at a time.
+
+    Gives each axis's state, and how far through that state's probability the point lies.
+    """
+    sums = [tables]
+    while sums[-1].ndim > 2:
+        sums.append(sums[-1] @ np.ones(sums[-1].shape[-1], tables.dtype))
+    states: list[np.ndarray] = []
+    fractions = []
+    for table, uniform in zip(reversed(sums), uniforms.T, strict=False):
+        # Only the rows that are reached are summed up; each takes the range from its number on.
+        flat = np.ravel_multi_index((row, *states), table.shape[:-1])
+        reached, number = np.unique(flat, return_inverse=True)
+        weights = table.reshape(-1, table.shape[-1])[reached]
+        weights = (weights / weights.sum(axis=1, keepdims=True)).ravel()
+        total, target = weights.cumsum(), number + uniform
+        start = number * table.shape[-1]
+        index = np.clip(np.searchsorted(total, target), start, start + table.shape[-1] - 1)
+        states.append(index - start)
+        fractions.append(np.clip(1 - (total[index] - target) / (weights[index] + 1e-300), 0, 1))
+    return states, fractions
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """How a network's weighted states give the error of an average over them.
+
+    The states fall into `BLOCKS` blocks, each a coarse network in itself, and `number` says which.
+    `finer` is what each state of the first block gains in weight, within that block, if the cores'
+    own nodes have more states.
+    """
+
+    number: np.ndarray
+    finer: np.ndarray
+
+    def errors(self, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """The errors of `values @ weights` from the parents' states, then from the cores'."""
+        apart = values - (values @ weights)[..., None]
+        by_block = apart @ (weights * (self.number == np.arange(BLOCKS)[:, None])).T
+        standard = np.sqrt((by_block**2).sum(axis=-1) * BLOCKS / (BLOCKS - 1))
+        return np.array([_STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
+
+    def statistics(self, weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The five statistics and their `errors`. To first order, each is an average."""
+        mean, sd = moments(weights, values)
+        low, quantiles, high = weighted_quantiles(weights, values, _AROUND[:, None] + LEVELS)
+        below = (values <= quantiles[:, None]) * ((high - low) / np.ptp(_AROUND))[:, None]
+        terms = np.vstack([values, (values - mean) ** 2 / (2 * sd + 1e-150), below])
+        return np.array([mean, sd, *quantiles]), self.errors(weights, terms)
