@@ -92,7 +92,7 @@ def _highest(values: np.ndarray) -> float:
     bits, top = values.view(np.int64), 0
     for k in range(len(bits)):
         top = max(top, bits[k])
-    return np.int64(top).view(np.float64)
+    return max(np.int64(top).view(np.float64), 0.0)
 
 
 @compiled
@@ -116,11 +116,11 @@ def _likelihood(
                 inverse = 1.0 / sums[k]
                 ratio = scales[k] * inverse
                 scales[k], sums[k] = ratio if ratio > 1e-300 else 1e-300, np.sqrt(inverse)
-            best = _highest(scales)
-            log_peak += nu / 2 * math.log(best)
-            scales /= best
+            log_best = math.log(_highest(scales))
+            log_peak += nu / 2 * log_best
             _log(scales, work[3])
-            scales *= nu / 2
+            for k in range(len(table)):
+                scales[k] = nu / 2 * (scales[k] - log_best)
             _exp(scales, -690.0)
             for k in range(len(table)):
                 sums[k] *= scales[k]
@@ -128,7 +128,8 @@ def _likelihood(
             density = sums[k] * chances[k]
             # Where a law has no value, the readings are impossible.
             table[k] = table[k] * density if density > 0 else 0.0
-        if not 1e-300 < (peak := _highest(table)) < np.inf:
+        peak = _highest(table)
+        if peak < 1e-300 or peak == np.inf:
             table[:] = 1.0
             return -1e300
         rescale = 1.0 / peak
