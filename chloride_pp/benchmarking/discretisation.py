@@ -13,9 +13,9 @@ from scipy import stats
 from ..support.statistics import STATISTICS
 from . import ladders
 from .cases import Answer, Case, Found
-from .ladders import AUTOMATIC
 from .plan import Answers, Plan
 from .rows import Row, mean_of, median_of, share_of, tally
+from .rungs import AUTOMATIC
 
 METRICS = ("mean", "sd", "q05", "q95", "wasserstein")
 WORST = "worst"

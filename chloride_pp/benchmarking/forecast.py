@@ -18,7 +18,7 @@ def forecast(model: Model, population: Population) -> Found | None:
     """The whole curve, and the age at which it reaches each of `PROBABILITIES`."""
     if model.limit_state is None:
         return None
-    found = Initiation(model.law, model.limit_state, population)
+    found = Initiation(model.law, model.limit_state, population, closed_form=True)
     return {"curve": found.probability(TIMES), "lives": found.time_at(np.array(PROBABILITIES))}
 
 

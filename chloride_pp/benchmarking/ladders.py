@@ -1,49 +1,49 @@
 """Cases of the discretisation suite: one set of readings, solved on more and more states.
 
 A *ladder* is such a series of networks, and a *rung* is one network of it. The suite adds states
-until one network would take more than `max_work`, counted in the entries that it computes.
+to a grid until one network would take more than `max_work`, in the entries that it computes.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..inference.bn.hierarchical import resolution
-from ..inference.bn.hierarchical.axes import Axis, Smooth
-from ..inference.bn.hierarchical.grids import SCHEMES, GridAxis, on_grids, solve_on_grids
-from ..inference.bn.hierarchical.network import Network, Structure
-from ..inference.bn.hierarchical.solution import Solution
-from ..inference.bn.hierarchical.solver import Errors, Solver
+from ..inference.bn.hierarchical import grid_solver
+from ..inference.bn.hierarchical.grid import GridNetwork, GridSolution
 from ..inference.bn.histogram import description, fit_histogram, fit_refined
 from ..inference.fit import run
 from ..model import Hierarchy
 from ..result import Marginal, posterior_of
-from ..result.layout import joint_dataset, joint_population
 from ..support.errors import NoHistogramError, TooLargeError
-from ..support.progress import silent
-from ..support.statistics import LEVELS, STATISTICS, moments
+from ..support.statistics import STATISTICS
 from .cases import Found
 from .forecast import forecast
+from .placements import Placed
+from .prior_grids import SCHEMES, on_grids, solve_on_grids
 from .recovery import fault_of
+from .rungs import (
+    ADAPTIVE,
+    AUTOMATIC,
+    COMPOUND,
+    QUANTILES,
+    fault_of_check,
+    new_core_key,
+    of_compound,
+    of_grid,
+)
 from .subject import Subject
 
-AUTOMATIC = 0
-"""Stands for the states that `bn` chooses itself."""
-
-_QUANTILES = (np.arange(200) + 0.5) / 200  # the levels over which a Wasserstein distance is a mean
 # The states of each ladder's rungs, chosen to lie about evenly on a logarithmic axis.
+_COMPOUND = (32, 64, 128, 256, 512, 1024, 2048, 4096, 8192)
 _ADAPTIVE = (3, 4, 5, 6, 8, 10, 12, 16)
 _CORE_STATES = (4, 6, 8, 12, 16, 24, 32)
 _GRID_STATES = (4, 8, 16, 24, 32, 48, 64, 96, 128, 256)
 _PARENT_STATES = (5, 10, 20, 40, 80)
-_ESTIMATED_UP_TO = 6  # beyond this, the finer network behind an estimate is the slowest of all
+_ALWAYS_ADAPTIVE = 6  # up to this, a rung is solved whatever its work, so that every source has it
 _CORE_LIMITS = (64, 48, 32, 24)  # the first that is affordable is the reference of _CORE_STATES
 _MAX_LIMIT_WORK = 10.0  # times max_work, for that one reference
 _MAX_PARENT_POINTS = 10.0  # times max_work, for the points behind a histogram network's table
-
-
-def new_core_key(name: str) -> str:
-    return f"population.{name}"
 
 
 def reference(subject: Subject, seed: int, draws: int) -> Found:
@@ -58,13 +58,13 @@ def reference(subject: Subject, seed: int, draws: int) -> Found:
         return {key: row[list(STATISTICS)].tolist() for key, row in rows.items()}
 
     def floor(draws: np.ndarray) -> float:
-        halves = np.quantile(draws.reshape(2, -1), _QUANTILES, axis=1)
+        halves = np.quantile(draws.reshape(2, -1), QUANTILES, axis=1)
         return np.abs(np.diff(halves)).mean() / 2
 
     return {
         "statistics": statistics(errors=False),
         "errors": statistics(errors=True),
-        "quantiles": {key: np.quantile(x, _QUANTILES) for key, x in posterior.draws.items()},
+        "quantiles": {key: np.quantile(x, QUANTILES) for key, x in posterior.draws.items()},
         "floor": {key: floor(x) for key, x in posterior.draws.items()},
         "forecast": forecast(result.model, posterior.new_core(subject.group)),
         "fault": fault_of(result),
@@ -72,86 +72,92 @@ def reference(subject: Subject, seed: int, draws: int) -> Found:
 
 
 def networks(subject: Subject, seed: int, max_work: float) -> Found:
-    """`bn` under every scheme, each up to the first network that is too much work.
+    """`bn` under every scheme, each grid up to the first network that is too much work.
 
     The ladder of a core's own states has its own reference, `cores`: against `mcmc`, its error
     would be lost in that of the other nodes.
     """
-    structure = Structure(subject.own(seed))
-    resolution.check_size(structure, {})
-    solver = Solver(structure, silent)
-    automatic, errors = solver.refine(solver.place())
-    group, spans = subject.group, solver.spans
-    rungs = [_rung(automatic, group, "adaptive", AUTOMATIC, errors, with_forecast=True)]
-    network = automatic.network
-    del automatic  # its tables are large
+    placed, group = Placed(subject.own(seed)), subject.group
+    rungs = [
+        automatic(placed, group, scheme, with_forecast=True) for scheme in (COMPOUND, ADAPTIVE)
+    ]
+    rungs += _compound_rungs(placed, group)
+    rungs += _adaptive_rungs(placed, group, max_work)
+    rungs += _prior_rungs(placed, group, max_work)
+    return {"rungs": rungs} | _core_ladder(placed, group, max_work)
 
-    def affordable(counts: dict[str, int], budget: float = max_work) -> bool:
-        return resolution.fits(structure, counts) and structure.work(counts) <= budget
 
-    def solved(counts: dict[str, int]) -> Solution:
-        return Solution(Network(structure, {k: Axis(spans[k], n) for k, n in counts.items()}))
+def automatic(placed: Placed, group: str, scheme: str, with_forecast: bool = False) -> Found:
+    """The rung whose states `bn` chooses. It alone is expected to pass `bn`'s check."""
+    rung: Found = {"scheme": scheme, "states": AUTOMATIC}
+    try:
+        if scheme == COMPOUND:
+            found, check = placed.compound()
+            rung |= of_compound(found, group, check, with_forecast)
+        else:
+            grid, check = placed.automatic_grid()
+            rung |= of_grid(grid, group, check, with_forecast)
+    except TooLargeError as error:
+        return rung | {"failure": str(error)}
+    return rung | {"fault": fault_of_check(check)}
 
-    usual = solver.automatic()
+
+def _compound_rungs(placed: Placed, group: str) -> Iterator[Found]:
+    for states in _COMPOUND:
+        try:
+            found, check = placed.compound(states)
+        except TooLargeError:
+            return
+        rung = of_compound(found, group, check, with_forecast=True)
+        yield rung | {"scheme": COMPOUND, "states": states}
+
+
+def _affordable(network: GridNetwork, budget: float) -> bool:
+    counts = {key: axis.count for key, axis in {**network.axes, **network.cores}.items()}
+    structure = network.structure
+    return grid_solver.fits(structure, counts) and grid_solver.size(structure, counts)[1] <= budget
+
+
+def _adaptive_rungs(placed: Placed, group: str, max_work: float) -> Iterator[Found]:
     for states in _ADAPTIVE:
-        fixed = {node.key: states for node in structure.nodes}
-        if states <= _ESTIMATED_UP_TO:
-            solution, estimate = solver.with_fixed(fixed)
-            rungs.append(_rung(solution, group, "adaptive", states, estimate, with_forecast=True))
-        elif affordable(usual | fixed):
-            rungs.append(
-                _rung(solved(usual | fixed), group, "adaptive", states, with_forecast=True)
-            )
+        network = placed.grid_on(placed.counts(states))
+        if not _affordable(network, math.inf if states <= _ALWAYS_ADAPTIVE else max_work):
+            return
+        grid = GridSolution(network)
+        rung = of_grid(grid, group, placed.check_of(grid), with_forecast=True)
+        yield rung | {"scheme": ADAPTIVE, "states": states}
+
+
+def _prior_rungs(placed: Placed, group: str, max_work: float) -> Iterator[Found]:
+    adaptive, structure = placed.grid_on(placed.counts()), placed.structure
+    nodes = max(len(structure.nodes_in(each)) for each in structure.cores)
     for scheme in SCHEMES:
         for states in _GRID_STATES:
-            if not affordable((gridded := on_grids(network, scheme, states)).counts):
+            if not _affordable(network := on_grids(adaptive, scheme, states), max_work):
                 break
-            solution, settled = solve_on_grids(gridded)
-            fault = "" if settled else "Its states were still being widened."
-            rungs.append(_rung(solution, group, scheme, states) | {"fault": fault})
-
-    def on_cores(states: int) -> dict[str, int]:
-        return usual | dict.fromkeys(structure.varying, states)
-
-    limits = (n for n in _CORE_LIMITS if affordable(on_cores(n), _MAX_LIMIT_WORK * max_work))
-    if not structure.varying or not (limit := next(limits, 0)):
-        return {"rungs": rungs}
-    counts = [*(states for states in _CORE_STATES if states < limit), limit]
-    *fewer, finest = (_rung(solved(on_cores(n)), group, "core-states", n) for n in counts)
-    return {"rungs": rungs, "cores": finest | {"rungs": fewer}}
+            grid, settled = solve_on_grids(network)
+            yield of_grid(grid, group) | {
+                "scheme": scheme,
+                "states": states,
+                "whole_grid": float(states) ** nodes,
+                "fault": "" if settled else "Its states were still being widened.",
+            }
 
 
-def _rung(
-    solution: Solution,
-    group: str,
-    scheme: str,
-    states: int,
-    estimate: Errors | None = None,
-    with_forecast: bool = False,
-) -> Found:
-    axes, hierarchy = solution.network.axes, solution.network.structure.hierarchy
-    statistics, quantiles = {}, {}
-    levels = np.concatenate([LEVELS, _QUANTILES])
-    for key, mass in solution.marginals.items():
-        axis = axes[key]
-        if isinstance(axis, GridAxis):
-            found = axis.quantile(mass, levels)
-        else:
-            found = Smooth(axis, mass).quantile(levels)
-        statistics[key] = [*moments(mass, axis.values[0]), *found[: len(LEVELS)]]
-        quantiles[key] = found[len(LEVELS) :]
-    keys: dict[str, str | tuple[str, str]] = {key: key for key in statistics}
-    for name in hierarchy.model.varying:
-        keys[new_core_key(name)] = group, name
-        statistics[new_core_key(name)] = list(solution.new_core[group, name].statistics())
-    rung = {"scheme": scheme, "states": states, "statistics": statistics, "quantiles": quantiles}
-    if estimate:
-        rung["estimate"] = {name: estimate[key] for name, key in keys.items()}
-    if with_forecast:
-        nodes, table = solution.forecasts[group]
-        joint = joint_dataset(nodes, [axes[node.key].values[0] for node in nodes], table)
-        rung["forecast"] = forecast(hierarchy.model, joint_population(hierarchy, group, joint))
-    return rung
+def _core_ladder(placed: Placed, group: str, max_work: float) -> Found:
+    usual, varying = placed.counts(), placed.structure.varying
+
+    def network(states: int) -> GridNetwork:
+        return placed.grid_on(usual | dict.fromkeys(varying, states))
+
+    limits = (n for n in _CORE_LIMITS if _affordable(network(n), _MAX_LIMIT_WORK * max_work))
+    if not varying or not (limit := next(limits, 0)):
+        return {}
+    *fewer, finest = (
+        of_grid(GridSolution(network(states)), group) | {"scheme": "core-states", "states": states}
+        for states in [*(states for states in _CORE_STATES if states < limit), limit]
+    )
+    return {"cores": finest | {"rungs": fewer}}
 
 
 def parents(subject: Subject, seed: int, max_work: float) -> Found:
@@ -190,5 +196,5 @@ def _of_parents(marginals: dict[str, Marginal]) -> Found:
         assert marginal.density is not None
         x, height = marginal.density  # steps: each state's two edges, and its height twice
         total = np.concatenate([[0.0], np.cumsum(np.diff(x) * height[1:])])
-        quantiles[key] = np.interp(_QUANTILES, total, x)
+        quantiles[key] = np.interp(QUANTILES, total, x)
     return {"statistics": {k: m.statistics for k, m in marginals.items()}, "quantiles": quantiles}

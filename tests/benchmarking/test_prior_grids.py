@@ -3,11 +3,9 @@ import pytest
 from scipy import stats
 
 import chloride_pp as cp
-from chloride_pp.inference.bn.hierarchical.grids import SCHEMES, on_grids, solve_on_grids
-from chloride_pp.inference.bn.hierarchical.network import Structure
-from chloride_pp.inference.bn.hierarchical.solver import Solver
+from chloride_pp.benchmarking.placements import Placed
+from chloride_pp.benchmarking.prior_grids import SCHEMES, on_grids, solve_on_grids
 from chloride_pp.model.sources import prepare
-from chloride_pp.support.progress import silent
 
 from helpers import HEADER, content, small_model
 
@@ -23,8 +21,8 @@ def test_leaving_out_empty_states_gives_the_posterior_on_the_whole_grid(write, s
     }
     model = small_model(parameters=parameters, noise=cp.Noise(floor=0.01, nu=np.inf))
     path = write(HEADER + "".join(f"A,{x},20,{y}\n" for x, y in READINGS.items()))
-    placed = Solver(Structure(prepare(model, {"data": path}, 0)), silent).place()
-    solution, settled = solve_on_grids(on_grids(placed.network, scheme, states))
+    placed = Placed(prepare(model, {"data": path}, 0))
+    solution, settled = solve_on_grids(on_grids(placed.grid_on(placed.counts()), scheme, states))
 
     share = np.arange(2 * states + 1) / (2 * states)  # edges and middles in turn
     if scheme == "equal-probability":
