@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import AllowInfNan, BeforeValidator, Field, Strict, model_validator
-from scipy import stats
 
+from . import families
 from .validation import Description
 
 
@@ -41,8 +41,8 @@ class Distribution(Description):
     lower: Number | None = None
     upper: Number | None = None
 
-    def _uncut(self) -> Any:
-        """The frozen SciPy distribution, before `lower` and `upper` cut it."""
+    def _uncut(self) -> families.Family:
+        """The distribution before `lower` and `upper` cut it."""
         raise ValueError(
             "it is only the base class. Use Normal, LogNormal or another of its kinds."
         )
@@ -84,7 +84,8 @@ class Distribution(Description):
         base, _, mass = _cut(self)
         lower, upper = self.support
         x = np.asarray(x, dtype=float)
-        return np.where((lower <= x) & (x <= upper), base.logpdf(x) - math.log(mass), -np.inf)
+        inside = np.clip(x, lower, upper)
+        return np.where(x == inside, base.logpdf(inside) - math.log(mass), -np.inf)
 
     def cdf(self, x: ArrayLike) -> np.ndarray:
         """Give the probability of lying at or below a value.
@@ -105,7 +106,8 @@ class Distribution(Description):
         0.25
         """
         base, below, mass = _cut(self)
-        return np.clip((base.cdf(x) - below) / mass, 0, 1)
+        inside = np.clip(np.asarray(x, dtype=float), *self.support)
+        return np.clip((base.cdf(inside) - below) / mass, 0, 1)
 
     def quantile(self, p: ArrayLike) -> np.ndarray:
         """Give the value below which a share of the distribution lies.
@@ -126,7 +128,9 @@ class Distribution(Description):
         [36.8, 63.2]
         """
         base, below, mass = _cut(self)
-        return np.clip(base.ppf(below + mass * np.asarray(p)), *self.support)
+        level = below + mass * np.asarray(p, dtype=float)
+        level = np.where((level >= 0) & (level <= 1), level, np.nan)
+        return np.clip(base.quantile(level), *self.support)
 
     def scaled(self, factor: float) -> Self:
         """Give the same distribution in another unit.
@@ -156,8 +160,8 @@ class Distribution(Description):
         return self._formula() + "".join(cuts)
 
 
-def _support(distribution: Distribution, base: Any) -> tuple[float, float]:
-    lower, upper = map(float, base.support())
+def _support(distribution: Distribution, base: families.Family) -> tuple[float, float]:
+    lower, upper = base.support
     if distribution.lower is not None:
         lower = max(lower, distribution.lower)
     if distribution.upper is not None:
@@ -166,13 +170,10 @@ def _support(distribution: Distribution, base: Any) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=256)
-def _cut(distribution: Distribution) -> tuple[Any, float, float]:
-    """The uncut distribution, its mass below the support, and its mass inside.
-
-    SciPy's `truncate` takes 0.2 s to set up and its cdf is far slower, so the cut is made here.
-    """
+def _cut(distribution: Distribution) -> tuple[families.Family, float, float]:
+    """The uncut distribution, its mass below the support, and its mass inside."""
     base = distribution._uncut()
-    below, through = base.cdf(_support(distribution, base))
+    below, through = base.cdf(np.clip(_support(distribution, base), *base.support))
     return base, float(below), float(through - below)
 
 
@@ -220,8 +221,8 @@ class Normal(_ByMoments):
 
     dist: Literal["normal"] = "normal"
 
-    def _uncut(self) -> Any:
-        return stats.norm(*self.moments)
+    def _uncut(self) -> families.Family:
+        return families.Normal(*self.moments)
 
     def _formula(self) -> str:
         return "normal(mean {:.4g}, sd {:.4g})".format(*self.moments)
@@ -272,9 +273,8 @@ class LogNormal(_ByMoments):
         variance = math.log1p((sd / mean) ** 2)
         return math.log(mean) - variance / 2, math.sqrt(variance)
 
-    def _uncut(self) -> Any:
-        location, spread = self.log_moments
-        return stats.lognorm(spread, scale=math.exp(location))
+    def _uncut(self) -> families.Family:
+        return families.LogNormal(families.Normal(*self.log_moments))
 
     def _formula(self) -> str:
         location, spread = self.log_moments
@@ -303,8 +303,8 @@ class HalfNormal(Distribution):
     dist: Literal["halfnormal"] = "halfnormal"
     scale: Positive
 
-    def _uncut(self) -> Any:
-        return stats.halfnorm(scale=self.scale)
+    def _uncut(self) -> families.Family:
+        return families.HalfNormal(self.scale)
 
     def _formula(self) -> str:
         return f"half-normal({self.scale:.4g})"
@@ -334,13 +334,13 @@ class Uniform(_ByMoments):
 
     dist: Literal["uniform"] = "uniform"
 
-    def _uncut(self) -> Any:
+    def _uncut(self) -> families.Family:
         if self._has_moments:
             mean, sd = self.moments
-            return stats.uniform(mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd)
+            return families.Uniform(mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd)
         if self.lower is None or self.upper is None:
             raise ValueError("give lower and upper, or else mean and either sd or cov.")
-        return stats.uniform(self.lower, self.upper - self.lower)
+        return families.Uniform(self.lower, self.upper - self.lower)
 
     def __str__(self) -> str:
         return "uniform({:.4g} to {:.4g})".format(*self.support)
@@ -386,8 +386,8 @@ class Beta(_ByMoments):
             )
         return share * total, (1 - share) * total
 
-    def _uncut(self) -> Any:
-        return stats.beta(*self.shapes, loc=self.lower, scale=self.upper - self.lower)
+    def _uncut(self) -> families.Family:
+        return families.Beta(*self.shapes, families.Uniform(self.lower, self.upper - self.lower))
 
     def _formula(self) -> str:
         return "beta(mean {:.4g}, sd {:.4g})".format(*self.moments)
