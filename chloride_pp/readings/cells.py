@@ -25,6 +25,7 @@ _QUANTITY = re.compile(
 _SINGLE = re.compile(rf"(?P<below><=?|≤)? ?(?P<first>[-+]?{_NUMBER}) ?(?P<unit>{_UNIT})")
 _REST_OF_RANGE = re.compile(r"(to|à|a|bis) ?[.,]?\d|[a-z\"]{1,6} ?(-|to|à|a|bis) ?[.,]?\d")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+_LAST_MARK = re.compile(r"([.,])\d+(?:e.*)?$")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -73,6 +74,8 @@ def quantity(cell: str) -> Quantity | None:
 
 def is_numeric(cell: str) -> bool:
     """Loosely: whether a cell reads as a measurement rather than a name."""
+    if _PLAIN.fullmatch(cell):
+        return True
     found = quantity(cell)
     if found is None:
         return False
@@ -84,7 +87,7 @@ def decimal_marks(quantities: Iterable[Quantity | None]) -> set[str]:
     marks = set()
     for found in filter(None, quantities):
         for text in () if found.exact else found.numbers:
-            last = re.search(r"([.,])\d+(?:e.*)?$", text)
+            last = _LAST_MARK.search(text)
             if last and not _LIKE_THOUSANDS.fullmatch(text):
                 marks.add(last[1] if text.count(last[1]) == 1 else ".,".replace(last[1], ""))
     return marks
@@ -95,6 +98,8 @@ def to_float(text: str, exact: bool, marks: set[str], stated: bool) -> float:
 
     Raises ValueError for text that is no number, and InputError for an ambiguous one.
     """
+    if _PLAIN.fullmatch(text) and not _LIKE_THOUSANDS.fullmatch(text):
+        return float(text)
     if "/" in text:
         *whole, above, below = map(int, re.split("[ /-]", text))
         if not 0 < above < below or below not in (2, 4, 8, 16, 32):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ..support import units
 from ..support.errors import InputError
@@ -17,6 +18,7 @@ _DEPTH_PREFIX = re.compile(
 )
 
 
+@lru_cache(maxsize=4096, typed=True)
 def depth_in_heading(text: str) -> str:
     """The depth that heads a column, as in "5 mm", "0-10" or "Cl_15mm (%)"; else ""."""
     bare = re.sub(
@@ -64,6 +66,9 @@ def _headers(grid: Grid, hints: Hints) -> Iterator[tuple[int, tuple[int, int, li
         end = start + 1
         if end < len(grid.rows) and (both := _with_second_row(header, grid.rows[end][1])):
             header, end = both, end + 1
+        after = [cells for _, cells in grid.rows[end : end + 3]]
+        if after and not any(is_numeric(cell) for cells in after for cell in cells):
+            continue
         roles = {named.get(plain(cell)) or classify(cell).role for cell in header} - {""}
         depths = list(filter(None, map(depth_in_heading, header)))
         has_depth = bool(roles & {"depth", "from", units.CARBONATION})
@@ -71,11 +76,9 @@ def _headers(grid: Grid, hints: Hints) -> Iterator[tuple[int, tuple[int, int, li
         wide = len(depths) >= 2 and labelled and "from" not in roles
         if any(map(is_numeric, header)) and not (wide or has_depth):
             continue
-        after = [cells for _, cells in grid.rows[end : end + 3]]
-        followed = not after or any(is_numeric(cell) for cells in after for cell in cells)
         alone = sum(map(bool, header)) < 2
         only_fronts = units.CARBONATION in roles and all(len(cells) == 1 for cells in after)
-        if not followed or (alone and not only_fronts):
+        if alone and not only_fronts:
             continue
         sure = wide and (
             bool(roles & {"core", "depth"}) or any(re.search('[a-z"]', d) for d in depths)
@@ -111,10 +114,9 @@ def _is_units(cells: list[str]) -> bool:
             bool(content_unit_in(cell)) and not (heading.role and heading.rank == 0)
         )
 
-    others = [cell for cell in cells if cell and not is_unit(cell)]
-    if any(is_numeric(cell) or classify(cell).role for cell in others):
+    if any((is_numeric(cell) or classify(cell).role) and not is_unit(cell) for cell in cells):
         return False
-    return len(others) < sum(map(bool, cells))
+    return any(cell and is_unit(cell) for cell in cells)
 
 
 def _joined(header: list[str], below: list[str]) -> list[str]:

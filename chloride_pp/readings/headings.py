@@ -80,6 +80,7 @@ _SUMMARY = re.compile(
     r"|media|mediana|promedio|s(t?d|td?\.? ?dev)|standard deviation|ecart.type|standardabweichung"
     r"|desviacion\b.*|co?v|count"
 )
+_ONLY_DIGITS = re.compile(r"[-0-9.,]*")
 _EXTREME = re.compile(r"(min|max)(i|imum|imo)?")
 
 
@@ -93,6 +94,7 @@ class Heading:
     foreign: str = ""
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """In lower case and without accents, with the words of depthMM or age_years set apart."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("ß", "ss").replace("°", " ")
@@ -101,6 +103,7 @@ def plain(text: str) -> str:
     return " ".join(text.replace("_", " ").replace("^", "").replace("−", "-").split())
 
 
+@lru_cache(maxsize=4096)
 def content_unit_in(text: str) -> str:
     text = plain(text)
     unit = next((unit for unit, form in _CONTENT_UNITS.items() if re.search(form, text)), "")
@@ -160,6 +163,8 @@ def unit_for(role: str, text: str) -> Heading:
 
 @lru_cache(maxsize=4096)
 def classify(text: str) -> Heading:
+    if _ONLY_DIGITS.fullmatch(text):
+        return Heading()
     role, rank = _role(plain(text[:200]))
     found = unit_for(role, text)
     return Heading(role, rank, found.unit, found.foreign)

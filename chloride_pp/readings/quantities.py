@@ -219,7 +219,8 @@ class Quantities:
             found, unit = self._each("value", lambda cell: self._reading(cell, sized)), "mm"
         else:
             stated = [heading.unit for heading in headings]
-            found = self._each("value", lambda cell: self._reading(cell, self._content(stated)))
+            content = self._content(stated)
+            found = self._each("value", lambda cell: self._reading(cell, content))
             unit = self._content_unit(stated, headings)
         values, censored = np.array(found).reshape(-1, 2).T
         return values, censored.astype(bool), unit
@@ -245,11 +246,12 @@ class Quantities:
             unit = found.unit and content_unit_in(found.unit)
             if (found.unit and not unit) or "/" in found.numbers[0]:
                 raise ValueError(cell)
-            if not all(units.compatible(unit, other) for other in stated):
+            if unit and not all(units.compatible(unit, other) for other in stated):
                 raise InputError(
                     f"other readings are in {max(stated, key=len)}. Give all in one unit."
                 )
-            stated.extend({unit} - set(stated))
+            if unit not in stated:
+                stated.append(unit)
             return found, numbers
 
         return read

@@ -101,8 +101,8 @@ def _read_grid(grid: Grid, name: str, hints: Hints) -> Readings:
         }
     )
     _check(table, grid.name, layout.measures)
-    blank = table["row"][table["left_out"] != ""].unique()
-    if (table["left_out"] != "").all():
+    blank = pd.unique(table["row"].to_numpy()[np.isnan(values)])
+    if np.isnan(values).all():
         raise InputError(f"{grid.name}: the {layout.measures} column is empty. Fill it in.")
     warnings = [f"{name}: {note}" for note in (*layout.notes, *quantities.notes)]
     unnamed = "core" not in (*layout.columns, *(hints.columns or ())) and layout.kind != "columns"
@@ -180,43 +180,47 @@ def _look_alikes(table: pd.DataFrame, name: str) -> Iterator[str]:
 
 
 def _check(table: pd.DataFrame, name: str, measures: str) -> None:
-    table = table.assign(top=table["depth"] - table["width"].abs() / 2)
-    first_group = table.groupby("core")["group"].transform("first")
+    depth, width, age, value, censored = (
+        table[column].to_numpy() for column in ("depth", "width", "age", "value", "censored")
+    )
+    top = depth - np.abs(width) / 2
+    core, group = (table[column].factorize()[0] for column in ("core", "group"))
+    first_group = group[np.unique(core, return_index=True)[1]][core]
     largest = 5000 if measures == units.CARBONATION else 1e7
     faults = [
-        (table["group"] == "", "the group is empty. Give the group of every core."),
-        (table["depth"].isna(), "the depth is empty. Fill it in, or delete the row."),
-        (table["age"].isna(), "the age is empty. Give the age of every core."),
+        ((table["group"] == "").to_numpy(), "the group is empty. Give the group of every core."),
+        (np.isnan(depth), "the depth is empty. Fill it in, or delete the row."),
+        (np.isnan(age), "the age is empty. Give the age of every core."),
         (
-            table["top"] < -1e-9,
+            top < -1e-9,
             "depth is {top:g} mm. Depths are measured from the exposed face and cannot be "
             "negative; correct it, or delete the row.",
         ),
-        (table["width"] < 0, "the slice ends before it begins. Write the shallower depth first."),
+        (width < 0, "the slice ends before it begins. Write the shallower depth first."),
         (
-            table["age"] <= 0,
+            age <= 0,
             "age is {age:g} years. Give the time since exposure began, which is above zero.",
         ),
-        (table["depth"] > 5000, "depth is {depth:g} mm, which no core reaches. Check its unit."),
+        (depth > 5000, "depth is {depth:g} mm, which no core reaches. Check its unit."),
         (
-            table["age"] > 500,
+            age > 500,
             "age is {age:g} years. Check its unit, and that it is a duration and not a date.",
         ),
         (
-            table["value"].abs() > largest,
+            np.abs(value) > largest,
             measures + " is {value:g}, which no unit allows. Correct it.",
         ),
         (
-            table["censored"] & (table["value"] <= 0),
+            censored & (value <= 0),
             "the detection limit is {value:g}. Give one above zero.",
         ),
         (
-            table["group"] != first_group,
+            group != first_group,
             'core "{core}" is in group "{group}" here and in another above. '
             "Give each core a name of its own.",
         ),
     ]
     for fault, message in faults:
         if fault.any():
-            row = table.loc[fault.idxmax()]
+            row = table.assign(top=top).iloc[fault.argmax()]
             raise InputError(f"{name}, row {row['row']}: {message.format(**row)}")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from ..support.errors import InputError
 from ..support.units import CARBONATION
@@ -16,6 +16,7 @@ from .limits import MAX_ROWS, check_count
 from .table import Skipped
 
 _CARRIED = ("group", "age", "exposed", "sampled")
+_REMARK = re.compile(r"# \S")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _skipped(row: Row, reason: str) -> Skipped:
 
 def _as_typed(name: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running it."""
-    return re.sub(r"^'(?=[=+\-@])", "", name)
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
 
 
 def _full_rows(grid: Grid, layout: Layout) -> Iterator[Row]:
@@ -115,23 +116,24 @@ def _without_remarks(layout: Layout, body: list[Row], skipped: list[Skipped]) ->
         own = (cells[c] for c in (*depths, *layout.values))
         return any(is_numeric(cell) or is_not_detected(cell) for cell in own)
 
-    names = {cells[core] for _, cells in body if core is not None and has_data(cells)}
+    with_data = [has_data(cells) for _, cells in body]
+    names = {cells[core] for _, cells in compress(body, with_data) if core is not None}
     kept: list[Row] = []
     at_foot, below = True, None
-    for row in reversed(body):
+    for row, data in zip(reversed(body), reversed(with_data), strict=True):
         cells = row[1]
         labels = [cells[c] for c in (0, core, *depths) if c is not None and cells[c][:1].isalpha()]
         # A core may be called Max, but then it has readings at depths, above the foot.
         extremes = at_foot or any(not is_numeric(cells[c]) for c in depths)
-        filled = [cell for cell in cells if cell]
         reason = ""
         if cells[: len(layout.header)] == layout.header:
             reason = "repeats the header"
         elif any(is_summary(label, extremes) for label in labels):
             reason = "a summary row"
-        elif re.match(r"# \S", cells[0]) and not (core == 0 and has_data(cells)):
+        elif _REMARK.match(cells[0]) and not (core == 0 and data):
             reason = "a remark"
-        elif not has_data(cells):
+        elif not data:
+            filled = [cell for cell in cells if cell]
             if core is not None and filled == [cells[core]] and below and not below[1][core]:
                 below[1][core] = cells[core]  # a line of its own names the core below it
                 continue

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ..support import units
@@ -41,11 +42,11 @@ def screen(readings: Readings, convection: str) -> Readings:
     if zone != "none":
         live = table[table["left_out"] == ""]
         limit = _peak_depths(live) if isinstance(zone, str) else zone
-        shallow = live["depth"] < limit - 1e-9
+        shallow = live["depth"].to_numpy() < limit - 1e-9
         reason = "shallower than the peak" if zone == "peak" else f"shallower than {zone:g} mm"
         table.loc[live.index[shallow], "left_out"] = reason
-        rest = live[~shallow].groupby("core").size().reindex(live["core"].unique(), fill_value=0)
-        short = list(rest.index[rest < MIN_READINGS])
+        core, names = live["core"].factorize()
+        short = list(names[np.bincount(core, ~shallow) < MIN_READINGS])
         in_short = table["core"].isin(short) & (table["left_out"] == "")
         table.loc[in_short, "left_out"] = f"core has under {MIN_READINGS} usable readings"
         if short:
@@ -67,28 +68,39 @@ def check_something_is_left(readings: Readings) -> None:
         raise InputError(f"{readings.name}: {' '.join(sentences)}")
 
 
+def _profile_of(table: pd.DataFrame) -> np.ndarray:
+    """For each row, the number of its core and age, in order of first appearance."""
+    return pd.factorize(table["core"].factorize()[0] + 1j * table["age"].to_numpy())[0]
+
+
+def _highest(profile: np.ndarray, values: np.ndarray) -> np.ndarray:
+    highest = np.full(profile.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(highest, profile, values)
+    return highest
+
+
 def _rising(table: pd.DataFrame) -> list[str]:
     """Cores whose readings climb with depth, by a good part of their level."""
-    profile = table.groupby(["core", "age"], sort=False).ngroup()
-    x, y = (
-        table[name] - table[name].groupby(profile).transform("mean") for name in ("depth", "value")
-    )
-    xy, xx, yy = ((a * b).groupby(profile).sum() for a, b in ((x, y), (x, x), (y, y)))
-    values = table["value"].groupby(profile)
+    profile, depth, value = _profile_of(table), table["depth"].to_numpy(), table["value"].to_numpy()
+    count = np.bincount(profile)
+    x, y = (each - (np.bincount(profile, each) / count)[profile] for each in (depth, value))
+    xy, xx, yy = (np.bincount(profile, a * b) for a, b in ((x, y), (x, x), (y, y)))
     climbs = (
         (xy > 0.7 * (xx * yy) ** 0.5)
-        & (values.min() < 0.6 * values.max())
-        & (values.size() >= MIN_READINGS)
+        & (-_highest(profile, -value) < 0.6 * _highest(profile, value))
+        & (count >= MIN_READINGS)
     )
-    return list(table["core"].groupby(profile).first()[climbs].unique())
+    firsts = np.unique(profile, return_index=True)[1]
+    return list(table["core"].iloc[firsts[climbs]].unique())
 
 
-def _peak_depths(table: pd.DataFrame) -> pd.Series:
+def _peak_depths(table: pd.DataFrame) -> np.ndarray:
     """For each row, the shallowest depth at which its profile is highest (replicates averaged)."""
-    level = table.groupby(["core", "age", "depth"])["value"].transform("mean")
-    profile = [table["core"], table["age"]]
-    at_peak = level == level.groupby(profile).transform("max")
-    return table["depth"].where(at_peak).groupby(profile).transform("min")
+    profile, depth = _profile_of(table), table["depth"].to_numpy()
+    place = pd.factorize(profile + 1j * depth)[0]
+    level = table["value"].groupby(place).mean().to_numpy()[place]
+    at_peak = level == _highest(profile, level)[profile]
+    return -_highest(profile[at_peak], -depth[at_peak])[profile]
 
 
 def describe_readings(rows: pd.DataFrame, measures: str) -> list[str]:
@@ -102,13 +114,13 @@ def _implausible(readings: Readings) -> list[str]:
     """A blank correction can leave a reading a little below zero, but not far below."""
     used, top = readings.used, abs(typical_peak(readings)) if len(readings.used) else 0.0
     kinds = {
-        "far below zero": used[used["value"] < -0.1 * top],
-        "over 20 times the typical core's highest": used[used["value"] > 20 * top],
+        "far below zero": used["value"] < -0.1 * top,
+        "over 20 times the typical core's highest": used["value"] > 20 * top,
     }
     warnings = []
-    for kind, rows in kinds.items():
-        if len(rows):
-            names = describe_readings(rows, readings.measures)
+    for kind, which in kinds.items():
+        if which.any():
+            names = describe_readings(used[which], readings.measures)
             warnings.append(
                 f"Readings {kind}: {listed(names, _NAMED)}. They are used as given; "
                 "check them against the laboratory's sheet."
