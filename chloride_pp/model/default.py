@@ -1,6 +1,7 @@
 """The model for a data file given alone."""
 
 import numpy as np
+from scipy import sparse
 
 from ..laws import LAWS, Law, Role
 from ..laws.chloride import fick
@@ -107,9 +108,8 @@ def _rough_fits(readings: Readings) -> tuple[np.ndarray, np.ndarray]:
     depth, age, value = (used[name].to_numpy()[:, None] for name in ("depth", "age", "value"))
     shape = fick(depth, age, Cs=1.0, D=candidates)
     core = used["core"].factorize()[0]
-    cross, square = np.zeros((2, core.max() + 1, len(candidates)))
-    np.add.at(cross, core, shape * value)
-    np.add.at(square, core, shape**2)
+    members = sparse.csr_array((np.ones(len(core)), (core, np.arange(len(core)))))
+    cross, square = members @ (shape * value), members @ shape**2
     Cs = cross / np.maximum(square, 1e-6)
     best = np.argmax(Cs * cross, axis=1)
     return Cs[np.arange(len(best)), best], candidates[best]

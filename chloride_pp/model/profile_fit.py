@@ -16,6 +16,7 @@ PARAMETERS = ("Cs", "Ci", "D")
 
 _LOG_D = np.log(np.geomspace(1e-17, 1e-7, 61))  # m²/s: far beyond any concrete, on both sides
 _HALVINGS = 24  # of the step between those values, which leaves D right to 1e-7
+_AT_ONCE = 2**14  # readings times values of D: few enough to stay in the processor's cache
 _NUDGE = 1e-4  # in log D, for a slope by central differences
 
 # By our rule, D is identified if its standard error is under 1.5 on a log scale, and the fitted
@@ -24,50 +25,71 @@ _MAX_LOG_ERROR, _MIN_FALL = 1.5, 0.15
 
 
 class _Profiles:
-    """Arrays run over readings or over profiles. Neither Cs nor Ci can be negative."""
+    """An array's last axis runs over readings, sorted by profile, or over profiles.
+
+    Neither Cs nor Ci can be negative.
+    """
 
     def __init__(self, table: pd.DataFrame, index: np.ndarray, initial: float | None) -> None:
-        self.index, self.initial = index, initial
+        order = np.argsort(index, kind="stable")
+        self.index, self.initial = index[order], initial
         self.depth, self.width, self.age, self.value = (
-            table[name].to_numpy(dtype=float) for name in ("depth", "width", "age", "value")
+            table[name].to_numpy(float)[order] for name in ("depth", "width", "age", "value")
         )
-        self.counted = ~table["censored"].to_numpy()
+        self.counted = ~table["censored"].to_numpy()[order]
+        self.sizes = np.bincount(index)
+        self.starts = self.sizes.cumsum() - self.sizes
 
     def sum(self, values: Array) -> np.ndarray:
-        return np.bincount(self.index, self.counted * values)
+        return np.add.reduceat(self.counted * values, self.starts, axis=-1)
+
+    def per_reading(self, values: np.ndarray) -> np.ndarray:
+        return values.repeat(self.sizes, axis=-1)
 
     def shape(self, log_D: np.ndarray) -> np.ndarray:
-        D = np.exp(log_D)[self.index]
+        D = self.per_reading(np.exp(log_D))
         if self.width.any():
             return fick_over_slice(self.depth, self.width, self.age, Cs=1.0, D=D)
         return fick(self.depth, self.age, Cs=1.0, D=D)
 
     def solve(self, log_D: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The sum of squares at the best Cs and Ci, then those two."""
-        shape, index = self.shape(log_D), self.index
-        count = np.maximum(self.sum(1.0), 1)
-        Ci = np.full(len(log_D), self.initial or 0.0)
+        shape = self.shape(log_D)
+        Ci = np.full(log_D.shape, self.initial or 0.0)
         if self.initial is None:
+            count = np.maximum(self.sum(1.0), 1)
             middle, level = self.sum(shape) / count, self.sum(self.value) / count
-            apart = shape - middle[index]
+            apart = shape - self.per_reading(middle)
             slope = self.sum(apart * self.value) / (self.sum(apart**2) + 1e-24)
             Ci = np.maximum(level - np.maximum(slope, 0) * middle, 0)
-        above = self.value - Ci[index]
+        above = self.value - self.per_reading(Ci)
         rise = np.maximum(self.sum(shape * above) / (self.sum(shape**2) + 1e-24), 0)
-        return self.sum((above - rise[index] * shape) ** 2), Ci + rise, Ci
+        return self.sum((above - self.per_reading(rise) * shape) ** 2), Ci + rise, Ci
+
+    def squares(self, trials: np.ndarray) -> np.ndarray:
+        """The least sums of squares, for rows of log D."""
+        rows = max(_AT_ONCE // len(self.index), 1)
+        parts = (trials[first : first + rows] for first in range(0, len(trials), rows))
+        return np.concatenate([self.solve(part)[0] for part in parts])
 
     def search(self) -> tuple[np.ndarray, np.ndarray]:
         """Each profile's best log D, and whether that is better than either end of the range."""
-        ones = np.ones(self.index.max() + 1)
-        squares = np.array([self.solve(ones * log_D)[0] for log_D in _LOG_D])
+        squares = self.squares(np.outer(_LOG_D, np.ones(len(self.sizes))))
         best, least = _LOG_D[squares.argmin(axis=0)], squares.min(axis=0)
         step = _LOG_D[1] - _LOG_D[0]
         for _ in range(_HALVINGS):
             step /= 2
-            for trial in (best - step, best + step):
-                found = self.solve(trial)[0]
+            trials = np.array([best - step, best + step])
+            for trial, found in zip(trials, self.squares(trials), strict=True):
                 best, least = np.where(found < least, trial, best), np.minimum(found, least)
         return best, least < np.minimum(squares[0], squares[-1]) - 1e-10 * self.sum(self.value**2)
+
+    def places(self) -> np.ndarray:
+        """How many different depths and ages count in each profile."""
+        rows = np.array([self.index, self.depth, self.age])[:, self.counted]
+        rows = rows[:, np.lexsort(rows)]
+        first = np.diff(rows, prepend=-1).any(axis=0)
+        return np.bincount(rows[0, first].astype(int), minlength=len(self.sizes))
 
     def fitted(self, log_D: np.ndarray, Cs: np.ndarray, Ci: np.ndarray) -> np.ndarray:
         return Ci[self.index] + (Cs - Ci)[self.index] * self.shape(log_D)
@@ -104,25 +126,25 @@ def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) 
             break
         profiles.counted = counted
     unknowns = 3 if initial is None else 2
-    kept = table.assign(profile=index)[profiles.counted]
-    places = kept.drop_duplicates(["profile", "depth", "age"])
-    enough = np.bincount(places["profile"], minlength=len(Cs)) >= unknowns
     freedom = profiles.sum(1.0) - unknowns
     rmse = np.sqrt(squares / np.where(freedom > 0, freedom, np.nan))
     errors = rmse * profiles.unit_errors(log_D, Cs - Ci)
-    ends = pd.Series(fitted).groupby(index).agg(["min", "max"])
-    vague = (errors[1] > _MAX_LOG_ERROR) | (ends["min"] > (1 - _MIN_FALL) * ends["max"])
+    lowest, highest = (end.reduceat(fitted, profiles.starts) for end in (np.minimum, np.maximum))
+    vague = (errors[1] > _MAX_LOG_ERROR) | (lowest > (1 - _MIN_FALL) * highest)
+    identified = inside & (profiles.places() >= unknowns) & ~vague
     D = np.exp(log_D)
-    found = pd.DataFrame(
-        {
-            "Cs": Cs,
-            "Ci": Ci,
-            "D": D,
-            "Cs_se": errors[0],
-            "Ci_se": errors[2] if initial is None else np.nan,
-            "D_se": D * errors[1],
-            "rmse": rmse,
-        }
-    ).where(pd.Series(inside & enough & ~vague), axis=0)
-    keys = table[list(by)].drop_duplicates().reset_index(drop=True)
-    return keys.join(found).assign(readings=np.bincount(index))
+    found = {
+        "Cs": Cs,
+        "Ci": Ci,
+        "D": D,
+        "Cs_se": errors[0],
+        "Ci_se": errors[2] if initial is None else np.nan,
+        "D_se": D * errors[1],
+        "rmse": rmse,
+    }
+    firsts = np.unique(index, return_index=True)[1]
+    return pd.DataFrame(
+        {name: table[name].array[firsts] for name in by}
+        | {name: np.where(identified, values, np.nan) for name, values in found.items()}
+        | {"readings": profiles.sizes}
+    )

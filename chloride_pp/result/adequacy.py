@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtr, stdtrit
 
 from ..laws import Role
 from ..model import Distribution, Hierarchy, Node
@@ -65,9 +65,9 @@ def review(posterior: Posterior) -> tuple[list[str], list[str]]:
             f"With {'one core' if count == 1 else 'two cores'}, the spread between cores comes "
             "from the prior and not from the readings. So does much of any forecast."
         )
+    quantiles = dict(zip(summary.index, summary[["q05", "q50", "q95"]].to_numpy(), strict=True))
     for node in hierarchy.nodes:
-        quantiles = summary.loc[node.key, ["q05", "q50", "q95"]].to_numpy(float)
-        warnings += _against_prior(hierarchy, node, quantiles)
+        warnings += _against_prior(hierarchy, node, quantiles[node.key])
     return [*warnings, *_unexplained(posterior, summary["q50"].to_dict())], unidentified
 
 
@@ -109,16 +109,16 @@ def _unexplained(posterior: Posterior, medians: dict[str, float]) -> Iterator[st
     residual = (unbiased(hierarchy, at) - content) / hierarchy.squared_scale(content, at) ** 0.5
     residual = np.abs(np.where(used["censored"], np.minimum(residual, 0), residual))
     # Bonferroni's correction, for up to 100 readings; tails heavier than nu = 4 explain anything.
-    chance = 2 * stats.t.sf(residual, np.maximum(at["nu"], 4))
-    far = used[chance < _FALSE_ALARMS / min(len(used), 100)]
-    if len(far):
-        names = describe_readings(far, hierarchy.readings.measures)
+    chance = 2 * stdtr(np.maximum(at["nu"], 4), -residual)
+    far = chance < _FALSE_ALARMS / min(len(used), 100)
+    if far.any():
+        names = describe_readings(used[far], hierarchy.readings.measures)
         yield (
             f"The model does not explain these readings: {_named(names)}. Its heavy tails give "
             "them little weight; check them against the laboratory's sheet."
         )
     odd = pd.Series(residual).groupby(hierarchy.core_of_reading).median().to_numpy() > 3
-    odd = odd | (far["core"].value_counts().reindex(hierarchy.cores).to_numpy() > 1)
+    odd = odd | (np.bincount(hierarchy.core_of_reading, far) > 1)
     for name, value in cores.items():
         location = hierarchy.population(name, values)[0]
         if anchors and hierarchy.scaling and name == hierarchy.scaling.parameter:
@@ -143,7 +143,7 @@ def _apart(deviations: np.ndarray, errors: np.ndarray) -> np.ndarray:
     gaps = deviations - deviations.mean()
     others = np.maximum(gaps @ gaps - gaps**2 * count / (count - 1), 0) / (count - 2)
     scores = np.abs(gaps) / np.sqrt((others + errors**2) * (count - 1) / count)
-    return scores > stats.t.isf(_FALSE_ALARMS / 4 / count, count - 2)
+    return scores > -stdtrit(count - 2, _FALSE_ALARMS / 4 / count)
 
 
 def forecast_warnings(posterior: Posterior) -> Iterator[str]:
