@@ -7,4 +7,7 @@ from .commands import app
 
 def main() -> None:
     gc.set_threshold(200_000)  # collecting while the libraries load costs a fifth of their time
-    app(prog_name="chloride-pp")
+    try:
+        app(prog_name="chloride-pp")
+    finally:
+        gc.freeze()  # or the interpreter searches every library's objects for cycles as it exits
