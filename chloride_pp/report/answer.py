@@ -1,5 +1,6 @@
 """The answer in plain words, and what it rests on."""
 
+import math
 from collections.abc import Iterator
 
 import xarray as xr
@@ -19,9 +20,9 @@ def _percent(probability: float) -> str:
 
 
 def _chance(point: xr.Dataset, prefix: str = "") -> str:
-    value = point[f"{prefix}probability"]
-    low, high = (_percent(float(point[prefix + end].fillna(value))) for end in ("q05", "q95"))
-    middle = _percent(float(value))
+    value, *ends = (float(point[prefix + name]) for name in ("probability", "q05", "q95"))
+    low, high = (_percent(value if math.isnan(end) else end) for end in ends)
+    middle = _percent(value)
     return middle if low == high else f"{middle} (between {low} and {high})"
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from . import panels, tables, text
-from .style import panels_for, plain, shared_legend
+from .style import measure_less, panels_for, plain, shared_legend
 from .tables import Results, first_of, hierarchical_fits, is_unidentified, shown_groups
 
 # Chosen so that a report of a large survey stays readable, and quick to draw.
@@ -72,6 +72,8 @@ class Pictures:
 
 
 def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
+    """One pair of labels for all panels."""
+    measure_less(figure)
     figure.supxlabel(labels[0])
     figure.supylabel(labels[1])
     return shared_legend(figure)

@@ -50,7 +50,7 @@ def _write_figure(draw: _Draw, kind: str, path: Path) -> None:
     from . import style
 
     with mpl.rc_context(style.STYLE):
-        style.write(draw(), path, kind)
+        style.write_once(draw(), path, kind)
 
 
 def _figures(drawn: Mapping[str, _Draw], kinds: Sequence[str]) -> dict[str, Writer]:

@@ -91,5 +91,5 @@ def embedded(section: Table | Picture) -> Table | _Embedded:
     buffer = io.BytesIO()
     with mpl.rc_context(style.STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph")  # the browser's fonts draw the text
-        style.write(section.draw(), buffer, "svg", dpi=150)
+        style.write_once(section.draw(), buffer, "svg", dpi=150)
     return _Embedded(section.title, section.caption, base64.b64encode(buffer.getvalue()).decode())

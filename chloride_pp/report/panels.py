@@ -54,8 +54,8 @@ def posterior(axes: Axes, results: Results, key: str) -> None:
 
 
 def population(axes: Axes, results: Results, parameter: str, group: str) -> None:
-    tables = {name: result.population() for name, result in results.items()}
-    rows = {n: t.loc[group, parameter] for n, t in tables.items() if (group, parameter) in t.index}
+    tables = {name: posterior_of(result).population_of(group) for name, result in results.items()}
+    rows = {name: each.loc[parameter] for name, each in tables.items() if parameter in each.index}
     reach = 1.35 * max(row["q95"] for row in rows.values())
     edges, unit = np.linspace(reach * 1e-6, reach, 161), next(iter(rows.values()))["unit"]
     shown = edges * text.shown_unit(unit)[0]
@@ -103,28 +103,30 @@ def profile(
     axes: Axes, readings: Readings, results: Results, owner: str, key: tuple[Any, ...]
 ) -> None:
     """The readings of a group or a core, with each fit's band; without fits, joined by core."""
-    table = readings.table
-    rows = table[(table[profile_columns(readings, owner)] == list(key)).all(axis=1)]
+    rows = readings.table
+    for column, wanted in zip(profile_columns(readings, owner), key, strict=True):
+        rows = rows[rows[column] == wanted]
     along = "depth" if readings.measures == CHLORIDE else "age"
-    out, below = rows["left_out"] != "", rows["censored"]
+    at, value, width = (rows[column].to_numpy() for column in (along, "value", "width"))
+    out, below = (rows["left_out"] != "").to_numpy(), rows["censored"].to_numpy()
     used = "synthetic readings" if readings.synthetic else "readings"
-    kinds: dict[str, tuple[pd.Series, dict[str, Any]]] = {
+    kinds: dict[str, tuple[np.ndarray, dict[str, Any]]] = {
         used: (~out & ~below, {"marker": "."}),
         "below this limit": (~out & below, {"marker": "v", "markerfacecolor": "none"}),
         "left out": (out, {"marker": "x", "color": "0.4"}),
     }
     for name, (which, look) in kinds.items():
-        if len(part := rows[which].dropna()):
+        if len(part := np.flatnonzero(which & ~np.isnan(value))):
             many = len(part) > _MAX_MARKS
             look = {"color": "k", "linestyle": "", "ms": 4, "rasterized": many, **look}
-            axes.plot(part[along], part["value"], zorder=3, label=name, **look)
-            if len(slices := part[part["width"] > 0].head(_MAX_MARKS)):
-                ends = (slices["depth"] + side * slices["width"] for side in (-0.5, 0.5))
-                axes.hlines(slices["value"], *ends, color=look["color"], linewidth=0.5)
+            axes.plot(at[part], value[part], zorder=3, label=name, **look)
+            if len(slices := part[width[part] > 0][:_MAX_MARKS]):
+                ends = (at[slices] + side * width[slices] for side in (-0.5, 0.5))
+                axes.hlines(value[slices], *ends, color=look["color"], linewidth=0.5)
     if not results:
         for _, own in rows.groupby("core"):
             axes.plot(own.groupby(along)["value"].mean(), color="0.7", linewidth=0.6)
-    reach = 1.15 * ((rows[along] + rows["width"] / 2).max() or 1.0)
+    reach = 1.15 * ((at + width / 2).max() or 1.0)
     x = reach * np.linspace(1e-4, 1, 40) ** (1 if along == "depth" else 2)
     where = (x, key[1]) if along == "depth" else (0.0, x)
     band = new_core_band if owner == "group" else core_band

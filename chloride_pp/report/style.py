@@ -67,6 +67,38 @@ def panels_for(
     return figure, list(axes[:count])
 
 
+def measure_less(figure: Figure) -> None:
+    """Spare the layout most of its work, for finished panels without labels on their axes.
+
+    It then measures the x ticks of each row's last panel, and each column's longest y ticks.
+    """
+    last: dict[range, Axes] = {}
+    columns: dict[range, list[Axes]] = {}
+    for axes in figure.axes:
+        if place := axes.get_subplotspec():
+            last[place.rowspan] = axes
+            columns.setdefault(place.colspan, []).append(axes)
+    widest = [max(column, key=_y_label_length) for column in columns.values()]
+    for axes in figure.axes:
+        for artist in (*axes.spines.values(), *axes.lines, *axes.collections):
+            artist.set_in_layout(False)
+        axes.xaxis.set_in_layout(axes in last.values())
+        axes.yaxis.set_in_layout(axes in widest)
+        # Unless these have a place, Matplotlib measures every tick's label to find them one.
+        axes.xaxis.set_label_coords(0.5, 0)
+        axes.yaxis.set_label_coords(0, 0.5)
+        axes.set_title(axes.get_title(), y=1.0)
+
+
+def _y_label_length(axes: Axes) -> float:
+    """In digits, of which a decimal point takes half the room."""
+    low, high = axes.get_ylim()
+    ticks = axes.get_yticks().tolist()
+    labels = zip(ticks, axes.yaxis.get_major_formatter().format_ticks(ticks), strict=True)
+    shown = (label for tick, label in labels if low <= tick <= high)
+    return max((len(label) - label.count(".") / 2 for label in shown), default=0)
+
+
 def shared_legend(figure: Figure) -> Figure:
     """One legend for all panels, below them and so clear of the data. It replaces any earlier."""
     entries: dict[str, Artist] = {}
@@ -89,6 +121,19 @@ def plain_log_labels(axes: Axes) -> None:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_locator(NullLocator())
+
+
+def write_once(figure: Figure, target: Path | BinaryIO, kind: str, dpi: int = 300) -> None:
+    """Like `write`, for a figure from `panels_for` that is not used again.
+
+    Matplotlib draws a figure twice if it has a layout engine, so the layout is done here.
+    """
+    with mpl.rc_context(STYLE | {"savefig.format": kind}):
+        figure.set_dpi(dpi)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+    write(figure, target, kind, dpi)
 
 
 def write(figure: Figure, target: Path | BinaryIO, kind: str, dpi: int = 300) -> None:

@@ -1,8 +1,9 @@
 """Predictive bands of profiles, for plots. Each is (5 %, 50 %, 95 %) at each depth and age."""
 
+from functools import cache, lru_cache
+
 import numpy as np
-from scipy import stats
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from ..laws import Array
 from ..support.statistics import LEVELS, even_points
@@ -15,7 +16,7 @@ def new_core_band(result: Result, group: str, depth: Array, age: Array) -> np.nd
     """A reading from a new core. The histogram network has no noise, so it gives the content."""
     hierarchy = hierarchy_of(result)
     population = posterior_of(result).new_core(group, smooth=True)
-    pick, noise, *others = even_points(_POINTS, 2 + len(population.spread)).T
+    pick, _, *others = _points(2 + len(population.spread))
     total = population.weights.cumsum()
     states = np.searchsorted(total, pick * total[-1])
     values = population.arguments(states, dict(zip(population.spread, ndtri(others), strict=True)))
@@ -24,7 +25,7 @@ def new_core_band(result: Result, group: str, depth: Array, age: Array) -> np.nd
     shared = hierarchy.in_group(
         group, {key: draws[states] for key, draws in posterior_of(result).draws.items()}
     )
-    return _with_noise(result, depth, age, shared | values, noise)
+    return _with_noise(result, depth, age, shared | values, len(others) + 2)
 
 
 def core_band(result: Result, core: str, depth: Array, age: Array) -> np.ndarray:
@@ -33,22 +34,34 @@ def core_band(result: Result, core: str, depth: Array, age: Array) -> np.ndarray
     index = hierarchy.cores.index(core)
     draws_of_all, anchors = posterior_of(result).core_draws()
     own = {name: draws[:, index] for name, draws in draws_of_all.items()}
-    pick, noise = even_points(_POINTS, 2).T
-    values = {
-        key: draws[(pick * len(draws)).astype(int)]
-        for key, draws in (posterior_of(result).draws | own).items()
-    }
     group = hierarchy.groups[hierarchy.group_of_core[index]]
-    arguments = hierarchy.in_group(group, values) | {name: values[name] for name in own}
-    return _with_noise(result, depth, age, arguments | anchors, noise)
+    pick = _points(2)[0]
+    arguments = {
+        name: draws[(pick * len(draws)).astype(int)] if isinstance(draws, np.ndarray) else draws
+        for name, draws in (hierarchy.in_group(group, posterior_of(result).draws) | own).items()
+    }
+    return _with_noise(result, depth, age, arguments | anchors, 2)
+
+
+@cache
+def _points(dimensions: int) -> np.ndarray:
+    """The first row picks a draw, and the second is the level of the noise."""
+    return even_points(_POINTS, dimensions).T
 
 
 def _with_noise(
-    result: Result, depth: Array, age: Array, values: dict[str, Array], levels: np.ndarray
+    result: Result, depth: Array, age: Array, values: dict[str, Array], dimensions: int
 ) -> np.ndarray:
     content = hierarchy_of(result).model.content(*_columns(depth, age), values)
     scale = hierarchy_of(result).squared_scale(content, values) ** 0.5
-    return np.quantile(content + scale * stats.t.ppf(levels, values["nu"]), LEVELS, axis=1)
+    nu = np.asarray(values["nu"], dtype=float)
+    return np.quantile(content + scale * _unit_noise(nu.tobytes(), dimensions), LEVELS, axis=1)
+
+
+@lru_cache(maxsize=8)
+def _unit_noise(nu: bytes, dimensions: int) -> np.ndarray:
+    """Student's t at each point. It is slow, and alike in all of a fit's bands."""
+    return stdtrit(np.frombuffer(nu), _points(dimensions)[1])
 
 
 def _columns(depth: Array, age: Array) -> tuple[np.ndarray, np.ndarray]:
