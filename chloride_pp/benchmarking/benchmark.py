@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,10 +21,10 @@ from ..support.progress import Progress
 from ..support.serialise import strict
 from ..support.threads import cpu_count
 from ..support.version import versions
-from . import calibration, discretisation, ladders, moments, reliability
+from . import calibration, discretisation, ladders, moments, nested, reliability, unknowns
 from .cases import Case, seeds_of
 from .plan import Answers, Plan
-from .recovery import recover
+from .recovery import recover, scheme_of
 from .rows import COLUMNS
 from .runner import run_cases
 from .subject import Subject
@@ -36,7 +36,7 @@ SUITES: dict[str, Any] = {
     "calibration": calibration,
 }
 SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/published-noise", "capra")
-"""The main networks of two studies take bn some 15 s a fit, so a lighter one stands for each."""
+"""The main grids of two studies are slow to solve, so a lighter model stands for each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +48,10 @@ class Benchmark(Displayed):
     rows : pandas.DataFrame
         The tidy table, with one figure a row. `suite`, `source`, `model`, `fit`, `quantity` and
         `metric` say what was measured, and `against` with what it was compared. `value` and its
-        standard `error` over seeds are in `unit`. `states` and `scheme` describe the network;
-        `condition`, `cores`, `depth_step_mm`, `level` and `synthetic` the setting. `seeds`,
-        `failed` and `unconverged` count the fits behind the figure, and `note` may qualify it.
+        standard `error` over seeds are in `unit`. `states`, `scheme` and `entries` describe the
+        network; `condition`, `cores`, `depth_step_mm`, `level`, `unknowns` and `synthetic` the
+        setting. `seeds`, `failed` and `unconverged` count the fits behind the figure, and `note`
+        may qualify it.
     trouble : pandas.DataFrame
         The fits that failed or did not converge: their `count` and an `example` of the message, by
         `model`, `case`, `fit` and `outcome`.
@@ -120,6 +121,14 @@ class Benchmark(Displayed):
         return f"<Benchmark of {suites} on {sources}: {len(self.rows)} rows>"
 
 
+class _Part(NamedTuple):
+    """One suite on one model. `study` is the module that has its `cases` and its `rows`."""
+
+    suite: str
+    study: Any
+    plan: Plan
+
+
 def run_benchmark(
     suites: Sequence[str],
     sources: Sequence[Source],
@@ -128,14 +137,22 @@ def run_benchmark(
     folder: Path | None,
     progress: Progress,
 ) -> Benchmark:
-    """No suites means all of them, and so does no sources. `folder` keeps the finished cases."""
+    """No suites means all of them, and no sources the five studies and the nested models.
+
+    `folder` keeps the finished cases.
+    """
     began, suites = time.perf_counter(), list(dict.fromkeys(suites or SUITES))
     options, full = only(given, Options), given.get("full", False)
     workers, scheduler = given.get("workers"), given.get("scheduler")
-    _check(suites, bool(sources), given)
+    others = [s for s in sources if not (isinstance(s, str) and s == nested.NAME)]
+    names_nested = len(others) < len(sources)
+    _check(suites, bool(others), names_nested, given)
     progress("Planning the cases")
-    plans = _plans(sources or SOURCES, options, full, given.get("seeds"), seed)
-    cases = [case for plan in plans for suite in suites for case in SUITES[suite].cases(plan)]
+    plans = _plans(others if sources else SOURCES, options, full, given.get("seeds"), seed)
+    parts = [_Part(suite, SUITES[suite], plan) for suite, plan in product(suites, plans)]
+    if "discretisation" in suites and (names_nested or not sources):
+        parts += [_Part("discretisation", unknowns, plan) for plan in unknowns.plans(full, seed)]
+    cases = [case for part in parts for case in part.study.cases(part.plan)]
     if not cases:
         raise InputError(
             "The reliability suite needs a limit state. Pass, for example, --cover 50mm "
@@ -143,10 +160,10 @@ def run_benchmark(
         )
     cases = _in_order(cases, seed)
     answers, reused = run_cases(cases, folder, workers, scheduler, progress)
-    table, ranks = _table(suites, plans, answers), {}
+    table, ranks = _table(parts, answers), {}
     if "calibration" in suites:
         ranks = {plan.subject.name: calibration.ranks_by_fit(plan, answers) for plan in plans}
-    by_source = {plan.subject.name: plan.settings() for plan in plans}
+    by_source = {part.plan.subject.name: part.plan.settings() for part in parts}
     settings = {"suites": suites, "full": full, "sources": by_source}
     run: dict[str, Any] = {
         "cases": {"total": len(cases), "reused": reused, "on": "dask" if scheduler else "local"},
@@ -160,17 +177,22 @@ def run_benchmark(
     return Benchmark(table, trouble, ranks, seed, settings, warnings, not unsound.any(), **run)
 
 
-def _check(suites: Sequence[str], has_sources: bool, options: BenchmarkOptions) -> None:
+def _check(
+    suites: Sequence[str], has_sources: bool, names_nested: bool, options: BenchmarkOptions
+) -> None:
     for suite in suites:
         if suite not in SUITES:
             raise InputError(
                 f'There is no suite "{suite}". {choices(suite, SUITES)} A study or a model file '
                 "goes after --source."
             )
+    if names_nested and "discretisation" not in suites:
+        raise InputError(f"{nested.NAME} belongs to the discretisation suite. Name that suite too.")
     if options.get("workers") and options.get("scheduler"):
         raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
     if not has_sources and (given := list(only(options, Options))):
-        raise InputError(f"{flag_of(given[0])} applies to a source. Pass --source too.")
+        remedy = f"{nested.NAME} takes none. Drop it." if names_nested else "Pass --source too."
+        raise InputError(f"{flag_of(given[0])} applies to a source. {remedy}")
 
 
 def _plans(
@@ -197,19 +219,22 @@ def _in_order(cases: Sequence[Case], seed: int) -> list[Case]:
     return sorted({case.key: case for case in cases}.values(), key=place)
 
 
-def _table(suites: Sequence[str], plans: Sequence[Plan], answers: Answers) -> pd.DataFrame:
+def _table(parts: Sequence[_Part], answers: Answers) -> pd.DataFrame:
     rows = []
-    for suite, plan in product(suites, plans):
+    for suite, study, plan in parts:
         name = plan.subject.name
         head = {"suite": suite, "source": name.partition("/")[0], "model": name}
-        rows += [head | {"unit": "", "note": ""} | row for row in SUITES[suite].rows(plan, answers)]
-    types = {"states": "Int64", "cores": "Int64", "value": float, "error": float}
+        for row in study.rows(plan, answers):
+            rows.append(head | {"unit": "", "note": "", "scheme": scheme_of(row["fit"])} | row)
+    counts = dict.fromkeys(("states", "cores", "entries", "unknowns"), "Int64")
+    types = counts | {"value": float, "error": float}
     return pd.DataFrame(rows, columns=COLUMNS).astype(types)
 
 
 def _trouble(cases: Sequence[Case], answers: Answers) -> pd.DataFrame:
     counts, examples = Counter[tuple[str, ...]](), dict[tuple[str, ...], str]()
-    fits = {ladders.reference: "mcmc", ladders.networks: "bn", ladders.parents: "bn-histogram"}
+    fits: dict[Any, str] = {ladders.reference: "mcmc", ladders.parents: "bn-histogram"}
+    fits |= {ladders.networks: "bn", unknowns.both_placements: "bn"}
     for case in cases:
         found, failure, crashed = answers[case.key]
         outcomes = [("crashed" if crashed else "failed", failure)]

@@ -14,11 +14,11 @@ from scipy import stats
 from . import moments
 from .cases import Answer, Case
 from .plan import Answers, Plan
-from .recovery import COVERAGES, rank
+from .recovery import COVERAGES, ON_A_GRID, rank
 from .rows import Row, mean_of, tally
 from .subject import Design
 
-FITS = ("bn", "mcmc")
+FITS = ("bn", ON_A_GRID, "mcmc")
 FALSE_ALARMS = 0.01
 """The chance that a right fit fails, over all of a model's unknowns."""
 

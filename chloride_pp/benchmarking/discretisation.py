@@ -1,38 +1,33 @@
-"""Error against the number of states.
-
-Errors are in % of the reference's value, or of its sd where that is larger.
-"""
+"""Error against the number of states, and against the size of the table."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import median_low
 
 import numpy as np
 from scipy import stats
 
-from ..support.statistics import STATISTICS
 from . import ladders
 from .cases import Answer, Case, Found
+from .errors import (
+    METRICS,
+    RESOLVED,
+    WORST,
+    covered_share,
+    errors_of,
+    floor_of,
+    percent,
+    with_worst,
+)
 from .plan import Answers, Plan
-from .rows import Row, mean_of, median_of, share_of, tally
+from .rows import Row, mean_of, median_of, tally
 from .rungs import AUTOMATIC
-
-METRICS = ("mean", "sd", "q05", "q95", "wasserstein")
-WORST = "worst"
-"""Stands for the quantity, or the metric, with the largest error."""
 
 WANTED = 1.0
 """The error, in %, for which the states needed are given."""
 
-RESOLVED = 4
-"""Monte Carlo errors within which a difference is not told from none; 3 is met by chance, among
-the dozens of statistics of a fit."""
-
 _SATURATED = 50.0  # an error this large, in %, no longer follows the states
-_TINY = 1e-300  # keeps a division by zero away
-
-Errors = dict[tuple[str, str], float]
-"""By quantity and metric."""
 
 
 def network_cases(plan: Plan) -> list[tuple[Case, Case]]:
@@ -67,7 +62,7 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
     about = head | counts | {"fit": "bn", "against": "mcmc"}
     yield from _ladders(about, pairs)
     yield from _estimates(about, pairs)
-    floors = [_with_worst(_floor(reference)) for reference, _ in pairs]
+    floors = [with_worst(floor_of(reference)) for reference, _ in pairs]
     if floors:
         about |= {"fit": "mcmc", "scheme": "floor"}
         for quantity, metric in floors[0]:
@@ -83,46 +78,6 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
     yield from _ladders(about, [(each.found, each.found["rungs"]) for each in limits if each.found])
 
 
-def _scales(reference: Found, key: str) -> np.ndarray:
-    """What counts as an error of 1 % in each statistic."""
-    values = np.abs(reference["statistics"][key])
-    sd = values[STATISTICS.index("sd")]
-    return np.maximum(values, max(sd, _TINY)) / 100
-
-
-def _percent(reference: Found, differences: Found, distances: Found) -> Errors:
-    errors: Errors = {}
-    for key, row in differences.items():
-        scales = _scales(reference, key)
-        for metric, error in zip(STATISTICS, row / scales, strict=True):
-            if metric in METRICS:
-                errors[key, metric] = error
-        if key in distances:
-            errors[key, "wasserstein"] = distances[key] / scales[0]
-    return errors
-
-
-def _errors(reference: Found, rung: Found) -> Errors:
-    def apart(name: str) -> Found:
-        return {k: np.abs(np.subtract(row, reference[name][k])) for k, row in rung[name].items()}
-
-    distances = {key: row.mean() for key, row in apart("quantiles").items()}
-    return _percent(reference, apart("statistics"), distances)
-
-
-def _floor(reference: Found) -> Errors:
-    """The Monte Carlo error of a reference; nothing for one that is not sampled."""
-    return _percent(reference, reference.get("errors", {}), reference.get("floor", {}))
-
-
-def _with_worst(errors: Errors) -> Errors:
-    worst: Errors = defaultdict(float)
-    for (_, metric), value in errors.items():
-        for key in ((WORST, metric), (WORST, WORST)):
-            worst[key] = max(worst[key], value)
-    return errors | worst
-
-
 def _ladders(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator[Row]:
     if not pairs:
         yield about | {"quantity": WORST, "metric": WORST, "note": "Every seed failed."}
@@ -131,11 +86,15 @@ def _ladders(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator
         for rung in own:
             rungs[rung["scheme"], rung["states"]].append((reference, rung))
     for (scheme, states), own_pairs in rungs.items():
-        solved = [_with_worst(_errors(*pair)) for pair in own_pairs if "failure" not in pair[1]]
+        solved = [with_worst(errors_of(*pair)) for pair in own_pairs if "failure" not in pair[1]]
         counts = tally([Answer(None if "failure" in rung else rung) for _, rung in own_pairs])
         counts = {name: about[name] + counts[name] for name in ("failed", "unconverged")}
         seeds = len(own_pairs) + about["failed"]
         place = {"scheme": scheme, "states": states or None, "seeds": seeds}
+        place["entries"] = _typical_size([rung for _, rung in own_pairs], "entries")
+        if whole := _typical_size([rung for _, rung in own_pairs], "whole_grid"):
+            size = {"quantity": "all", "metric": "whole_grid", "value": whole, "unit": ""}
+            yield about | counts | place | size
         keys = list(solved[0]) if solved else [(WORST, WORST)]
         for quantity, metric in keys:
             found = mean_of(errors[quantity, metric] for errors in solved)
@@ -144,8 +103,14 @@ def _ladders(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator
         yield from _convergence(about | {"scheme": scheme, "quantity": WORST}, pairs)
 
 
+def _typical_size(rungs: Sequence[Found], name: str) -> float | None:
+    """A size that one of the seeds had."""
+    sizes = [rung[name] for rung in rungs if name in rung]
+    return median_low(sizes) if sizes else None
+
+
 def _convergence(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator[Row]:
-    orders, needed, tried = [], [], 0
+    orders, needed, tables, tried, largest = [], [], [], 0, 0
     for reference, own in pairs:
         rungs = [r for r in own if r["scheme"] == about["scheme"] and r["states"] != AUTOMATIC]
         distances = {r["states"]: _beyond_noise(reference, r, ["wasserstein"]) for r in rungs}
@@ -153,17 +118,25 @@ def _convergence(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iter
         orders.append(order_of(distances))
         needed.append(states_needed(errors))
         tried = max([tried, *errors])
+        sizes = {r["states"]: r["entries"] for r in rungs if "entries" in r}
+        tables.append(sizes.get(needed[-1], math.inf))
+        largest = max([largest, *sizes.values()])
     yield about | mean_of(orders) | {"metric": "order", "unit": ""}
     found = median_of(needed)
     note = f"Not reached with {tried} states." if math.isinf(found["value"]) else ""
     yield about | found | {"metric": "states_needed", "unit": "", "states": tried, "note": note}
+    if largest and about["against"] == "mcmc":
+        found = median_of(tables)
+        note = f"Not reached with {largest:,} entries." if math.isinf(found["value"]) else ""
+        place = {"metric": "entries_needed", "unit": "", "entries": largest, "note": note}
+        yield about | found | place
 
 
 def _beyond_noise(reference: Found, rung: Found, metrics: Sequence[str]) -> float:
     """The worst error that the reference can resolve."""
     if "failure" in rung:
         return math.inf
-    floor, errors = _floor(reference), _errors(reference, rung)
+    floor, errors = floor_of(reference), errors_of(reference, rung)
     clear = (key for key, error in errors.items() if error > RESOLVED * floor.get(key, 0))
     return max((errors[key] for key in clear if key[1] in metrics), default=0.0)
 
@@ -181,20 +154,18 @@ def states_needed(errors: dict[int, float]) -> float:
 
 
 def _estimates(about: Row, pairs: Sequence[tuple[Found, list[Found]]]) -> Iterator[Row]:
-    """Whether bn's estimate reaches its distance from the reference, less the latter's noise."""
-    covered: dict[int, list[list[bool]]] = defaultdict(list)
-    ratios: dict[int, list[float]] = defaultdict(list)
+    """How bn's estimate of its error compares with its distance from the reference."""
+    covered: dict[tuple[str, int], list[float]] = defaultdict(list)
+    ratios: dict[tuple[str, int], list[float]] = defaultdict(list)
     for reference, own in pairs:
-        floor = _floor(reference)
+        floor = floor_of(reference)
         for rung in (rung for rung in own if "estimate" in rung):
-            errors, states = _errors(reference, rung), rung["states"]
-            estimates = _percent(reference, rung["estimate"], {})
-            flags = [errors[key] <= size + RESOLVED * floor[key] for key, size in estimates.items()]
-            covered[states].append(flags)
+            errors, which = errors_of(reference, rung), (rung["scheme"], rung["states"])
+            estimates = percent(reference, rung["estimate"], {})
+            covered[which].append(covered_share(reference, rung))
             clear = [estimates[k] / errors[k] for k in estimates if errors[k] > RESOLVED * floor[k]]
-            ratios[states].append(float(np.median(clear)) if clear else math.nan)
-    for states, by_seed in covered.items():
-        place = about | {"scheme": "adaptive", "states": states or None, "quantity": "all"}
-        shares = mean_of(share_of(each)["value"] for each in by_seed)
-        yield place | shares | {"metric": "estimate_covers"}
-        yield place | mean_of(ratios[states]) | {"metric": "estimate_ratio", "unit": ""}
+            ratios[which].append(float(np.median(clear)) if clear else math.nan)
+    for (scheme, states), by_seed in covered.items():
+        place = about | {"scheme": scheme, "states": states or None, "quantity": "all"}
+        yield place | mean_of(by_seed) | {"metric": "estimate_covers"}
+        yield place | mean_of(ratios[scheme, states]) | {"metric": "estimate_ratio", "unit": ""}

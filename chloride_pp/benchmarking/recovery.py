@@ -15,9 +15,11 @@ from ..result import Result, hierarchy_of, posterior_of
 from ..support.errors import InputError
 from .cases import Found
 from .forecast import forecast
+from .rungs import ADAPTIVE, COMPOUND
 from .subject import Design, Subject
 
 NORMAL_ERRORS = "bn (normal errors)"
+ON_A_GRID = "bn (grid)"
 COVERAGES = (0.5, 0.9)  # the central intervals that are checked
 # Least squares fits Fick's law, so it can recover these two of a model's parameters.
 LSQ_PARAMETERS = (FICK.name_of(Role.SURFACE), FICK.name_of(Role.COEFFICIENT))
@@ -72,7 +74,14 @@ def true_population(hierarchy: Hierarchy, group: str, truth: Mapping[str, float]
 
 def quick_fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
     """One run of two chains keeps hundreds of fits affordable. One that fails its checks counts."""
+    if fit == ON_A_GRID:
+        return run(hierarchy, "bn", seed, placement="grid")
     return run(hierarchy, fit, seed, chains=2, draws=1000, target_accept=0.9)
+
+
+def scheme_of(fit: str) -> str | None:
+    """How a fit to a synthetic survey places the states of the hierarchical network."""
+    return {"bn": COMPOUND, NORMAL_ERRORS: COMPOUND, ON_A_GRID: ADAPTIVE}.get(fit)
 
 
 def fault_of(result: Result) -> str:

@@ -13,6 +13,7 @@ from .forecast import PROBABILITIES, forecast_errors
 from .plan import Answers, Plan
 from .recovery import true_forecast
 from .rows import Row, median_of, share_of, tally
+from .rungs import AUTOMATIC, COMPOUND
 from .subject import Design
 
 _UNITS = {"probability_ratio": "", "beta_error": "", "service_life_error": "y", "service_life": "y"}
@@ -41,13 +42,13 @@ def rows(plan: Plan, answers: Answers) -> Iterator[Row]:
         about = tally(own) | {"fit": fit, "against": "truth", "synthetic": True}
         yield from _rows(about, [(each.found, truth) for each in own if each.found and truth])
     pairs, counts = discretisation.paired(plan, answers)
-    by_states: dict[int, list[tuple[Found, Found]]] = defaultdict(list)
+    by_states: dict[tuple[str, int], list[tuple[Found, Found]]] = defaultdict(list)
     for reference, rungs in pairs:
         for rung in (rung for rung in rungs if "forecast" in rung):
-            by_states[rung["states"]].append((rung, reference))
+            by_states[rung["scheme"], rung["states"]].append((rung, reference))
     about = counts | {"fit": "bn", "against": "mcmc", "synthetic": not plan.subject.own_readings}
-    for states, found in (by_states or {0: []}).items():
-        yield from _rows(about | {"scheme": "adaptive", "states": states or None}, found)
+    for (scheme, states), found in (by_states or {(COMPOUND, AUTOMATIC): []}).items():
+        yield from _rows(about | {"scheme": scheme, "states": states or None}, found)
 
 
 def _rows(about: Row, pairs: Sequence[tuple[Found, Found]]) -> Iterator[Row]:

@@ -16,7 +16,7 @@ _MIN_WEIGHT = 1e-3  # so that an infinite value far from the median does not spo
 COLUMNS = [
     "suite", "source", "model", "fit", "quantity", "metric", "value", "error", "unit", "states",
     "scheme", "against", "condition", "cores", "depth_step_mm", "level", "seeds", "failed",
-    "unconverged", "synthetic", "note",
+    "unconverged", "synthetic", "note", "entries", "unknowns",
 ]  # fmt: skip
 
 

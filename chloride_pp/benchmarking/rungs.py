@@ -36,7 +36,9 @@ def entries(network: Network) -> int:
     return max(math.prod(network.shape(group)) for group in network.structure.cores)
 
 
-def of_compound(found: Estimates, group: str, check: Check, with_forecast: bool = False) -> Found:
+def of_compound(
+    found: Estimates, group: str, check: Check | None = None, with_forecast: bool = False
+) -> Found:
     hierarchy, quantiles = found.network.structure.hierarchy, {}
     for node in hierarchy.nodes:
         quantiles[node.key] = weighted_quantiles(*found.marginal(node.key), QUANTILES)

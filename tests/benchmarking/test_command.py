@@ -59,9 +59,41 @@ def test_more_states_bring_bn_down_to_the_monte_carlo_floor(own):
     rows = pd.DataFrame(own[0]["suites"]["discretisation"])
     worst = rows.query("quantity == 'worst' and metric == 'mean'").set_index(["scheme", "states"])
     floor = worst.loc["floor", "value"].item()
-    for scheme, few, many in (("adaptive", 3, 16), ("equal-width", 4, 64)):
+    for scheme, few, many in (("adaptive", 3, 16), ("equal-width", 4, 32)):
         assert worst.loc[(scheme, few), "value"] > 5 * floor
         assert worst.loc[(scheme, many), "value"] < 3 * floor
+
+
+@pytest.mark.slow
+def test_compound_nodes_reach_the_floor_and_know_their_error(own):
+    rows = pd.DataFrame(own[0]["suites"]["discretisation"]).fillna({"states": 0})
+    worst = rows.query("quantity == 'worst' and metric == 'mean'").set_index(["scheme", "states"])
+    errors, floor = worst.loc["compound", "value"], worst.loc["floor", "value"].item()
+    assert list(errors.index) == [0, *(2**power for power in range(5, 14))]
+    assert max(errors[0], errors[8192]) < 3 * floor < errors[32]
+    covers = rows.query("scheme == 'compound' and metric == 'estimate_covers' and states == 0")
+    assert covers["value"].item() > 95
+
+
+@pytest.mark.slow
+def test_a_grids_table_has_an_axis_for_each_of_capras_four_unknowns(own):
+    rows = pd.DataFrame(own[0]["suites"]["discretisation"]).dropna(subset="states")
+    adaptive = rows.query("scheme == 'adaptive' and metric == 'worst'")
+    assert list(adaptive["entries"]) == list(adaptive["states"] ** 4)
+    equal = rows.query("metric == 'whole_grid'")
+    assert set(equal["scheme"]) == {"equal-width", "equal-probability"}
+    assert list(equal["value"]) == list(equal["states"] ** 4)
+    assert (equal["entries"] <= equal["value"]).all()
+
+
+@pytest.mark.slow
+def test_every_row_of_bn_names_its_placement(own):
+    def schemes(suite):
+        return {(r["fit"], r["scheme"]) for r in own[0]["suites"][suite] if r["scheme"]}
+
+    assert schemes("calibration") == {("bn", "compound"), ("bn (grid)", "adaptive")}
+    assert schemes("reliability") == {("bn", "compound"), ("bn", "adaptive")}
+    assert schemes("moments") == {("bn", "compound"), ("bn (normal errors)", "compound")}
 
 
 def test_a_fit_that_fails_is_counted_and_shown(monkeypatch):
@@ -94,6 +126,8 @@ def test_every_study_is_among_the_default_sources():
         (["--seeds", 1], "from 2 to"),
         (["--workers", 2, "--scheduler", "anywhere"], "Drop one"),
         (["--cover", "50mm"], "Pass --source too"),
+        (["moments", "--source", "nested-models"], "belongs to the discretisation suite"),
+        (["--source", "nested-models", "--cover", "50mm"], "takes none"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(arguments, words, tmp_path):

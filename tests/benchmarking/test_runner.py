@@ -126,15 +126,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
         if "pass 5 " in message:
             workers[0].kill()
 
-    run = {"source": "capra", "seeds": 4, "seed": 3}
+    run = {"source": "capra", "seeds": 3, "seed": 3}
     remote = cp.benchmark("calibration", **run, scheduler=address, out=tmp_path, progress=kill_one)
     assert [worker.poll() is None for worker in workers] == [False, True]
     local = cp.benchmark("calibration", **run, workers=1)
     assert remote.ok
-    assert remote.cases == {"total": 20, "reused": 0, "on": "dask"}
+    assert remote.cases == {"total": 18, "reused": 0, "on": "dask"}
     assert remote.rows.equals(local.rows)
     assert remote.to_dict()["ranks"] == local.to_dict()["ranks"]
-    assert len(list((tmp_path / "cases").iterdir())) == 20
+    assert len(list((tmp_path / "cases").iterdir())) == 18
     assert not any(any(folder.iterdir()) for folder in tmp_path.glob("process-*"))
 
 

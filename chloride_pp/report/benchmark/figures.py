@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...benchmarking import nested
 from ...benchmarking.benchmark import Benchmark
 from ...benchmarking.calibration import POINTS, band, counts_below
-from ...benchmarking.discretisation import WANTED, WORST
+from ...benchmarking.discretisation import WANTED
+from ...benchmarking.errors import WORST
 from ...benchmarking.moments import BASELINE
 from ...benchmarking.reliability import BOUND
+from ...benchmarking.rungs import ADAPTIVE, COMPOUND
+from ...benchmarking.unknowns import COMMON_ENTRIES, COMMON_SIZE, OWN_SIZE
 from ...support.charts import Chart, Panel, Series
-from .tables import named, rows_of
+from .cells import apart, named, networks, rows_of
 
 _MAX_TICKS = 6  # more would overlap on a small panel
 _METRICS = {
@@ -41,7 +45,7 @@ def all_charts(benchmark: Benchmark) -> Iterator[Chart]:
 
 
 def charts(benchmark: Benchmark, suite: str) -> Iterator[Chart]:
-    rows = rows_of(benchmark, suite)
+    rows, of_nested = apart(rows_of(benchmark, suite))
     for number, (source, own) in enumerate(rows.groupby("model", sort=False), start=1):
         stem = f"{suite}-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', source)[:40]}"
         if suite == "calibration":
@@ -50,6 +54,8 @@ def charts(benchmark: Benchmark, suite: str) -> Iterator[Chart]:
             draw = {"discretisation": _ladders, "moments": _moments, "reliability": _reliability}
             found = draw[suite](stem, own)
         yield from (chart for chart in found if chart.panels)
+    if of_nested["value"].notna().any():
+        yield _unknowns(f"{suite}-0-{nested.NAME}", of_nested)
 
 
 def _series(rows: pd.DataFrame, by: str, x: str) -> list[Series]:
@@ -73,26 +79,93 @@ def _ladders(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
     source = named(rows.assign(source=rows["model"]))["source"].iloc[0]
     rows = rows[rows["quantity"] == WORST]
     sampled = rows[rows["against"] == "mcmc"]
-    parts = [(title, sampled[sampled["metric"] == m], m) for m, title in _METRICS.items()]
+    grids = sampled[sampled["scheme"] != COMPOUND]  # whose states are not those of one unknown
+    parts = [(title, grids[grids["metric"] == m], m) for m, title in _METRICS.items()]
     refined = rows[(rows["against"] != "mcmc") & (rows["metric"] == WORST)]
     refined = refined.replace({"scheme": {"parents": "bn-histogram"}})
     panels = []
     for title, own, metric in [*parts, ("All, against their refined limits", refined, "")]:
         if not (series := _series(own[own["value"] > 0], "scheme", "states")):
             continue
-        axes = _log_ticks(series) | {"yscale": "log"}
-        x = np.concatenate([each.x for each in series])
-        values = np.concatenate([each.y for each in series])
-        floor = rows[(rows["scheme"] == "floor") & (rows["metric"] == metric)]["value"]
-        bottom = min(values.min(), WANTED, *floor) / 2
-        ends = [x.min(), x.max()]
-        series.append(Series(f"{WANTED:g} %", ends, [WANTED, WANTED], "guide"))
-        for top in floor:
-            series.append(Series("Monte Carlo error", ends, [[bottom, bottom], [top, top]], "band"))
-        axes["ylim"] = bottom, 2 * max(values.max(), WANTED)
-        panels.append(Panel(title, "States per node", "Worst error (%)", series, axes))
-    title = f"Discretisation error on {source}: bn against a long mcmc run, but for the last panel"
+        floors = _floors(rows, metric)
+        panels.append(_error_panel(title, "States per node", series, floors, _log_ticks(series)))
+    title = (
+        f"Discretisation error on {source}: grids against a long mcmc run, but for the last panel"
+    )
     yield Chart(stem, title, panels, 3, 2.6)
+    yield _sizes(f"{stem}-table-size", source, sampled)
+
+
+def _floors(rows: pd.DataFrame, metric: str) -> pd.Series:
+    return rows[(rows["scheme"] == "floor") & (rows["metric"] == metric)]["value"]
+
+
+def _error_panel(
+    title: str, xlabel: str, series: list[Series], floors: pd.Series, axes: dict[str, Any]
+) -> Panel:
+    """With the wanted error as a line, and the reference's own error as a band."""
+    x = np.concatenate([each.x for each in series])
+    values = np.concatenate([each.y for each in series])
+    bottom, ends = min(values.min(), WANTED, *floors) / 2, [x.min(), x.max()]
+    guides = [Series(f"{WANTED:g} %", ends, [WANTED, WANTED], "guide")]
+    guides += [Series("Monte Carlo error", ends, [[bottom] * 2, [y] * 2], "band") for y in floors]
+    limits = {"yscale": "log", "ylim": (bottom, 2 * max(values.max(), WANTED))}
+    # An empty series keeps the colour of compound nodes from the grids, in every figure.
+    every = [Series(COMPOUND, [], []), *series, *guides]
+    return Panel(title, xlabel, "Worst error (%)", every, axes | limits)
+
+
+def _powers_of_ten(axis: str, values: pd.Series) -> dict[str, Any]:
+    low, high = np.log10([values.min(), values.max()])
+    powers = np.arange(np.floor(low), np.ceil(high) + 1, dtype=int)[:: 1 if high - low < 4 else 2]
+    labels = [f"1e{power}" for power in powers]
+    return {f"{axis}scale": "log", f"{axis}ticks": 10.0**powers, f"{axis}ticklabels": labels}
+
+
+def _sizes(name: str, source: str, rows: pd.DataFrame) -> Chart:
+    panels = []
+    for metric, title in (_METRICS | {WORST: "All"}).items():
+        own = rows[(rows["metric"] == metric) & (rows["value"] > 0)]
+        if not (series := _series(own[own["states"].notna()], "scheme", "entries")):
+            continue
+        chosen = own[own["states"].isna() & own["entries"].notna()]
+        x, y = chosen["entries"].astype(float), chosen["value"]
+        series.append(Series("bn's own choices", x, y, "points"))
+        axes = _powers_of_ten("x", own["entries"])
+        panels.append(
+            _error_panel(title, "Entries of the table", series, _floors(rows, metric), axes)
+        )
+    counted = "against a long mcmc run; the two equal grids count only states that hold mass"
+    return Chart(
+        name, f"Error against the size of the table on {source}: {counted}", panels, 3, 2.6
+    )
+
+
+def _unknowns(name: str, rows: pd.DataFrame) -> Chart:
+    rows = rows[(rows["quantity"] == WORST) & (rows["metric"] == WORST)]
+    rows = rows.replace({"scheme": {ADAPTIVE: "grid"}})
+    floor, own = rows[rows["scheme"] == "floor"], rows[rows["condition"] == OWN_SIZE]
+    bottom, top = rows["value"].min() / 2, rows["value"].max() * 2
+    x, limits = floor["unknowns"].astype(float), [np.full(len(floor), bottom), floor["value"]]
+    noise = Series("Monte Carlo error", x, limits, "band")
+    refused, faulty = own[own["failed"] > 0], own[own["unconverged"] > 0]
+    at = refused["unknowns"].astype(float)
+    marks = [
+        Series("fails its check", faulty["unknowns"].astype(float), faulty["value"], "points"),
+        Series("refused, so no answer", at, np.full(len(at), top / 1.3), "points"),
+    ]
+    ticks = {"xticks": np.unique(rows["unknowns"].astype(int))}
+    axes, xlabel = ticks | {"yscale": "log", "ylim": (bottom, top)}, "Unknowns above the cores"
+    chosen = [*_series(own, "scheme", "unknowns"), *marks, noise]
+    sizes = _series(own.assign(value=own["entries"].astype(float) / 1e6), "scheme", "unknowns")
+    common = [*_series(rows[rows["condition"] == COMMON_SIZE], "scheme", "unknowns"), noise]
+    panels = [
+        Panel("At the size that bn chooses", xlabel, "Worst error (%)", chosen, axes),
+        Panel("That size", xlabel, "Entries (millions)", sizes, ticks | {"yscale": "log"}),
+        Panel(f"Within {COMMON_ENTRIES:,} entries", xlabel, "Worst error (%)", common, axes),
+    ]
+    title = "Error against the number of unknowns: nested models of one synthetic survey"
+    return Chart(name, f"{title}, against a long mcmc run", panels, 3, 2.8)
 
 
 def _moments(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
@@ -114,8 +187,9 @@ def _moments(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
 def _reliability(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
     rows = rows[rows["note"] != BOUND]
     sampled = rows[rows["against"] == "mcmc"]
-    sampled = sampled[sampled["states"].isna() | sampled["states"].isin([3, 4, 6])]
-    labels = ["bn" if pd.isna(states) else f"bn, {states} states" for states in sampled["states"]]
+    sampled = sampled[sampled["states"].isna() | sampled["states"].isin([3, 4, 6, 128])]
+    labels = ["bn" if name == COMPOUND else name for name in networks(sampled)]
+    labels = [f"{label} states" if label[-1].isdigit() else label for label in labels]
     readings = "synthetic" if sampled["synthetic"].any() else "its own"
     panels = []
     for title, own in (
@@ -151,7 +225,7 @@ def _ranks(stem: str, source: str, ranks: dict[str, dict[str, np.ndarray]]) -> I
         series = [Series("a right fit stays inside", POINTS, limits, "band")]
         for fit, own in found.items():
             excess = counts_below(own) / len(own) - POINTS
-            series.append(Series(fit, POINTS, excess, "line" if fit == "bn" else "dashed"))
+            series.append(Series(fit, POINTS, excess, "dashed" if fit == "mcmc" else "line"))
         panels.append(Panel(key[:40], "Rank of the truth", "Excess share", series))
     title = f"Ranks on {source}: synthetic surveys, with the truth drawn from the priors"
     yield Chart(stem, title, panels, 4 if len(panels) > 6 else 3, 2.0)
