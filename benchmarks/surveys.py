@@ -28,6 +28,7 @@ TRUTH = {"Cs_median": 0.5, "Cs_log_sd": 0.25, "D_median": 8e-13, "D_log_sd": 0.3
 KINDS = {
     "precise": (list(range(2, 63, 5)), {"noise_floor": 0.002, "noise_rel": 0.01}),
     "typical": (list(range(2, 63, 5)), {"noise_floor": 0.005, "noise_rel": 0.05}),
+    "deep": (list(range(5, 186, 15)), {"noise_floor": 0.005, "noise_rel": 0.05}),
     "noisy": ([5, 15, 25, 35, 50], {"noise_floor": 0.02, "noise_rel": 0.15}),
 }
 

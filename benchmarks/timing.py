@@ -1,8 +1,11 @@
 """What the speed scripts share: timers, peak memory, and the check that two answers match."""
 
+import json
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +13,8 @@ from typing import Any, NamedTuple
 import loky
 import numpy as np
 import psutil
+
+STATISTICS = ["mean", "sd", "q05", "q50", "q95"]
 
 # Means and sds within 0.1 sd, and quantiles within 0.2; or within 3 Monte Carlo errors.
 _LIMITS = np.array([0.1, 0.1, 0.2, 0.2, 0.2])
@@ -44,16 +49,28 @@ def _watched(process: psutil.Process, running: Callable[[], bool]) -> tuple[floa
     return time.perf_counter() - began, peak / 1e6
 
 
-def command(arguments: Sequence[Any], output: Any, env: Mapping[str, str] | None = None) -> Run:
-    """Run Python with these arguments. `output` is an empty file for what it prints."""
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=output, stderr=subprocess.DEVNULL, env=env
-    ) as process:
+def command(arguments: Sequence[Any], env: Mapping[str, str] = {}) -> Run:
+    """Run Python with these arguments and further variables. It must print JSON."""
+    line = [sys.executable, *map(str, arguments)]
+    with (
+        tempfile.TemporaryFile("w+") as output,
+        subprocess.Popen(
+            line, stdout=output, stderr=subprocess.DEVNULL, env={**os.environ, **env}
+        ) as process,
+    ):
         seconds, megabytes = _watched(psutil.Process(process.pid), lambda: process.poll() is None)
-    if process.returncode:
-        sys.exit(f"{' '.join(map(str, arguments))} ended with status {process.returncode}.")
-    output.seek(0)
-    return Run(seconds, megabytes, output.read())
+        if process.returncode:
+            sys.exit(f"{' '.join(line)} ended with status {process.returncode}.")
+        output.seek(0)
+        return Run(seconds, megabytes, json.load(output))
+
+
+def fit_command(*arguments: Any, repeats: int, env: Mapping[str, str] = {}) -> Run:
+    """`chloride-pp fit`: the median time after a run that fills the caches, and the peak memory."""
+    line = ("-m", "chloride_pp", "fit", *arguments, "--json")
+    _, *runs = (command(line, env) for _ in range(1 + repeats))
+    seconds = statistics.median(run.seconds for run in runs)
+    return Run(seconds, max(run.megabytes for run in runs), runs[-1].output)
 
 
 def apart(function: Callable[..., Any], *arguments: Any, env: Mapping[str, str] = {}) -> Run:
@@ -69,11 +86,13 @@ def empty_caches(folder: Any) -> dict[str, str]:
     return {"NUMBA_CACHE_DIR": f"{folder}/numba", "PYTENSOR_FLAGS": f"base_compiledir={folder}/pt"}
 
 
-def check_match(ours: Mapping[str, Any], theirs: Mapping[str, Any], ess: float) -> float:
+def check_match(
+    ours: Mapping[str, Any], theirs: Mapping[str, Any], ess: float, quantiles_only: bool = False
+) -> float:
     """The largest difference as a share of its limit. Rows are mean, sd and three quantiles."""
     limits = np.maximum(_LIMITS, 3 * _NOISE / ess**0.5)
     shares = {
-        name: (np.abs(np.subtract(ours[name], row)) / row[1] / limits).max()
+        name: (np.abs(np.subtract(ours[name], row)) / row[1] / limits)[2 * quantiles_only :].max()
         for name, row in theirs.items()
     }
     if shares[worst := max(shares, key=shares.__getitem__)] > 1:

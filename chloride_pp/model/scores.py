@@ -6,7 +6,7 @@ Any score stands for a value inside the prior's support, and a posterior is clos
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import expit, logit, ndtr
+from scipy.special import expit, log_ndtr, logit, ndtr, ndtri_exp
 
 from .distributions import Distribution
 
@@ -48,3 +48,30 @@ def at_scores(prior: Distribution, scores: np.ndarray) -> tuple[np.ndarray, np.n
     with np.errstate(divide="ignore"):
         logs = prior.logpdf(values) + log_slope + np.log(slopes)[cell]
     return values, np.nan_to_num(logs, nan=-1e200, posinf=-1e200, neginf=-1e200)
+
+
+@lru_cache(maxsize=256)
+def reaches_its_bound(prior: Distribution) -> bool:
+    """Whether it has a density at its lower bound, as a half-normal has."""
+    lower = prior.support[0]
+    return bool(np.isfinite(lower) and prior.logpdf(lower) > prior.logpdf(prior.quantile(0.5)) - 1)
+
+
+def from_bent(x: np.ndarray, knee: float) -> tuple[np.ndarray, np.ndarray]:
+    """Scores from a *bent* coordinate, and the log of their slope in it.
+
+    Above the `knee`, that coordinate is the size that the unknown would have if its prior were
+    half-normal. Below it, it is that size's logarithm. A score puts sizes close to zero far away,
+    though readings often cannot rule them out.
+    """
+    size = np.maximum(knee * np.logaddexp(0, x / knee), 1e-14)
+    scores = -ndtri_exp(log_ndtr(-size) + np.log(2))
+    return scores, np.log(2) + (scores**2 - size**2) / 2 - np.logaddexp(0, -x / knee)
+
+
+def size_of(scores: np.ndarray) -> np.ndarray:
+    return np.maximum(-ndtri_exp(log_ndtr(-scores) - np.log(2)), 1e-14)
+
+
+def bent(size: np.ndarray, knee: float) -> np.ndarray:
+    return size + knee * np.log(-np.expm1(-size / knee))

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from ..laws import Array
 from ..model import Hierarchy
@@ -60,10 +60,25 @@ class LognormalMixture(Mixture):
         within = self.weights @ (means**2 * np.expm1(self.spread**2))
         return mean, float(np.sqrt(between**2 + within))
 
+    def influence(self, statistics: np.ndarray) -> np.ndarray:
+        """How each of its `statistics` (rows) moves with each component's weight, but for sign."""
+        mean, sd, quantiles = statistics[0], statistics[1], statistics[2:]
+        first, second = self.raw_moment(1), self.raw_moment(2)
+        scores = (np.log(quantiles)[:, None] - self.location) / self.spread
+        densities = np.exp(-(scores**2) / 2) / self.spread @ self.weights / np.sqrt(2 * np.pi)
+        below = ndtr(scores) * (quantiles / densities)[:, None]
+        return np.vstack([first, (second - 2 * mean * first) / (2 * sd), below])
+
     def quantile(self, level: float) -> float:
-        reach = 7 * self.spread
-        ends = (self.location - reach).min(), (self.location + reach).max()
-        return float(np.exp(brentq(lambda x: self.cdf(np.exp(x)) - level, *ends, xtol=1e-8)))
+        """The search runs on the probit of the level, which is nearly a straight line."""
+        mean, between = moments(self.weights, self.location)
+        # By Cantelli's inequality, the quantile lies within this reach of the mean.
+        reach = np.sqrt((between**2 + self.weights @ self.spread**2) / min(level, 1 - level))
+
+        def excess(x: float) -> float:
+            return ndtri(min(max(self.cdf(np.exp(x)), 1e-300), 1 - 1e-16)) - ndtri(level)
+
+        return float(np.exp(brentq(excess, mean - reach, mean + reach, xtol=1e-8)))
 
 
 class CellMixture(Mixture):

@@ -31,6 +31,12 @@ class Table:
     labels: int = 1
 
 
+_PLACEMENTS = {
+    "compound": "bn used compound nodes, whose states are whole sets of values of the unknowns.",
+    "grid": "bn used the grid, which has one node for each unknown.",
+}
+
+
 def first_of(results: Results) -> Result:
     return next(iter(results.values()))
 
@@ -212,7 +218,9 @@ def checks(results: Results) -> Table:
         found = result.diagnostics
         verdict = found["verdict"] if found["ok"] else f"{found['verdict']} {found['next_step']}"
         rows.append([name, verdict, f"{result.seconds['total']:.1f}"])
-    return Table("Checks", "", ["Fit", "Verdict", "Seconds"], rows, labels=2)
+    placements = (posterior_of(result).placement for result in results.values())
+    note = " ".join(_PLACEMENTS[each] for each in placements if each)
+    return Table("Checks", note, ["Fit", "Verdict", "Seconds"], rows, labels=2)
 
 
 def forecast_tables(results: Results) -> list[Table]:

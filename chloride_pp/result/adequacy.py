@@ -7,11 +7,12 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from ..laws import Role
-from ..model import Distribution, Hierarchy, Node
+from ..model import Distribution, Hierarchy, LimitState, Node
 from ..model.generate import fitted, unbiased
 from ..model.profile_fit import fit_profiles
 from ..readings.screening import describe_readings
-from ..support.errors import listed
+from ..support.errors import InputError, listed
+from ..support.statistics import PROBABILITY_AGREEMENT
 from ..support.units import CHLORIDE
 from .posterior import Posterior
 
@@ -159,6 +160,7 @@ def forecast_warnings(posterior: Posterior) -> Iterator[str]:
             f"{oldest:.3g}. Its band allows for the parameters, not for the law being wrong by "
             "then."
         )
+    yield from _too_few_states(posterior, limit)
     surface = model.law.name_of(Role.SURFACE)
     if limit.threshold is None or surface not in model.varying:
         return
@@ -174,4 +176,18 @@ def forecast_warnings(posterior: Posterior) -> Iterator[str]:
             "surface content, so corrosion hardly ever starts. If it is per binder and the "
             'readings are per concrete, say so: --threshold "0.4 % binder" --binder 350 '
             "--density 2300, with your own numbers."
+        )
+
+
+def _too_few_states(posterior: Posterior, limit: LimitState) -> Iterator[str]:
+    """`bn` chose its states for the limit state that it was fitted with, which may be another."""
+    try:
+        found = [posterior.on_compound_states(limit, g) for g in posterior.distinct_groups]
+    except InputError:  # it was opened without the user's own law, and so has no forecast
+        return
+    worst = max((rows[1:].sum(axis=0).max() for rows in found if rows is not None), default=0.0)
+    if worst > PROBABILITY_AGREEMENT:
+        yield (
+            f"The numerical error of a probability of initiation may be {worst:.2g}. Fit again "
+            "with this cover and threshold, and without --states: bn then adds the states needed."
         )

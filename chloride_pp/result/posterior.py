@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ class Posterior:
 
     tree: xr.DataTree
     hierarchy: Hierarchy
+    _initiation: dict[tuple[LimitState, str], np.ndarray] = field(default_factory=dict)
 
     @property
     def backend(self) -> str:
@@ -114,12 +115,20 @@ class Posterior:
         population, draws = self.new_core(group), self._band_draws(group)
         sampled = self.backend == "mcmc"
         found = assess(law, limit, population, draws, sampled, now, closed_form=current)
-        if self.backend == "bn" and current:
-            compound, *errors = self._states(group).initiation(self.hierarchy, group, limit)
+        if (rows := self.on_compound_states(limit, group)) is not None:
+            compound, *errors = rows
             if self.placement == "grid":  # it is measured against the compound nodes
                 errors.append(np.abs(found["probability"].values - compound))
             found["probability_error"].values = np.sum(errors, axis=0)
         return found
+
+    def on_compound_states(self, limit: LimitState, group: str) -> np.ndarray | None:
+        """`States.initiation`, if the fit has such states."""
+        if "states_0" in self.tree and (limit, group) not in self._initiation:
+            self._initiation[limit, group] = self._states(group).initiation(
+                self.hierarchy, group, limit
+            )
+        return self._initiation.get((limit, group))
 
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:

@@ -11,7 +11,7 @@ BLOCKS = 8
 
 _STANDARD_ERRORS = 3.0  # these would cover 98 % of errors even if the blocks were independent
 _MOVES = 2.0  # the cores' finer states remove at least half of their error, which falls as a square
-_AROUND = np.array([-0.025, 0.0, 0.025])  # the levels over which a quantile's slope is taken
+_WIDEST_RANGE, _RANGE_AT = 0.02, 1024  # of levels each way; with more states than this, it narrows
 
 
 def weighted_quantiles(weights: np.ndarray, values: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -94,9 +94,18 @@ class Blocks:
         return np.array([_STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
 
     def statistics(self, weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The five statistics and their `errors`. To first order, each is an average."""
+        """The five statistics and their `errors`. To first order, each is an average.
+
+        A quantile would jump from state to state, so it is averaged over nearby levels. Two such
+        averages, one twice as wide, are combined so that their bias cancels.
+        """
         mean, sd = moments(weights, values)
-        low, quantiles, high = weighted_quantiles(weights, values, _AROUND[:, None] + LEVELS)
-        below = (values <= quantiles[:, None]) * ((high - low) / np.ptp(_AROUND))[:, None]
-        terms = np.vstack([values, (values - mean) ** 2 / (2 * sd + 1e-150), below])
-        return np.array([mean, sd, *quantiles]), self.errors(weights, terms)
+        reach = _WIDEST_RANGE * min(_RANGE_AT / len(values), 1) ** (1 / 3) * np.array([[1], [2]])
+        low, high = weighted_quantiles(weights, values, np.array([LEVELS - reach, LEVELS + reach]))
+        ends = (LEVELS - reach) * low + (1 - LEVELS - reach) * high
+        within = np.clip(values, low[..., None], high[..., None]) - ends[..., None]
+        narrow, wide = within / (2 * reach[..., None])
+        terms = np.vstack(
+            [values, (values - mean) ** 2 / (2 * sd + 1e-150), (4 * narrow - wide) / 3]
+        )
+        return np.array([mean, sd, *terms[2:] @ weights]), self.errors(weights, terms)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .compiler import compiled
+from .compiler import compiled, inner
 
 Arrays = tuple[np.ndarray, ...]
 
@@ -17,7 +17,7 @@ _LEAST_LOG = -190.0  # a product of three such entries and _SMALL is still a nor
 _SMALL = 1e-30  # a product over cores that falls below this moves into its logarithm
 
 
-@compiled
+@inner
 def _exp(values: np.ndarray, least: float) -> None:
     """In place, for values from `least` to 0. Unlike the library's, it is vectorised.
 
@@ -32,7 +32,7 @@ def _exp(values: np.ndarray, least: float) -> None:
         values[k] = power
 
 
-@compiled
+@inner
 def _log(values: np.ndarray, spare: np.ndarray) -> None:
     """In place and vectorised, right to 1e-12: a float's exponent, and a series for the rest."""
     bits = values.view(np.int64)
@@ -47,7 +47,7 @@ def _log(values: np.ndarray, spare: np.ndarray) -> None:
         values[k] = spare[k] + y * series
 
 
-@compiled
+@inner
 def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: np.ndarray) -> None:
     """Take one reading into the rows of `work`: the products of scales, of sums and of chances."""
     observed, censored, content, lift, curve = readings
@@ -86,7 +86,7 @@ def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: n
         chances[k] *= part * part * (3 - part) / 4
 
 
-@compiled
+@inner
 def _highest(values: np.ndarray) -> float:
     """Of numbers that are not negative. They sort like their bits, whose maximum is vectorised."""
     bits, top = values.view(np.int64), 0
@@ -95,7 +95,7 @@ def _highest(values: np.ndarray) -> float:
     return max(np.int64(top).view(np.float64), 0.0)
 
 
-@compiled
+@inner
 def _likelihood(
     readings: Arrays, shared: Arrays, own: range, s: int, table: np.ndarray, work: np.ndarray
 ) -> float:
@@ -104,7 +104,8 @@ def _likelihood(
     scales, sums, chances = work[0], work[1], work[2]
     table[:] = 1.0
     for start in range(own.start, own.stop, _READINGS_AT_ONCE):
-        scales[:], sums[:], chances[:] = 1.0, 1.0, rescale
+        for k in range(len(table)):
+            scales[k], sums[k], chances[k] = 1.0, 1.0, rescale
         for reading in range(start, min(start + _READINGS_AT_ONCE, own.stop)):
             _multiply_in(readings, shared, reading, s, work)
         if nu == 4:
@@ -140,27 +141,40 @@ def _likelihood(
     return log_peak
 
 
-@compiled
+@inner
 def _core_table(node: Arrays, core: int, s: int, table: np.ndarray, logs: np.ndarray) -> None:
-    """Fill `table` with P(a core's state | population), and `logs` with what each row lacks."""
+    """Fill `table` with the rows of P(a core's state | population), and `logs` with their peaks."""
     x, widths, stretch, location, spread = node
     own, width = x[core], widths[core]
     centre, reach, narrowest = stretch[core]
     means, sds = location[min(core, len(location) - 1), s], spread[s]
     inverses = logs[1]
     for a in range(len(means)):
-        mean, row = means[a], table[a]
+        mean, row = means[a], table[a * len(own) :]
         nearest = min(max(mean, own[0]), own[-1])
         inverse = 1 / max(sds[a], narrowest * np.sqrt(reach**2 + (nearest - centre) ** 2))
         beyond = 0.5 * ((mean - nearest) * inverse) ** 2
         logs[0, a], inverses[a] = -beyond, inverse
         for u in range(len(own)):
             row[u] = beyond - 0.5 * ((own[u] - mean) * inverse) ** 2
-    _exp(table.ravel(), _LEAST_LOG)
+    _exp(table, _LEAST_LOG)
     for a in range(len(means)):
-        row, inverse = table[a], inverses[a] * (2 * np.pi) ** -0.5
+        row, inverse = table[a * len(own) :], inverses[a] * (2 * np.pi) ** -0.5
         for u in range(len(own)):
             row[u] *= width[u] * inverse
+
+
+@inner
+def _multiply(product: np.ndarray, logs: np.ndarray, s: int, factors: np.ndarray) -> None:
+    """Take one core into row s of the running `product`, whose small entries move into `logs`."""
+    running, moved, small = product[s], logs[s], 0
+    for k in range(len(factors)):
+        running[k] *= factors[k]
+        small += running[k] < _SMALL
+    for k in range(len(factors) if small else 0):
+        if running[k] < _SMALL:
+            moved[k] += math.log(running[k])
+            running[k] = 1.0
 
 
 @compiled
@@ -173,12 +187,13 @@ def sum_out(
     """
     count, rows, columns = len(shared[0]), first[4].shape[1], second[4].shape[1]
     nu, nv = first[0].shape[1], second[0].shape[1]
-    total, product = np.zeros((count, rows, columns)), np.ones((count, rows, columns))
+    total, product = np.zeros((count, rows * columns)), np.ones((count, rows * columns))
     by_row, by_column = np.zeros((count, rows)), np.zeros((count, columns))
-    table, work = np.empty(nu * nv), np.empty((4, nu * nv))
-    one, other = np.empty((rows, nu)), np.empty((columns, nv))
+    table, work, both = np.empty(nu * nv), np.empty((4, nu * nv)), np.empty(rows * columns)
+    one, other = np.empty(rows * nu), np.empty(columns * nv)
     one_logs, other_logs = np.empty((2, rows)), np.empty((2, columns))
-    half, both = np.empty((rows, nv)), np.empty((rows, columns))
+    left, middle, right = one.reshape(rows, nu), table.reshape(nu, nv), other.reshape(columns, nv).T
+    half, whole = np.empty((rows, nv)), both.reshape(rows, columns)
     for core in range(len(starts) - 1):
         for s in range(count):
             own = range(starts[core], starts[core + 1])
@@ -186,26 +201,17 @@ def sum_out(
             if s == 0 or not same:
                 _core_table(first, core, s, one, one_logs)
                 _core_table(second, core, s, other, other_logs)
-            np.dot(one, table.reshape(nu, nv), half)
-            np.dot(half, other.T, both)
+            np.dot(left, middle, half)
+            np.dot(half, right, whole)
+            _multiply(product, total, s, both)
             for a in range(rows):
                 by_row[s, a] += log_peak + one_logs[0, a]
             for b in range(columns):
                 by_column[s, b] += other_logs[0, b]
-            running, new, small = product[s].ravel(), both.ravel(), 0
-            for k in range(len(new)):
-                running[k] *= new[k]
-                small += running[k] < _SMALL
-            if small:
-                logs = total[s].ravel()
-                for k in range(len(new)):
-                    if running[k] < _SMALL:
-                        logs[k] += math.log(running[k])
-                        running[k] = 1.0
     for s in range(count):
         for a in range(rows):
             for b in range(columns):
-                total[s, a, b] += by_row[s, a] + by_column[s, b]
+                total[s, a * columns + b] += by_row[s, a] + by_column[s, b]
     return total, product
 
 
@@ -222,21 +228,19 @@ def own_posteriors(
     nu, nv = first[0].shape[1], second[0].shape[1]
     found = np.zeros((len(starts) - 1, nu * nv))
     table, work = np.empty(nu * nv), np.empty((4, nu * nv))
-    one, other, logs = np.empty((1, nu)), np.empty((1, nv)), np.empty((2, 1))
+    one, other, logs, sums = np.empty(nu), np.empty(nv), np.empty((2, 1)), np.empty(nv)
     square = table.reshape(nu, nv)
     for core in range(len(found)):
-        average = found[core]
         for s in range(len(weights)):
             _likelihood(readings, shared, range(starts[core], starts[core + 1]), s, table, work)
             _core_table(first, core, s, one, logs)
             _core_table(second, core, s, other, logs)
-            sums = work[0]
-            sums[:nv] = 0.0
+            sums[:] = 0.0
             for u in range(nu):
                 for v in range(nv):
-                    square[u, v] *= one[0, u] * other[0, v]
+                    square[u, v] *= one[u] * other[v]
                     sums[v] += square[u, v]
-            share = weights[s] / sums[:nv].sum()
+            share = weights[s] / sums.sum()
             for k in range(len(table)):
-                average[k] += share * table[k]
+                found[core, k] += share * table[k]
     return found

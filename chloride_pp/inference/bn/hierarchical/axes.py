@@ -93,10 +93,10 @@ class Axis:
         assert self.prior is not None
         return (at_scores(self.prior, self.x)[1] + np.log(self.width_at(self.x)))[0]
 
-    def about(self, probabilities: np.ndarray) -> tuple[Span, float]:
+    def about(self, probabilities: np.ndarray, margin: int) -> tuple[Span, float]:
         """A span that suits each core's posterior, and the most mass that lies beyond this one.
 
-        Beyond an end, the states' masses are taken to go on falling as the last two do.
+        It has a `margin` of empty states. Beyond an end, masses go on falling as the last two do.
         """
         mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
         inwards = np.stack([mass, mass[:, ::-1]])
@@ -105,7 +105,8 @@ class Axis:
         more = np.minimum(np.log(_TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
         empty = (inwards.cumsum(axis=2) < _TAIL / 4).sum(axis=2)
         # One state that holds most of the mass locates the peak only to within its neighbours.
-        low, high = (np.where(beyond > _TAIL, -more, empty) - (mass.max(axis=1) > 0.5)) / self.count
+        spare = np.maximum(mass.max(axis=1) > 0.5, margin)
+        low, high = (np.where(beyond > _TAIL, -more, empty) - spare) / self.count
         below = (mass.cumsum(axis=1) - mass)[:, None]
         quartiles = np.clip((_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
         x = self.span.x(np.column_stack([low, quartiles, 1 - high]))

@@ -15,10 +15,10 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ....model import Node
-from ....support.statistics import even_points
+from ....support.statistics import even_points, t_scores
 from .axes import Axis
 from .network import Network, Parents
-from .placement import Placement, States, t_scores
+from .placement import Placement, States
 from .structure import Structure
 
 Place = tuple[str, int] | None
@@ -41,9 +41,9 @@ def over_the_priors(structure: Structure) -> Placements:
     return found
 
 
-def states_of_a_population(unknowns: int) -> int:
-    """For each state of the common node. More would cost more than further common states do."""
-    return 8 if unknowns <= 2 else 16
+def summed_to(joint: np.ndarray, parent: int) -> np.ndarray:
+    """Of a group's table, with axes (common state, that parent's state)."""
+    return np.einsum(joint, range(joint.ndim), sorted({0, parent})).reshape(len(joint), -1)
 
 
 @lru_cache(maxsize=8)
@@ -64,7 +64,8 @@ def _quantiles(count: int, sizes: tuple[int, ...]) -> list[tuple[np.ndarray, np.
 
 @cache
 def _net(unknowns: int) -> np.ndarray:
-    count = states_of_a_population(unknowns)
+    """A population's states. More would cost more than further common states do."""
+    count = 8 if unknowns <= 2 else 16
     return np.floor(even_points(count, unknowns).T * count) / count
 
 
@@ -87,7 +88,7 @@ class CompoundNetwork(Network):
             for placement, t in zip(own, quantiles, strict=True):
                 key = placement.node.key
                 states[key], logs = placement.place(t, states, terms)
-                terms[key], prior = placement.terms.at(states[key]), prior + logs
+                terms[key], prior = states[key].terms(placement.typical), prior + logs
             priors[place] = prior
         return cls(structure, cores, placements, states, priors)
 

@@ -16,7 +16,7 @@ from .tables import Tables
 # A core's posterior is averaged over some states of its parents: this many, divided by the cores.
 # With many cores the parents hardly vary. With few, the noise may be large enough to explain a flat
 # profile, and rare states give D a long tail.
-_CONDITIONS, _FEWEST, _MOST = 1024, 4, 512
+_CONDITIONS, _FEWEST = 1024, 4
 _FEW_CORES = 8  # below this, the far tail of their own values decides the sd of a new core
 _TILTED = 0.01  # the weight of that tail in their ranges
 
@@ -32,10 +32,12 @@ def first_spans(structure: Structure) -> dict[str, Span]:
     return spans
 
 
-def core_posteriors(network: Network, joints: Mapping[str, np.ndarray]) -> np.ndarray:
+def core_posteriors(
+    network: Network, joints: Mapping[str, np.ndarray], effort: int = _CONDITIONS
+) -> np.ndarray:
     """With axes (core, its nodes...). `joints` weighs the states of each group's parents."""
     structure, cores = network.structure, len(network.structure.hierarchy.cores)
-    count = min(max(_CONDITIONS // cores, _FEWEST), _MOST)
+    count = max(effort // max(cores, 2), _FEWEST)
     if not network.cores:
         return np.ones(cores)
     tasks = []
@@ -64,8 +66,14 @@ def better_spans(axes: Mapping[str, Axis], tables: np.ndarray) -> dict[str, tupl
     for index, (name, axis) in enumerate(axes.items()):
         before = math.prod(tables.shape[1 : 1 + index])
         marginals = tables.reshape(len(tables), before, axis.count, -1).sum(axis=(1, 3))
-        if len(tables) < _FEW_CORES:
+        if few := len(tables) < _FEW_CORES:
             tilted = marginals * axis.values**2
             marginals = marginals + _TILTED * tilted / tilted.sum(axis=1, keepdims=True)
-        found[name] = axis.about(marginals)
+        reached = np.flatnonzero(
+            marginals.any(axis=1)
+        )  # a sample leaves the other cores as they are
+        span, outside = axis.rows(reached).about(marginals[reached], margin=int(few))
+        rows = np.array(axis.span)
+        rows[:, reached] = span
+        found[name] = Span(*rows), outside
     return found

@@ -20,7 +20,7 @@ KEPT_ENTRIES = 2**25
 _HELD = (
     2**18
 )  # entries of the largest array of one task: 2 MB, which stays in the processor's cache
-_TASK = 2**23  # entries that one task computes: a few milliseconds
+_FEWEST_ROWS = 128  # that repay the setting up of a task; more are cut in four, for the threads
 _LEAST_LOG = -345.0  # a product of two such probabilities is still a normal float
 
 
@@ -70,7 +70,7 @@ def _normalised(logs: np.ndarray, axes: tuple[int, ...] | None) -> tuple[np.ndar
 def _eliminate_groups(
     network: Network, groups: Iterable[str]
 ) -> Iterator[tuple[str, np.ndarray | None, np.ndarray]]:
-    """Each group, the conditional of its own nodes, and the log-message left by summing them out."""
+    """Each group, the conditional of its own nodes, and the log-message that they leave."""
     parents = {group: network.parents(group) for group in groups}
     tasks = [(g, *task) for g, own in parents.items() for task in tasks_of(network, g, own)]
 
@@ -96,9 +96,8 @@ def tasks_of(network: Network, group: str, parents: Parents) -> Iterator[tuple[s
     names, linear = in_the_law(structure)
     once = is_compiled(structure) and (linear or not names)  # the law's values serve every state
     per_row = max(populations, 1 if once else states * np.diff(cores.starts).max())
-    rows = int(min(max(_HELD // per_row, 1), parents.shape[0]))
-    readings = min(_TASK / rows, _HELD / (2 if once else rows)) / states
-    batches = list(cores.split(readings))
+    rows = int(max(min(_HELD // per_row, max(parents.shape[0] // 4, _FEWEST_ROWS)), 1))
+    batches = list(cores.split(_HELD / states / (2 if once else min(rows, parents.shape[0]))))
     for start in range(0, parents.shape[0], rows):
         yield from ((slice(start, start + rows), batch) for batch in batches)
 

@@ -3,12 +3,11 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from ....reliability.population import LognormalMixture
 from ....result.states import States
 from ....support.weighted import BLOCKS, Blocks, thinned
-from .compound import CompoundNetwork
+from .compound import CompoundNetwork, summed_to
 from .elimination import JointPosterior
 
 Key = str | tuple[str, str]
@@ -17,13 +16,6 @@ Key = str | tuple[str, str]
 # For each state of the common node, a forecast keeps this many joint states, within these limits.
 # A survey of many groups keeps a quarter of that for each.
 _KEPT_EACH, _FEWEST_KEPT, _MOST_KEPT, _MANY_GROUPS = 32, 2**15, 2**17, 8
-
-
-def summed_to(joint: np.ndarray, parent: int) -> np.ndarray:
-    """Of a group's table, with axes (common state, that parent's state)."""
-    before = int(np.prod(joint.shape[1:parent]))
-    table = joint.reshape(len(joint), before, joint.shape[parent] if parent else 1, -1)
-    return np.einsum("sbpa->sp", table)
 
 
 def new_core(
@@ -60,7 +52,7 @@ class Estimates:
                 self._add_new_core(group, name, parent)
 
     def _weighted(self, group: str, parent: int | None) -> tuple[np.ndarray, Blocks]:
-        """A group's table, whole or summed to one parent, and the blocks of its flattened states."""
+        """A group's table, whole or summed to one parent, and the blocks of its states."""
         table, finer = self.posterior.joint(group), self._finer.joint(group)
         if parent is not None:
             table, finer = summed_to(table, parent), summed_to(finer, parent)
@@ -77,13 +69,8 @@ class Estimates:
     def _add_new_core(self, group: str, name: str, parent: int) -> None:
         table, blocks = self._weighted(group, parent)
         mixture = new_core(self.network, group, name, table)
-        mean, sd, *quantiles = self.statistics[group, name] = mixture.statistics()
-        first, second = mixture.raw_moment(1), mixture.raw_moment(2)
-        scores = (np.log(quantiles)[:, None] - mixture.location) / mixture.spread
-        densities = np.exp(-(scores**2) / 2) / mixture.spread @ mixture.weights / np.sqrt(2 * np.pi)
-        below = ndtr(scores) * (quantiles / densities)[:, None]
-        parts = np.vstack([first, (second - 2 * mean * first) / (2 * sd), below])
-        self.errors[group, name] = blocks.errors(mixture.weights, parts)
+        self.statistics[group, name] = statistics = mixture.statistics()
+        self.errors[group, name] = blocks.errors(mixture.weights, mixture.influence(statistics))
 
     @cached_property
     def forecast_states(self) -> dict[str, States]:
@@ -91,11 +78,10 @@ class Estimates:
         network, structure, found = self.network, self.network.structure, {}
         groups = structure.hierarchy.groups
         count = min(max(_KEPT_EACH * network.count, _FEWEST_KEPT), _MOST_KEPT)
+        count //= 4 if len(groups) > _MANY_GROUPS else 1
         for group in groups:
             table, blocks = self._weighted(group, None)
-            kept, factors = thinned(
-                table.ravel(), count // (4 if len(groups) > _MANY_GROUPS else 1)
-            )
+            kept, factors = thinned(table.ravel(), count)
             values = network.parents(group).at(structure, np.unravel_index(kept, table.shape))
             weights = table.ravel()[kept] * factors
             found[group] = States(
@@ -113,7 +99,3 @@ class Estimates:
             return {}
         kept = self.forecast_states.items()
         return {group: states.initiation(hierarchy, group, limit) for group, states in kept}
-
-    @property
-    def initiation_errors(self) -> dict[str, np.ndarray]:
-        return {group: rows[1:] for group, rows in self.initiation.items()}

@@ -58,7 +58,7 @@ def fit_network(
 
 
 def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:
-    """With a `grid`, the solution with compound nodes only gives the cores' bands and the errors."""
+    """With a `grid`, the compound nodes only give the cores' bands and the errors."""
     structure, solved = found.network.structure, grid or found
     hierarchy, statistics, errors = structure.hierarchy, solved.statistics, check.errors
     model, unit = hierarchy.model, hierarchy.readings.unit

@@ -1,17 +1,16 @@
 """Size and solve a grid. The solution with compound nodes gives its ranges, and its error."""
 
-import itertools
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from ....support.errors import TooLargeError
-from ....support.statistics import AGREEMENT
 from .axes import Axis, Span
 from .checks import Check
+from .compound import summed_to
 from .elimination import MAX_WORK, work
-from .estimates import Estimates, summed_to
+from .estimates import Estimates
 from .grid import GridNetwork, GridSolution
 from .solver import Solver
 from .structure import Structure
@@ -20,7 +19,7 @@ from .tilting import Tilted
 MAX_ENTRIES = 45_000_000
 """In the largest table: 360 MB, of which about two are held at a time."""
 
-YARDSTICK = 0.4
+YARDSTICK = 0.5
 """The error of the solution against which a grid is measured, as a share of the limits."""
 
 _DIRECT, _POPULATION = 2.8, 3.2  # states per unit of a stretched coordinate, or about 2.5 sds
@@ -63,11 +62,10 @@ def check_size(structure: Structure, states: int | None, core_states: int | None
     counts = {node.key: states or 7 for node in structure.nodes}
     if not fits(structure, counts := counts | dict.fromkeys(structure.varying, core_states or 16)):
         entries, total = size(structure, counts)
-        given = states or core_states
-        smaller = "Ask for fewer states, or none" if given else "Use --placement compound"
+        smaller = "Ask for fewer states" if states or core_states else "Use --placement compound"
         raise TooLargeError(
-            f"This model is too large for bn's grid: it needs a table of {entries:.2g} entries (the "
-            f"limit is {MAX_ENTRIES:.2g}) and {total:.2g} operations (the limit is {MAX_WORK:.2g}). "
+            f"This model is too large for bn's grid: it needs a table of {entries:.2g} entries and "
+            f"{total:.2g} operations, and the limits are {MAX_ENTRIES:.2g} and {MAX_WORK:.2g}. "
             f"{smaller}, or use --backend mcmc."
         )
 
@@ -76,8 +74,8 @@ def usual_counts(structure: Structure, spans: Mapping[str, Span], fixed: Counts)
     """States by the shape of each span, reduced together until the network fits the limits."""
     wanted = {}
     for node in structure.nodes:
-        span, density = spans[node.key], _POPULATION if node.governs else _DIRECT
-        wanted[node.key] = density * np.clip(span.length.item(), _NORMAL_LENGTH, 2 * _NORMAL_LENGTH)
+        length = np.clip(spans[node.key].length.item(), _NORMAL_LENGTH, 2 * _NORMAL_LENGTH)
+        wanted[node.key] = length * (_POPULATION if node.governs else _DIRECT)
     for factor in 0.97 ** np.arange(100):
         counts = {key: max(round(factor * count), 2) for key, count in wanted.items()} | fixed
         if fits(structure, counts):
@@ -111,30 +109,18 @@ def solve_grid(
     states: int | None,
     core_states: int | None,
 ) -> tuple[GridSolution, Check]:
-    """Unless `states` are given, a parent whose statistics are clearly off gets more."""
+    """Unless `states` are given, nodes get more while the grid is clearly off the yardstick."""
     structure, spans = solver.structure, spans_of(yardstick)
     fixed = {name: core_states or axis.count for name, axis in yardstick.network.cores.items()}
-    counts = usual_counts(
-        structure, spans, fixed | (dict.fromkeys(spans, states) if states else {})
-    )
-    for done in itertools.count(1):
+    fixed |= dict.fromkeys(spans, states) if states else {}
+    counts = usual_counts(structure, spans, fixed)
+    for _ in range(_MAX_ROUNDS):
         solver.count_pass("solving the grid")
         grid = GridSolution(grid_on(solver, spans, counts))
-        check, more = measured(grid, yardstick, outside), counts
-        off = {
-            key: (np.abs(row - yardstick.statistics[key]) / AGREEMENT).max() / row[1]
-            for key, row in grid.statistics.items()
-        }
-        for node in structure.nodes:  # a population's nodes answer for a new core too
-            off[node.key] = max(
-                off[node.key],
-                off.get((node.group or structure.hierarchy.groups[0], node.governs or ""), 0),
-            )
-        for key in sorted(spans, key=off.__getitem__, reverse=True):
-            trial = more | {key: math.ceil(_MORE * counts[key])}
-            needed = off[key] > YARDSTICK or (check.worst[0] > 1 and off[key] > YARDSTICK / 3)
-            more = trial if needed and fits(structure, trial) else more
-        if states or more == counts or done == _MAX_ROUNDS:
-            return grid, check
-        counts = more
-        del grid  # its tables are large
+        check = measured(grid, yardstick, outside)
+        off = {words: share[0].max() for words, share in check.shares.items()}
+        worst = [key for key in spans if off[key] >= max(off[each] for each in spans) / 3]
+        counts = counts | {key: math.ceil(_MORE * counts[key]) for key in worst}
+        if states or max(off.values()) < 0.7 * YARDSTICK or not fits(structure, counts):
+            break
+    return grid, check

@@ -27,12 +27,9 @@ class Parents:
 
     def at(self, structure: Structure, states: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
         """Each node's value in some joint states, which have an index for each parent."""
-        found = {}
-        for node in structure.nodes:
-            if (values := self.values.get(node.key)) is not None:
-                column = states[structure.parent_of(node)] if values.shape[1] > 1 else 0
-                found[node.key] = values[states[0] % len(values), column]
-        return found
+        parent = {node.key: structure.parent_of(node) for node in structure.nodes}
+        pairs = self.values.items()
+        return {k: v[states[0] % len(v), states[parent[k]] % v.shape[1]] for k, v in pairs}
 
 
 @dataclass(frozen=True, eq=False)

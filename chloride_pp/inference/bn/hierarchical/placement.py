@@ -12,17 +12,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....model import Node
-from ....model.scores import at_scores
+from ....model.scores import at_scores, bent, from_bent, reaches_its_bound, size_of
+from ....support.statistics import moments
 
 # These were chosen for the fewest states on real bridges and on random synthetic surveys.
-_SCALE = 0.9  # of the t, in sds of the posterior
 _WIDEST = 1.2  # in sds of the prior
 _MOST_SKEW = 0.6
-_PENALTIES = (10.0, 60.0, 60.0)  # on a regression's terms in a score, its value and its square
+_PENALTIES = (10.0, 60.0, 60.0)  # on a regression's terms in a score, a value and its square
 # What a core's own uncertainty may add to the square of a log-sd, in multiples of its mean.
 _OWN_VARIANCES = np.array([0.01, 0.1, 0.5, 2.0, 1e3])
 _FARTHEST = 4.0  # sds of an earlier unknown, beyond which a regression is not extrapolated
-_LEFT_OUT = 1e-4  # of each tail of the t, which therefore ends 13 scales out
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,38 +31,14 @@ class States:
     scores: np.ndarray
     values: np.ndarray
 
+    def terms(self, typical: np.ndarray) -> np.ndarray:
+        """For later regressions: the score, the value and its square, each scaled to about 1.
 
-def t_scores(uniforms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Quantiles of Student's t with four degrees of freedom, and their log-densities."""
-    levels = _LEFT_OUT + (1 - 2 * _LEFT_OUT) * uniforms
-    root = np.sqrt(4 * levels * (1 - levels))
-    square = np.maximum(np.cos(np.arccos(root) / 3) / root, 1.0)
-    t = np.sign(levels - 0.5) * 2 * np.sqrt(square - 1)
-    return t, np.log(0.375 / (1 - 2 * _LEFT_OUT)) - 2.5 * np.log(square)
-
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """The terms that an unknown gives to later regressions, scaled by its last posterior."""
-
-    means: tuple[float, float] = (0.0, 0.0)
-    sds: tuple[float, float] = (1.0, 1.0)
-
-    @classmethod
-    def of(cls, states: States, weights: np.ndarray) -> "Terms":
-        (one, one_sd), (other, other_sd) = (
-            _moments(weights, each) for each in (states.scores, states.values)
-        )
-        return cls((one, other), (one_sd, other_sd))
-
-    def at(self, states: States) -> np.ndarray:
-        """The score, the value and the square of the score, along a first axis."""
-        terms = np.empty((3, *states.scores.shape))
-        terms[0] = (states.scores - self.means[0]) / self.sds[0]
-        terms[1] = (states.values - self.means[1]) / self.sds[1]
-        np.clip(terms[:2], -_FARTHEST, _FARTHEST, out=terms[:2])
-        terms[2] = (terms[0] ** 2 - 1) / 2
-        return terms
+        `typical` has the mean and sd of the score, then those of the value.
+        """
+        (means, sds), both = typical.T[..., None, None], np.array([self.scores, self.values])
+        scaled = np.clip((both - means) / (sds + 1e-150), -_FARTHEST, _FARTHEST)
+        return np.concatenate([scaled, (scaled[1:] ** 2 - 1) / 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +46,18 @@ class Placement:
     """Without arguments but its node, it places states over the prior.
 
     `slopes` has three for each earlier unknown. The variance of a median is in proportion to
-    `log_sd`'s square plus `own_variance`.
+    `log_sd`'s square plus `own_variance`. With a `knee`, a bent coordinate stands in for the score.
     """
 
     node: Node
-    terms: Terms = Terms()
+    typical: np.ndarray = field(default_factory=lambda: np.array([[0.0, 1.0], [0.0, 1.0]]))
     centre: float = 0.0
     slopes: Mapping[str, np.ndarray] = field(default_factory=dict)
-    scale: float = _SCALE
+    scale: float = 1.0
     skew: float = 0.0
     log_sd: str | None = None
     own_variance: float = 0.0
+    knee: float = 0.0
 
     def place(
         self, t: np.ndarray, earlier: Mapping[str, States], terms: Mapping[str, np.ndarray]
@@ -93,11 +69,13 @@ class Placement:
         if self.log_sd:
             scale = scale * np.sqrt(earlier[self.log_sd].values ** 2 + self.own_variance)
         scale, bend = np.minimum(scale, _WIDEST), np.sqrt(t * t + 1)
-        scores = centre + scale * (
-            t + self.skew * (bend - 1.35)
-        )  # the mean of `bend` if t is normal
+        scores = centre + scale * (t + self.skew * (bend - 1.35))  # 1.35 is a normal's mean bend
+        log_slope = np.log(scale * (1 + self.skew * t / bend))
+        if self.knee:
+            scores, more = from_bent(scores, self.knee)
+            log_slope += more
         values, logs = at_scores(self.node.prior, scores)
-        return States(scores, values), logs + np.log(scale * (1 + self.skew * t / bend))
+        return States(scores, values), logs + log_slope
 
 
 def fitted(
@@ -113,8 +91,11 @@ def fitted(
     """
     terms, placements, flat = dict(given), [], weights.ravel()
     effective = 1 / (flat @ flat)
-    scalings = {node.key: Terms.of(states[node.key], weights) for node in nodes}
-    terms |= {key: scaling.at(states[key]) for key, scaling in scalings.items()}
+    scale = 0.85 + 0.45 / max(len(nodes), 3)  # of the t, in sds; what it wastes multiplies up
+    typical = {}
+    for key, own in ((node.key, states[node.key]) for node in nodes):
+        typical[key] = np.array([moments(flat, each.ravel()) for each in (own.scores, own.values)])
+        terms[key] = own.terms(typical[key])
     design = np.ones((1 + 3 * len(terms), *weights.shape))
     for index, each in enumerate(terms.values()):
         design[1 + 3 * index : 4 + 3 * index] = each
@@ -124,13 +105,17 @@ def fitted(
     for index, node in enumerate(nodes):
         earlier = list(terms)[: len(given) + index]
         size, scores = 1 + 3 * len(earlier), states[node.key].scores.ravel()
+        knee = 0.0
+        if not given and reaches_its_bound(node.prior):
+            knee = moments(flat, sizes := size_of(scores))[1] + 1e-100
+            scores = bent(sizes, knee)
+        total = moments(flat, scores)[1] ** 2 + 1e-100
         penalties = np.diag([0.0, *_PENALTIES * len(earlier)]) / effective
         moment, unexplained = weighted[:size] @ scores, 1.0
         for _ in range(3):  # the less is left unexplained, the less the slopes need holding back
             slopes = np.linalg.solve(products[:size, :size] + unexplained * penalties, moment)
             residuals = scores - slopes @ design[:size]
-            variance = max(flat @ residuals**2, 1e-24)
-            unexplained = max(variance / scalings[node.key].sds[0] ** 2, 1e-4)
+            unexplained = max(flat @ residuals**2 / total, 1e-4)
         log_sd, own_variance, widths = f"{node.governs}_log_sd", 0.0, np.ones(1)
         if funnel := log_sd in earlier and node.name != log_sd:
             squares = np.broadcast_to(states[log_sd].values ** 2, weights.shape).ravel()
@@ -145,18 +130,14 @@ def fitted(
         placements.append(
             Placement(
                 node,
-                scalings[node.key],
+                typical[node.key],
                 slopes[0],
                 dict(zip(earlier, slopes[1:].reshape(-1, 3), strict=True)),
-                _SCALE * sd * np.sqrt(1 + size / effective),
+                scale * sd * np.sqrt(1 + size / effective),
                 min(max(skew, -_MOST_SKEW), _MOST_SKEW),
                 log_sd if funnel else None,
                 own_variance,
+                knee,
             )
         )
     return placements, terms
-
-
-def _moments(weights: np.ndarray, values: np.ndarray) -> tuple[float, float]:
-    mean = np.vdot(weights, values)
-    return mean, np.sqrt(np.vdot(weights, (values - mean) ** 2)) + 1e-150

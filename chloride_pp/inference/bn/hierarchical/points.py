@@ -33,7 +33,7 @@ def _picked(
 
 def compound_points(posterior: JointPosterior, count: int) -> dict[str, np.ndarray]:
     """Equally weighted joint states, by node key."""
-    network, points = posterior.network, {}
+    network, points = posterior.network, dict[str, np.ndarray]()
     picked = {group: states for group, states, _ in _picked(posterior, count)}
     for group in network.structure.cores:
         states = picked[None] + picked.get(group, [])

@@ -1,7 +1,8 @@
 """Move the states of a network with compound nodes to the posterior, and add states as needed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from ....support.progress import Progress
 from ....support.weighted import BLOCKS, effective
 from .axes import Axis
 from .checks import MAX_OUTSIDE, Check
-from .compound import CompoundNetwork, over_the_priors
+from .compound import CompoundNetwork, over_the_priors, summed_to
 from .cores import better_spans, core_posteriors, first_spans
 from .elimination import MAX_WORK, JointPosterior, work
-from .estimates import Estimates, summed_to
+from .estimates import Estimates
+from .network import Network
 from .placement import fitted
 from .structure import Structure
 from .tilting import Tilted
@@ -25,10 +27,12 @@ MAX_STATES = 2**16
 """Of the common node. Over four groups have fewer, so that their tables stay within 140 MB."""
 
 # These were chosen for the shortest time on real bridges and on random synthetic surveys.
-_PLACING_STATES, _FIRST_STATES = 128, 1024
-_PLACING_CORE_STATES, _FEWEST_CORE_STATES, _MOST_CORE_STATES = 16, 14, 96
-_PER_STRETCH = 6.0  # a core's states per unit of its stretched coordinate, or about 2.5 sds
-_PLACED = 0.3  # the share of the states that must be effective
+_PLACING_STATES, _PLACED = 128, 28  # of the common node, and how many must be effective
+_PLACING_CORE_STATES, _MOST_CORE_STATES = 14, 140
+_SAMPLED, _NEWCOMERS_PASSES = 20, 3  # the fewest cores of a sample; passes for those that join it
+# Up to so many cores, the first solution has so many states of the common node, and so many of a
+# core's node per unit of its stretched coordinate. Few cores give long tails, and many a normal.
+_FIRST = ((3, 4096, 6.0), (5, 2048, 6.0), (150, 1024, 6.0), (math.inf, 512, 4.5))
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
 _FINER = 1.4  # about the root of 2, as `Blocks` assumes
@@ -46,109 +50,105 @@ class Solver:
         self.passes += 1
         self.progress(f"bn: {purpose} (pass {self.passes})")
 
-    def network(self, count: int, core_states: Mapping[str, int]) -> CompoundNetwork:
-        axes = {name: Axis(span, core_states[name]) for name, span in self.spans.items()}
-        return CompoundNetwork.placed(self.structure, axes, self.placements, count)
+    def network(self, count: int, own: Mapping[str, int]) -> CompoundNetwork:
+        return CompoundNetwork.placed(self.structure, self._axes(own), self.placements, count)
 
     def check_size(self, states: int | None, core_states: int | None) -> None:
         """Refuse, before any work, a network that cannot have enough states."""
         own = [core_states or _PLACING_CORE_STATES] * len(self.spans)
         if not self._affordable(states or _PLACING_STATES, own):
-            smaller = (
-                "ask for fewer states" if states or core_states else "let fewer parameters vary"
-            )
+            smaller = "ask for fewer states" if states or core_states else "let less vary by core"
             raise TooLargeError(
-                f"This model is too large for bn: {len(self.structure.hierarchy.cores)} cores would "
-                f"have {math.prod(own):,} states each. Use --backend mcmc, or {smaller}."
+                f"This model is too large for bn: each core would have {math.prod(own):,} states, "
+                f"under {states or _PLACING_STATES:,} others. Use --backend mcmc, or {smaller}."
             )
 
     def place(self) -> None:
-        """From the priors, in small passes, until the states hold the posterior."""
-        counts = dict.fromkeys(self.spans, _PLACING_CORE_STATES)
-        for _ in range(MAX_PASSES):
-            self.count_pass("placing the states")
-            posterior = JointPosterior(network := self.network(_PLACING_STATES, counts))
-            before, wanted = self.spans, Tilted(posterior)
-            outside = self._move_cores(network, wanted)
-            self._move_parents(network, wanted)
-            settled = (
-                np.median(before[name].width / span.width) < 1.5 and outside[name] < 0.02
-                for name, span in self.spans.items()
-            )
-            import os
+        """From the priors, in small passes, until the states hold the posterior.
 
-            if os.environ.get("BNDEBUG"):
-                print(self.passes, round(effective(posterior.common) / network.count, 2), outside)
-            if effective(posterior.common) > _PLACED * network.count and all(settled):
-                return
+        A large survey starts with a sample of its cores, and takes four times as many at a time.
+        """
+        step = 4 ** int(math.log(max(len(self.structure.hierarchy.cores) / _SAMPLED, 1), 4))
+        network, wanted = self._place_on(self.structure.every(step))
+        while (step := step // 4) >= 1:
+            sample = self.structure.every(step)
+            for _ in range(_NEWCOMERS_PASSES):
+                self._move_cores(replace(network, structure=sample, cores=self._axes()), wanted, 0)
+            network, wanted = self._place_on(sample)
+
+    def _place_on(self, sample: Structure) -> tuple[CompoundNetwork, Tilted]:
+        more = 2 ** min(len(self.placements[None]) // 5, 3)  # more unknowns need more states
+        for done in range(MAX_PASSES):
+            self.count_pass("placing the states")
+            count = _PLACING_STATES * more * 2 ** (done // 12)
+            network = CompoundNetwork.placed(sample, self._axes(), self.placements, count)
+            before, wanted = self.spans, Tilted(posterior := JointPosterior(network))
+            outside = self._move_cores(network, wanted, 4 * count)
+            self._move_parents(network, wanted)
+            moved = np.concatenate([cores.numbers for cores in sample.cores.values()])
+            narrowing = [np.median((before[n].width / self.spans[n].width)[moved]) for n in before]
+            settled = max(narrowing, default=1) < 1.5 and max(outside.values(), default=0) < 0.02
+            if settled and effective(posterior.common) > _PLACED * math.sqrt(more):
+                break
+        return network, wanted
+
+    def _axes(self, counts: Mapping[str, int] | None = None) -> dict[str, Axis]:
+        counts = counts or dict.fromkeys(self.spans, _PLACING_CORE_STATES)
+        return {name: Axis(span, counts[name]) for name, span in self.spans.items()}
 
     def refine(
         self, aim: float, states: int | None = None, core_states: int | None = None
     ) -> tuple[Estimates, Check]:
         """Add states, except where they are given, until no error is over `aim` times its limit."""
-        count, density = BLOCKS * math.ceil((states or _FIRST_STATES) / BLOCKS), _PER_STRETCH
-        while (
-            not states
-            and count > _PLACING_STATES
-            and not self._affordable(count, [24] * len(self.spans))
-        ):
-            count //= 2
+        cores = len(self.structure.hierarchy.cores)
+        first, density = next(row[1:] for row in _FIRST if cores <= row[0])
+        count = BLOCKS * math.ceil((states or first) / BLOCKS)
         for done in range(1, MAX_ROUNDS + 1):
-            self.count_pass("solving")
             own = {name: core_states or self._core_states(name, density) for name in self.spans}
-            posterior = JointPosterior(network := self.network(count, own))
-            finer = {n: Axis(a.span, math.ceil(_FINER * a.count)) for n, a in network.cores.items()}
-            found = Estimates(posterior, JointPosterior(network.first(count // BLOCKS, finer)))
-            wanted = Tilted(posterior)
-            outside = self._move_cores(network, wanted)
-            check = Check.of(found.statistics, found.errors, found.initiation_errors, outside)
-            if (few := _FEWEST_EFFECTIVE / effective(posterior.common)) > 1:
-                check.shares["the posterior, which rests on few states,"] = np.array([[few], [0]])
-            leaking = check.leak[0] > MAX_OUTSIDE / 2
-            of_parents, of_cores = np.max([each.max(axis=1) for each in check.shares.values()], 0)
-            import os
-
-            if os.environ.get("BNDEBUG"):
-                print(
-                    self.passes,
-                    count,
-                    own,
-                    round(effective(posterior.common) / count, 2),
-                    round(of_parents, 2),
-                    round(of_cores, 2),
-                    check.worst,
-                    check.leak,
-                )
-            if (check.worst[0] <= aim and not leaking) or done == MAX_ROUNDS:
-                break
-            self._move_parents(network, wanted)
-            before, more = (count, density), [round(_FINER * n) for n in own.values()]
-            room = not core_states and max(more, default=0) <= _MOST_CORE_STATES
-            if of_cores > aim / 3 and room and self._affordable(count, more):
-                density *= _FINER
-            if not states and of_parents > aim * 2 / 3:
-                count *= 4 if of_parents > 1.5 * aim else 2
-            while count > before[0] and not self._affordable(count, list(own.values())):
+            while not (states or count <= _PLACING_STATES or self._affordable(count, own.values())):
                 count //= 2
-            if (count, density) == before and not leaking:
+            found, check, wanted = self._solve(count, own)
+            leaking = check.leak[0] > MAX_OUTSIDE
+            of_parents, of_cores = np.max([each.max(axis=1) for each in check.shares.values()], 0)
+            before, finer = (count, density), [round(_FINER * n) for n in own.values()]
+            if check.worst[0] > aim:
+                room = not core_states and max(finer, default=0) <= _MOST_CORE_STATES
+                if of_cores > aim / 3 and room and self._affordable(count, finer):
+                    density *= _FINER
+                room = not states and self._affordable(2 * count, own.values())
+                if of_parents > aim * 2 / 3 and room:
+                    count *= 4 if of_parents > 1.5 * aim else 2
+            if ((count, density) == before and not leaking) or done == MAX_ROUNDS:
                 break
+            self._move_parents(found.network, wanted)
         return found, check
 
-    def _core_states(self, name: str, density: float) -> int:
-        length = np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 6.5)
-        return int(density * length)
+    def _solve(self, count: int, own: Mapping[str, int]) -> tuple[Estimates, Check, Tilted]:
+        self.count_pass("solving")
+        posterior = JointPosterior(network := self.network(count, own))
+        finer = {n: Axis(a.span, math.ceil(_FINER * a.count)) for n, a in network.cores.items()}
+        found = Estimates(posterior, JointPosterior(network.first(count // BLOCKS, finer)))
+        outside = self._move_cores(network, wanted := Tilted(posterior), count)
+        initiation = {group: rows[1:] for group, rows in found.initiation.items()}
+        check = Check.of(found.statistics, found.errors, initiation, outside)
+        if (few := _FEWEST_EFFECTIVE / effective(posterior.common)) > 1:
+            check.shares["the posterior, which rests on few states,"] = np.array([[few], [0]])
+        return found, check, wanted
 
-    def _affordable(self, count: int, core_states: list[int]) -> bool:
+    def _core_states(self, name: str, density: float) -> int:
+        """For all but the longest tenth of the ranges, within those of a normal and a long tail."""
+        return int(density * np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 6.5))
+
+    def _affordable(self, count: int, core_states: Collection[int]) -> bool:
         groups, shape = self.structure.hierarchy.groups, (count, *[8] * len(core_states))
         total = sum(work(self.structure, group, shape, core_states) for group in groups)
-        entries = math.prod(core_states) * len(self.structure.hierarchy.cores)
-        return (
-            count * max(len(groups) / 4, 1) <= MAX_STATES and total <= MAX_WORK and entries < 2**26
-        )
+        held = math.prod(core_states) * max(len(self.structure.hierarchy.cores), 64)
+        return count * max(len(groups), 4) <= 4 * MAX_STATES and total <= MAX_WORK and held < 2**26
 
-    def _move_cores(self, network: CompoundNetwork, wanted: Tilted) -> dict[str, float]:
+    def _move_cores(self, network: Network, wanted: Tilted, effort: int) -> dict[str, float]:
         """Gives the most mass that lay beyond a core's range, by parameter."""
-        found = better_spans(network.cores, core_posteriors(network, wanted.mixed(_TILTED_CORES)))
+        tables = core_posteriors(network, wanted.mixed(_TILTED_CORES), effort)
+        found = better_spans(network.cores, tables)
         self.spans = {name: span for name, (span, _) in found.items()}
         return {name: outside for name, (_, outside) in found.items()}
 

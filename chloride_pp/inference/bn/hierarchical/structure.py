@@ -1,5 +1,6 @@
 """The network's graph and its evidence, which no choice of states changes."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,13 @@ class Cores:
     numbers: np.ndarray
     starts: np.ndarray
     readings: np.ndarray
+
+    def every(self, step: int) -> "Cores":
+        sizes = np.diff(self.starts)
+        kept = np.repeat(np.arange(len(sizes)) % step == 0, sizes)
+        return Cores(
+            self.numbers[::step], np.append(0, sizes[::step].cumsum()), self.readings[kept]
+        )
 
     def split(self, size: float) -> Iterator["Cores"]:
         """Into parts of about `size` readings, and at least one core."""
@@ -72,6 +80,12 @@ class Structure:
             starts = np.append(0, np.bincount(core_of)[numbers].cumsum())
             self.cores[group] = Cores(numbers, starts, rows[groups == index])
 
+    def every(self, step: int) -> "Structure":
+        """The same graph, with the evidence of only one in `step` of each group's cores."""
+        sample = copy.copy(self)
+        sample.cores = {group: cores.every(step) for group, cores in self.cores.items()}
+        return sample
+
     def parent_of(self, node: Node) -> int:
         return [None, *self.varying].index(node.governs)
 
@@ -86,7 +100,7 @@ class Structure:
         return [node for node in used if node.name not in timing]
 
     def population(self, name: str, cores: Cores, values: Values) -> tuple[Array, Array]:
-        """Mean and sd of the log of a core's node. A mean that differs by core has that axis first."""
+        """Mean and sd of the log of a core's node. The mean may have a first axis over cores."""
         location, spread = self.hierarchy.population(name, values)
         if name == self.shifted:
             ages, shift = cores.readings[cores.starts[:-1], 1], self.hierarchy.shift

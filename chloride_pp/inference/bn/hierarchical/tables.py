@@ -79,8 +79,8 @@ class Tables:
             arguments, constant = self._for_the_kernel()
             total, product = sum_out(*arguments, same)
             total += np.log(product, out=product)
-            total += constant[:, None, None]
-            return total
+            total += constant[:, None]
+            return total.reshape(self.shape)
         (table, peak), *given = self._scaled_tables()
         total = np.zeros(self.shape)
         for core, own in enumerate(table):
@@ -114,7 +114,7 @@ class Tables:
             yield np.exp(np.maximum(logs - peak, -_LOG_RANGE / len(self.shape))), peak[..., 0]
 
     def _population(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """With axes (core, s, the population's state). A state outside the law's range is far off."""
+        """With axes (core, s, the population's state). One without a value lies far off."""
         with np.errstate(all="ignore"):
             location, spread = self.structure.population(name, self.cores, self.values)
         location = np.clip(np.where(np.isnan(location), -np.inf, location), -1e3, 1e3)

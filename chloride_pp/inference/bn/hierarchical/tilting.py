@@ -6,14 +6,14 @@ With few cores, most of a new core's variance comes from log-sds that have a cha
 import numpy as np
 
 from ....support.weighted import effective, tempered
-from .compound import CompoundNetwork
+from .compound import CompoundNetwork, summed_to
 from .elimination import JointPosterior
-from .estimates import new_core, summed_to
+from .estimates import new_core
 
 Tables = dict[str, np.ndarray]
 """By group, over the joint states of its parents."""
 
-_LEAST_EFFECTIVE = 20  # states, from which a placement can be fitted
+_LEAST_EFFECTIVE = 10  # states, from which a placement can be fitted
 
 
 class Tilted:
