@@ -416,7 +416,8 @@ def benchmark(
     suites : str or Sequence[str], optional
         Some of discretisation, moments, reliability and calibration. Without any, all four.
     source : str, PathLike, DataFrame or Model, or a list of them, optional
-        What to measure, each as for `fit`. Without it, the five bundled studies.
+        What to measure, each as for `fit`. "nested-models" measures the error against the number
+        of unknowns. Without it, that and the five bundled studies.
     seed
     out : str or PathLike, optional
         A folder for the page, the table, the figures (PNG unless `figures` says otherwise), and

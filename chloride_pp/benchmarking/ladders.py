@@ -114,11 +114,8 @@ def _compound_rungs(placed: Placed, group: str) -> Iterator[Found]:
 
 def _affordable(network: GridNetwork, budget: float) -> bool:
     counts = {key: axis.count for key, axis in {**network.axes, **network.cores}.items()}
-    structure = network.structure
-    entries, work = grid_solver.size(structure, counts)
-    if len(structure.varying) == 1:  # a core's table given its parents is then the largest part
-        work = max(work, entries * len(structure.hierarchy.cores) * network.core_shape[0])
-    return grid_solver.fits(structure, counts) and work <= budget
+    work = grid_solver.size(network.structure, counts)[1]
+    return grid_solver.fits(network.structure, counts) and work <= budget
 
 
 def _adaptive_rungs(placed: Placed, group: str, max_work: float) -> Iterator[Found]:

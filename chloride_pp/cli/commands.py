@@ -239,7 +239,8 @@ def reproduce(
 _SUITES = _names("SUITE", "discretisation, moments, reliability or calibration")
 _SOURCES = typer.Option(
     metavar="FILE|NAME",
-    help="A study, model file or data file; repeat for others. Default: the five studies.",
+    help="A study, model file or data file, or nested-models for the error against the number of "
+    "unknowns; repeat for others. Default: the five studies and nested-models.",
 )
 _CASES = _out("A folder for the page, and the cases to resume from. Default: results/benchmark.")
 

@@ -18,6 +18,7 @@ _LEVELS = np.array(list(BAND_LEVELS.values()))
 _TRIAL_DRAWS = 128  # they give an sd to about 10 %
 _TRIAL_SHARES = 0.01, 0.1, 0.5, 0.9  # the trial's ages are where the curve has risen this far
 _MIN_POINTS, _MAX_POINTS = 8, 1024  # for each draw
+_FOR_SAMPLED = 8  # times as many points, which makes their noise negligible
 _MIN_DRAWS = 1024
 _MAX_TOTAL = 2**21  # points in all draws: about half a second
 
@@ -41,7 +42,9 @@ def band_of(
     trial_ages = [*TIMES[np.searchsorted(mean, rise)], life]
     points, sd = _trial(integrand, _evenly(order, _TRIAL_DRAWS), trial_ages)
     count = len(order)
-    if not every_draw:
+    if every_draw:  # sampling took far longer, and its Monte Carlo error should be the only one
+        points *= _FOR_SAMPLED if integrand.dimensions else 1
+    else:
         enough = 1 / (1 / count + (_THINNING_ERROR / (_QUANTILE_ERROR * max(sd, 1e-9))) ** 2)
         if enough < count / 2:  # a smaller saving is not worth the error
             count = min(count, max(math.ceil(enough), _MIN_DRAWS))

@@ -30,6 +30,7 @@ def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
     return {
         "years": group["year"].values,
         "probability": group["probability"].values,
+        "probability_error": group["probability_error"].values,
         "q05": group["q05"].values if has_band else None,
         "q95": group["q95"].values if has_band else None,
         "beta": group["beta"].values,

@@ -123,7 +123,7 @@ class Result(Displayed):
         Parameters
         ----------
         errors : bool, optional
-            Give each statistic's numerical error in its place: from refining the states for
+            Give each statistic's numerical error in its place: its estimate for
             `bn`, and the Monte Carlo error for `mcmc`.
 
         Returns
@@ -146,7 +146,7 @@ class Result(Displayed):
         Parameters
         ----------
         errors : bool, optional
-            Give each statistic's numerical error in its place: from refining the states for
+            Give each statistic's numerical error in its place: its estimate for
             `bn`, and the Monte Carlo error for `mcmc`.
 
         Returns
@@ -197,8 +197,8 @@ class Result(Displayed):
             `q05` and `q95`, and the reliability index `beta`. By `group`: the `service_life` in
             years, `now_probability` at the cores' age `now`, quantiles of the
             `time_to_initiation` in years, the probability `never`, and the whole `curve` along
-            `time`. Names that end in `_q05` and `_q95` are bands, and `_error` marks a Monte
-            Carlo error.
+            `time`. Names that end in `_q05` and `_q95` are bands, and `_error` marks a numerical
+            error: the estimate of `bn`, or the Monte Carlo error of `mcmc`.
 
         Examples
         --------

@@ -109,3 +109,20 @@ class Blocks:
             [values, (values - mean) ** 2 / (2 * sd + 1e-150), (4 * narrow - wide) / 3]
         )
         return np.array([mean, sd, *terms[2:] @ weights]), self.errors(weights, terms)
+
+
+def variance_left_behind(
+    earlier: list[tuple[np.ndarray, np.ndarray]], weights: np.ndarray, values: np.ndarray
+) -> float:
+    """What states beyond the range of `values` would add to a variance, as a share of it.
+
+    Values have axes (unknown, state). `earlier` has the logs of some other states' weights, on the
+    scale of `weights`, and their values.
+    """
+    mean, found = (values @ weights)[:, None], 0.0
+    variance = ((values - mean) ** 2 @ weights)[:, None] + 1e-300
+    for logs, own in earlier:
+        beyond = (own < values.min(axis=1)[:, None]) | (own > values.max(axis=1)[:, None])
+        squares = beyond * (own - mean) ** 2 / variance
+        found = max(found, (squares @ np.exp(np.minimum(logs, 0))).max(initial=0))
+    return found

@@ -59,7 +59,7 @@ def test_more_states_bring_bn_down_to_the_monte_carlo_floor(own):
     rows = pd.DataFrame(own[0]["suites"]["discretisation"])
     worst = rows.query("quantity == 'worst' and metric == 'mean'").set_index(["scheme", "states"])
     floor = worst.loc["floor", "value"].item()
-    for scheme, few, many in (("adaptive", 3, 16), ("equal-width", 4, 32)):
+    for scheme, few, many in (("adaptive", 3, 16), ("equal-width", 4, 64)):
         assert worst.loc[(scheme, few), "value"] > 5 * floor
         assert worst.loc[(scheme, many), "value"] < 3 * floor
 

@@ -1,7 +1,7 @@
 """Compiled copies of the hierarchical network's inner loops, for cores of two parameters.
 
-`hierarchical/tables.py` has the same tables in plain NumPy, and describes the arguments. It takes
-every other case, and the tests compare the two.
+`kernel_arguments.py` describes their arguments. `hierarchical/tables.py` has the same tables in
+plain NumPy. It takes every other case, and the tests compare the two.
 """
 
 import math

@@ -93,24 +93,25 @@ class Axis:
         assert self.prior is not None
         return (at_scores(self.prior, self.x)[1] + np.log(self.width_at(self.x)))[0]
 
-    def about(self, probabilities: np.ndarray, margin: int) -> tuple[Span, float]:
+    def about(self, probabilities: np.ndarray, margin: int, trim: bool) -> tuple[Span, float]:
         """A span that suits each core's posterior, and the most mass that lies beyond this one.
 
-        It has a `margin` of empty states. Beyond an end, masses go on falling as the last two do.
+        With `trim`, empty states beyond a `margin` are cut off; without it, a range only grows.
+        Beyond an end, the masses are taken to go on falling as the last two do.
         """
         mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
         inwards = np.stack([mass, mass[:, ::-1]])
         ratio = np.clip(inwards[..., 0] / inwards[..., 1], 1e-9, 0.9)
         beyond = inwards[..., 0] * ratio / (1 - ratio)
         more = np.minimum(np.log(_TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
-        empty = (inwards.cumsum(axis=2) < _TAIL / 4).sum(axis=2)
+        empty = (inwards.cumsum(axis=2) < _TAIL / 4).sum(axis=2) * trim
         # One state that holds most of the mass locates the peak only to within its neighbours.
-        spare = np.maximum(mass.max(axis=1) > 0.5, margin)
+        spare = np.maximum(mass.max(axis=1) > 0.5, margin) * trim
         low, high = (np.where(beyond > _TAIL, -more, empty) - spare) / self.count
         below = (mass.cumsum(axis=1) - mass)[:, None]
         quartiles = np.clip((_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
         x = self.span.x(np.column_stack([low, quartiles, 1 - high]))
-        return Span.around(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)), float(beyond.max())
+        return Span.around(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)), min(float(beyond.max()), 1.0)
 
 
 class Smooth:

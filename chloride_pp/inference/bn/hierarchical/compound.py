@@ -92,6 +92,12 @@ class CompoundNetwork(Network):
             priors[place] = prior
         return cls(structure, cores, placements, states, priors)
 
+    @property
+    def scores(self) -> np.ndarray:
+        """Of the common node, with axes (unknown, state)."""
+        own = [self.states[each.node.key].scores for each in self.placements[None]]
+        return np.reshape(own, (-1, self.count))
+
     def first(self, count: int, cores: Mapping[str, Axis]) -> "CompoundNetwork":
         """The first states of the common node, above other states of the cores."""
         states = {k: States(s.scores[:count], s.values[:count]) for k, s in self.states.items()}

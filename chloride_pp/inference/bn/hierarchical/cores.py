@@ -60,19 +60,21 @@ def core_posteriors(
     return found
 
 
-def better_spans(axes: Mapping[str, Axis], tables: np.ndarray) -> dict[str, tuple[Span, float]]:
+def better_spans(
+    axes: Mapping[str, Axis], tables: np.ndarray, trim: bool = True
+) -> dict[str, tuple[Span, float]]:
     """For each parameter: spans that suit the cores' posteriors, and the mass beyond these axes."""
     found = {}
     for index, (name, axis) in enumerate(axes.items()):
         before = math.prod(tables.shape[1 : 1 + index])
         marginals = tables.reshape(len(tables), before, axis.count, -1).sum(axis=(1, 3))
         if few := len(tables) < _FEW_CORES:
-            tilted = marginals * axis.values**2
-            marginals = marginals + _TILTED * tilted / tilted.sum(axis=1, keepdims=True)
+            tilted = marginals * (marginals > 1e-20) * axis.values**2  # less is a table's floor
+            marginals = marginals + _TILTED * tilted / (tilted.sum(axis=1, keepdims=True) + 1e-300)
         reached = np.flatnonzero(
             marginals.any(axis=1)
         )  # a sample leaves the other cores as they are
-        span, outside = axis.rows(reached).about(marginals[reached], margin=int(few))
+        span, outside = axis.rows(reached).about(marginals[reached], int(few), trim)
         rows = np.array(axis.span)
         rows[:, reached] = span
         found[name] = Span(*rows), outside

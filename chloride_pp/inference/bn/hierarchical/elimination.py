@@ -9,13 +9,13 @@ import numpy as np
 from ....support.threads import in_order
 from .network import Network, Parents
 from .structure import Cores, Structure
-from .tables import Tables, in_the_law, is_compiled
+from .tables import Tables, is_compiled
 
 MAX_WORK = 2e11
 """Entries computed in one elimination: a minute when compiled, and otherwise far longer."""
 
 KEPT_ENTRIES = 2**25
-"""Of the groups' own tables: 270 MB. The others are computed again when they are needed."""
+"""Of the groups' own tables on a grid: 270 MB. The others are computed again when needed."""
 
 _HELD = (
     2**18
@@ -35,7 +35,7 @@ class JointPosterior:
         for group, conditional, message in _eliminate_groups(network, groups):
             total = np.add(total, message.reshape(total.shape), out=message.reshape(total.shape))
             spare -= 0 if conditional is None else conditional.size
-            if conditional is None or spare >= 0 or len(groups) == 1:
+            if conditional is None or spare >= 0 or len(groups) == 1 or total.ndim == 1:
                 self._conditionals[group] = conditional
         for term in network.log_priors(None):
             total += term
@@ -93,11 +93,13 @@ def tasks_of(network: Network, group: str, parents: Parents) -> Iterator[tuple[s
     """A group's work in parts: some states of the first parent, and some cores."""
     structure, cores = network.structure, network.structure.cores[group]
     states, populations = math.prod(network.core_shape), math.prod(parents.shape[1:])
-    names, linear = in_the_law(structure)
+    names, linear = structure.in_the_law
     once = is_compiled(structure) and (linear or not names)  # the law's values serve every state
-    per_row = max(populations, 1 if once else states * np.diff(cores.starts).max())
-    rows = int(max(min(_HELD // per_row, max(parents.shape[0] // 4, _FEWEST_ROWS)), 1))
-    batches = list(cores.split(_HELD / states / (2 if once else min(rows, parents.shape[0]))))
+    most = _HELD // (1 if once else states * np.diff(cores.starts).max())
+    most = min(most, _HELD * (1 if is_compiled(structure) else 16) // populations)
+    rows = int(max(min(most, max(parents.shape[0] // 4, _FEWEST_ROWS), parents.shape[0]), 1))
+    given = max(parents.shape[1:], default=1) * max(network.core_shape, default=1) / 16
+    batches = list(cores.split(_HELD / max(states * (2 if once else rows), given)))
     for start in range(0, parents.shape[0], rows):
         yield from ((slice(start, start + rows), batch) for batch in batches)
 

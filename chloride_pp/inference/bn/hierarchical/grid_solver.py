@@ -24,6 +24,7 @@ YARDSTICK = 0.5
 
 _DIRECT, _POPULATION = 2.8, 3.2  # states per unit of a stretched coordinate, or about 2.5 sds
 _NORMAL_LENGTH = 2.7  # of a normal posterior's range, in that coordinate
+_CHEAP = 5e7  # entries computed in a tenth of a second; a smaller grid gets up to twice the states
 _MORE, _MAX_ROUNDS = 1.3, 4
 _TILTED = 0.01  # a range then covers all but 0.2 % of each reported variance
 
@@ -71,14 +72,14 @@ def check_size(structure: Structure, states: int | None, core_states: int | None
 
 
 def usual_counts(structure: Structure, spans: Mapping[str, Span], fixed: Counts) -> Counts:
-    """States by the shape of each span, reduced together until the network fits the limits."""
+    """States by the shape of each span, scaled together to what the network can afford."""
     wanted = {}
     for node in structure.nodes:
         length = np.clip(spans[node.key].length.item(), _NORMAL_LENGTH, 2 * _NORMAL_LENGTH)
         wanted[node.key] = length * (_POPULATION if node.governs else _DIRECT)
-    for factor in 0.97 ** np.arange(100):
+    for factor in 0.97 ** np.arange(-23, 100):
         counts = {key: max(round(factor * count), 2) for key, count in wanted.items()} | fixed
-        if fits(structure, counts):
+        if fits(structure, counts) and (factor <= 1 or size(structure, counts)[1] < _CHEAP):
             break
     return counts
 
@@ -121,6 +122,6 @@ def solve_grid(
         off = {words: share[0].max() for words, share in check.shares.items()}
         worst = [key for key in spans if off[key] >= max(off[each] for each in spans) / 3]
         counts = counts | {key: math.ceil(_MORE * counts[key]) for key in worst}
-        if states or max(off.values()) < 0.7 * YARDSTICK or not fits(structure, counts):
+        if states or max(off.values()) < YARDSTICK or not fits(structure, counts):
             break
     return grid, check

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....support.errors import TooLargeError
+from ....support.errors import InputError, TooLargeError
 from ....support.progress import Progress
-from ....support.weighted import BLOCKS, effective
+from ....support.weighted import BLOCKS, effective, variance_left_behind
 from .axes import Axis
 from .checks import MAX_OUTSIDE, Check
 from .compound import CompoundNetwork, over_the_priors, summed_to
@@ -28,7 +28,7 @@ MAX_STATES = 2**16
 
 # These were chosen for the shortest time on real bridges and on random synthetic surveys.
 _PLACING_STATES, _PLACED = 128, 28  # of the common node, and how many must be effective
-_PLACING_CORE_STATES, _MOST_CORE_STATES = 14, 140
+_PLACING_CORE_STATES, _MOST_CORE_STATES = 14, 30_000  # of each node; and of all a core's nodes
 _SAMPLED, _NEWCOMERS_PASSES = 20, 3  # the fewest cores of a sample; passes for those that join it
 # Up to so many cores, the first solution has so many states of the common node, and so many of a
 # core's node per unit of its stretched coordinate. Few cores give long tails, and many a normal.
@@ -36,6 +36,7 @@ _FIRST = ((3, 4096, 6.0), (5, 2048, 6.0), (150, 1024, 6.0), (math.inf, 512, 4.5)
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
 _FINER = 1.4  # about the root of 2, as `Blocks` assumes
+_MOST_LOST = 0.2  # of a variance, which moves an sd by its limit of agreement
 _FEWEST_EFFECTIVE = 100  # states; with fewer, the blocks could agree by chance
 
 
@@ -45,6 +46,7 @@ class Solver:
     def __init__(self, structure: Structure, progress: Progress) -> None:
         self.structure, self.progress, self.passes = structure, progress, 0
         self.placements, self.spans = over_the_priors(structure), first_spans(structure)
+        self._passed: list[tuple[np.ndarray, np.ndarray]] = []  # log-weights, and scores
 
     def count_pass(self, purpose: str) -> None:
         self.passes += 1
@@ -77,12 +79,19 @@ class Solver:
             network, wanted = self._place_on(sample)
 
     def _place_on(self, sample: Structure) -> tuple[CompoundNetwork, Tilted]:
+        self._passed.clear()
         more = 2 ** min(len(self.placements[None]) // 5, 3)  # more unknowns need more states
         for done in range(MAX_PASSES):
             self.count_pass("placing the states")
             count = _PLACING_STATES * more * 2 ** (done // 12)
             network = CompoundNetwork.placed(sample, self._axes(), self.placements, count)
             before, wanted = self.spans, Tilted(posterior := JointPosterior(network))
+            if not posterior.log_evidence > -1e100:
+                raise InputError(
+                    "The law has no value at these readings for any state of the priors. Check the "
+                    "law, and that the priors lie where it is defined."
+                )
+            self._passed.append((posterior.logs, network.scores))
             outside = self._move_cores(network, wanted, 4 * count)
             self._move_parents(network, wanted)
             moved = np.concatenate([cores.numbers for cores in sample.cores.values()])
@@ -102,6 +111,7 @@ class Solver:
         """Add states, except where they are given, until no error is over `aim` times its limit."""
         cores = len(self.structure.hierarchy.cores)
         first, density = next(row[1:] for row in _FIRST if cores <= row[0])
+        density *= 3 if len(self.spans) == 1 else 1  # the states of a single node cost little
         count = BLOCKS * math.ceil((states or first) / BLOCKS)
         for done in range(1, MAX_ROUNDS + 1):
             own = {name: core_states or self._core_states(name, density) for name in self.spans}
@@ -112,10 +122,14 @@ class Solver:
             of_parents, of_cores = np.max([each.max(axis=1) for each in check.shares.values()], 0)
             before, finer = (count, density), [round(_FINER * n) for n in own.values()]
             if check.worst[0] > aim:
-                room = not core_states and max(finer, default=0) <= _MOST_CORE_STATES
+                room = not core_states and math.prod(finer) <= _MOST_CORE_STATES
                 if of_cores > aim / 3 and room and self._affordable(count, finer):
                     density *= _FINER
-                room = not states and self._affordable(2 * count, own.values())
+                # Even at the fastest rate, more states may be unable to meet the limits.
+                hopeless = (done > 2 and of_parents * count > MAX_STATES) or (
+                    core_states and of_cores > 1
+                )
+                room = not (states or hopeless) and self._affordable(2 * count, own.values())
                 if of_parents > aim * 2 / 3 and room:
                     count *= 4 if of_parents > 1.5 * aim else 2
             if ((count, density) == before and not leaking) or done == MAX_ROUNDS:
@@ -128,11 +142,15 @@ class Solver:
         posterior = JointPosterior(network := self.network(count, own))
         finer = {n: Axis(a.span, math.ceil(_FINER * a.count)) for n, a in network.cores.items()}
         found = Estimates(posterior, JointPosterior(network.first(count // BLOCKS, finer)))
-        outside = self._move_cores(network, wanted := Tilted(posterior), count)
+        outside = self._move_cores(network, wanted := Tilted(posterior), count, trim=False)
         initiation = {group: rows[1:] for group, rows in found.initiation.items()}
         check = Check.of(found.statistics, found.errors, initiation, outside)
-        if (few := _FEWEST_EFFECTIVE / effective(posterior.common)) > 1:
-            check.shares["the posterior, which rests on few states,"] = np.array([[few], [0]])
+        passed = [(logs - posterior.log_evidence, scores) for logs, scores in self._passed]
+        lost = variance_left_behind(passed, posterior.common, network.scores) / _MOST_LOST
+        few = _FEWEST_EFFECTIVE / effective(posterior.common)
+        for words, share in (("may have a second peak", lost), ("rests on few states", few)):
+            if share > 1:
+                check.shares[f"the posterior, which {words},"] = np.array([[share], [0]])
         return found, check, wanted
 
     def _core_states(self, name: str, density: float) -> int:
@@ -145,10 +163,12 @@ class Solver:
         held = math.prod(core_states) * max(len(self.structure.hierarchy.cores), 64)
         return count * max(len(groups), 4) <= 4 * MAX_STATES and total <= MAX_WORK and held < 2**26
 
-    def _move_cores(self, network: Network, wanted: Tilted, effort: int) -> dict[str, float]:
+    def _move_cores(
+        self, network: Network, wanted: Tilted, effort: int, trim: bool = True
+    ) -> dict[str, float]:
         """Gives the most mass that lay beyond a core's range, by parameter."""
         tables = core_posteriors(network, wanted.mixed(_TILTED_CORES), effort)
-        found = better_spans(network.cores, tables)
+        found = better_spans(network.cores, tables, trim)
         self.spans = {name: span for name, (span, _) in found.items()}
         return {name: outside for name, (_, outside) in found.items()}
 

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -85,6 +86,14 @@ class Structure:
         sample = copy.copy(self)
         sample.cores = {group: cores.every(step) for group, cores in self.cores.items()}
         return sample
+
+    @cached_property
+    def in_the_law(self) -> tuple[list[str], str | None]:
+        """The shared unknowns that change a reading's content; and the one, if it does linearly."""
+        law, timing = self.hierarchy.model.law, self.hierarchy.terms.time_parameters
+        shared = dict.fromkeys(node.name for node in self.nodes if not node.governs)
+        names = [name for name in shared if name in law.arguments or name in timing]
+        return names, names[0] if len(names) == 1 and names[0] in law.affine else None
 
     def parent_of(self, node: Node) -> int:
         return [None, *self.varying].index(node.governs)

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ....laws import Array
-from ....model.density import log_below, log_constant, log_density
-from ....support.units import content_ratio
+from ....model.density import log_below, log_density
+from ..kernel_arguments import arguments_of
 from .axes import Axis
 from .network import Network, Parents
 from .structure import Cores, Structure
@@ -29,17 +28,6 @@ def is_compiled(structure: Structure) -> bool:
     hierarchy = structure.hierarchy
     closed_form = hierarchy.model.noise.nu == 4 or not hierarchy.censored.any()
     return len(structure.varying) == 2 and not hierarchy.normal_noise and closed_form
-
-
-def in_the_law(structure: Structure) -> tuple[list[str], str | None]:
-    """The shared unknowns that change a reading's content; and the one, if it does so linearly."""
-    hierarchy, model = structure.hierarchy, structure.hierarchy.model
-    known = {*model.law.arguments, *hierarchy.terms.time_parameters}
-    names = list(
-        dict.fromkeys(n.name for n in structure.nodes if not n.governs and n.name in known)
-    )
-    linear = len(names) == 1 and names[0] in model.law.affine
-    return names, names[0] if linear else None
 
 
 def core_table(axis: Axis, location: Array, spread: Array) -> np.ndarray:
@@ -76,7 +64,7 @@ class Tables:
 
             governing = (n.name for n in self.structure.nodes if n.governs)
             same = all(np.shape(self.values[name])[:1] in ((), (1,)) for name in governing)
-            arguments, constant = self._for_the_kernel()
+            arguments, constant = arguments_of(self, NARROWEST)
             total, product = sum_out(*arguments, same)
             total += np.log(product, out=product)
             total += constant[:, None]
@@ -97,7 +85,7 @@ class Tables:
         if is_compiled(self.structure):
             from ..kernels import own_posteriors
 
-            found = own_posteriors(*self._for_the_kernel()[0], weights)
+            found = own_posteriors(*arguments_of(self, NARROWEST)[0], weights)
             return found.reshape(-1, *self.core_shape)
         (table, _), *given = self._scaled_tables()
         table = table.reshape(*table.shape[:2], *self.core_shape)
@@ -108,12 +96,12 @@ class Tables:
 
     def _scaled_tables(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The readings' table, then that of each of a core's nodes; and the logs of their peaks."""
-        given = (core_table(axis, *self._population(name)) for name, axis in self.axes.items())
+        given = (core_table(axis, *self.population(name)) for name, axis in self.axes.items())
         for logs in (self._log_likelihoods(), *given):
             peak = logs.max(axis=-1, keepdims=True)
             yield np.exp(np.maximum(logs - peak, -_LOG_RANGE / len(self.shape))), peak[..., 0]
 
-    def _population(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+    def population(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """With axes (core, s, the population's state). One without a value lies far off."""
         with np.errstate(all="ignore"):
             location, spread = self.structure.population(name, self.cores, self.values)
@@ -124,8 +112,8 @@ class Tables:
         """log P(a core's readings | s, its states), with axes (core, s, core's state)."""
         censored, nu = self.cores.readings[:, 4] > 0, self.values["nu"]
         with np.errstate(all="ignore"):
-            content = self._content(self.values)
-            residual = self._unbiased()[..., None] - content
+            content = self.content(self.values)
+            residual = self.unbiased()[..., None] - content
             scale = self.hierarchy.squared_scale(content, self.values)
             logs = log_density(residual, scale, nu)
             if censored.any():
@@ -133,14 +121,14 @@ class Tables:
         # Where a law has no value, the readings are impossible.
         return np.fmax(np.add.reduceat(logs, self.cores.starts[:-1]), -1e300)
 
-    def _unbiased(self) -> np.ndarray:
+    def unbiased(self) -> np.ndarray:
         """The readings less their operators' bias, with axes (reading, s)."""
         columns = self.cores.readings.T[..., None, None]
         read_by = dict(zip(self.hierarchy.read_by, columns[5:], strict=True))
         values = columns[2] - self.hierarchy.bias(read_by, self.values)
         return np.broadcast_to(values[..., 0], (len(values), self.shape[0]))
 
-    def _content(self, values: dict[str, Array]) -> np.ndarray:
+    def content(self, values: dict[str, Array]) -> np.ndarray:
         """The law's value, with axes (reading, s, core's state). That of s may have length 1."""
         count, ones = len(self.cores.readings), [1] * len(self.axes)
         depth, age, _, width = self.cores.readings.T[:4].reshape(4, count, 1, *ones)
@@ -152,50 +140,6 @@ class Tables:
         found = self.hierarchy.model.content(depth, age, values, width if width.any() else None)
         shape = np.broadcast_shapes(np.shape(found), (count, 1, *self.core_shape))
         return np.broadcast_to(found, shape).reshape(count, -1, math.prod(self.core_shape))
-
-    def _for_the_kernel(self) -> tuple[tuple[Any, ...], np.ndarray]:
-        """The kernels' arguments, and the log of the constant that they leave out for each s.
-
-        In state s, the content is `content[reading, row[s]] + level[s] * lift[reading]`. States
-        that differ only in their noise share a row, and so do all if the law is linear in them.
-        """
-        values, noise, count = self.values, self.hierarchy.model.noise, self.shape[0]
-        unit = np.abs(self.cores.readings[:, 2]).max() or 1.0  # keeps products within range
-
-        def by_state(value: Array) -> np.ndarray:
-            return np.ravel(value) + np.zeros(count)
-
-        names, linear = in_the_law(self.structure)
-        row, level = np.zeros(count, dtype=np.int64), np.zeros(count)
-        with np.errstate(all="ignore"):
-            if linear:
-                both = self._content(values | {linear: np.array([0.0, unit])}) / unit
-                content, lift = both[:, :1], both[:, 1] - both[:, 0]
-                level = by_state(values[linear]) / unit
-            else:
-                kinds = np.column_stack([level, *(by_state(values[name]) for name in names)])
-                kinds, row = np.unique(kinds, axis=0, return_inverse=True)
-                content = self._content(values | dict(zip(names, kinds.T[1:], strict=True))) / unit
-                row, lift = row.ravel() % content.shape[1], np.zeros(content.shape[::2])
-        curve = np.empty(0)
-        if (own := noise.curve) is not None:
-            size = content_ratio(own.unit, self.hierarchy.readings.unit, "The noise curve") / unit
-            powers = size ** -np.arange(len(own.coefficients), dtype=float)
-            curve = (
-                size * np.r_[own.least, own.up_to, own.beyond, (own.coefficients * powers)[::-1]]
-            )
-        censored = self.cores.readings[:, 4] > 0
-        readings = (self._unbiased() / unit, censored, content, lift, curve)
-        terms = (values["noise_floor"] / unit, values["noise_rel"], values.get("noise_factor", 0))
-        shared = (row, level, *(by_state(term) ** 2 for term in terms), by_state(values["nu"]))
-        nodes = []
-        for (name, axis), size in zip(self.axes.items(), self.shape[1:], strict=True):
-            location, spread = (each + np.zeros((count, size)) for each in self._population(name))
-            stretch = np.hstack([*axis.span[:2], NARROWEST * axis.span.length / axis.count])
-            nodes.append((axis.x, axis.width_at(axis.x), stretch, location, spread))
-        arrays = (tuple(map(np.ascontiguousarray, each)) for each in (readings, shared, *nodes))
-        constant = (~censored).sum() * (log_constant(values["nu"]) - np.log(unit))
-        return (self.cores.starts, *arrays), by_state(constant)
 
 
 def _others(count: int, index: int, before: int) -> tuple[int, ...]:
