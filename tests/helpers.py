@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 import chloride_pp as cp
 from chloride_pp import readings
 
@@ -72,3 +74,27 @@ def changed(model, table, **keys):
     part = getattr(model, table)
     part = part | keys if isinstance(part, dict) else type(part)(**dict(part) | keys)
     return cp.Model(**dict(model) | {table: part})
+
+
+LIMITS = np.array([0.1, 0.1, 0.2, 0.2, 0.2])
+"""Of agreement in the mean, sd and three quantiles, in sds."""
+
+
+def statistics(result, errors=False):
+    """The five of each unknown, then of each parameter of a new core."""
+    tables = result.summary(errors), result.population(errors)
+    return np.vstack([table.iloc[:, :5].to_numpy(float) for table in tables])
+
+
+def share_of_limits(found, expected):
+    """The largest difference between rows of five statistics. Up to 1, they agree."""
+    found, expected = np.array(found, float, ndmin=2), np.array(expected, float, ndmin=2)
+    return (np.abs(found - expected) / expected[:, [1]] / LIMITS).max()
+
+
+def statistics_on(values, mass):
+    """The five statistics of masses in the small cells about rising values."""
+    mass = mass / mass.sum()
+    mean = mass @ values
+    quantiles = np.interp([0.05, 0.5, 0.95], mass.cumsum() - mass / 2, values)
+    return np.array([mean, np.sqrt(mass @ (values - mean) ** 2), *quantiles])

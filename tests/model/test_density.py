@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from chloride_pp.inference.bn.kernels import t4_likelihoods
 from chloride_pp.model import density
 
 FREEDOM = st.sampled_from([4.0, math.inf]) | st.floats(0.5, 100)
@@ -31,15 +30,3 @@ def test_readings_that_share_a_logarithm_add_up(readings, nu):
     assert found == pytest.approx(
         stats.t.logpdf(residuals, nu, scale=scales).sum(), rel=1e-12, abs=1e-8
     )
-
-
-def test_the_compiled_copy_is_the_same_density():
-    rng = np.random.default_rng(0)
-    observed, content = rng.random((3, 11)), rng.random((3, 11, 2, 5))
-    rows, floor, weight = np.array([0, 1, 1]), np.array([1e-4, 1e-2, 0.1]), rng.random(3)
-    tables, peaks = t4_likelihoods(observed, content, content**2, rows, floor, weight, 0.0)
-    centre = content[:, :, rows]
-    squared = floor[:, None] + weight[:, None] * centre**2
-    each = density.log_density(observed[..., None, None] - centre, squared, 4.0)
-    found = np.log(tables) + peaks[..., None] + 11 * density.log_constant(4.0)
-    np.testing.assert_allclose(found, each.sum(axis=1), rtol=0, atol=1e-10)

@@ -29,7 +29,7 @@ def test_the_file_is_plain_netcdf_and_is_not_left_open(imounga, tmp_path):
     imounga.save(path)
     cp.load(path).save(path)
     with h5py.File(path, "r+") as file:
-        assert file.attrs["chloride_pp_format"] == 1
+        assert file.attrs["chloride_pp_format"] == 2
         assert {"model", "seed", "settings", "versions"} <= set(file.attrs)
         assert len(file["readings/value"]) == 144
 

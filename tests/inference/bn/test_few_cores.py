@@ -5,10 +5,10 @@ import pytest
 
 import chloride_pp as cp
 
-from helpers import survey
+from helpers import share_of_limits, statistics, survey
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize("placement", ["compound", pytest.param("grid", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("names", "depths", "sd"),
     [
@@ -17,9 +17,9 @@ from helpers import survey
         ("ABC", (5, 15, 25), 2.99e-12),
     ],
 )
-def test_the_sd_of_d_includes_the_chance_of_a_flat_profile(write, names, depths, sd):
+def test_the_sd_of_d_includes_the_chance_of_a_flat_profile(write, names, depths, sd, placement):
     """From tests/references/few_cores.py, with errors of about 1 %."""
-    result = cp.fit(write(survey(names, depths)), convection="none")
+    result = cp.fit(write(survey(names, depths)), convection="none", placement=placement)
     assert result.ok
     assert result.summary().loc["D_median", "sd"] / sd == pytest.approx(1, abs=0.2)
 
@@ -30,3 +30,11 @@ def test_a_threshold_inside_the_posterior_of_ci(write):
     result = cp.fit(write(survey("A", (5, 10, 15, 25, 35))), cover="50mm", threshold=0.05)
     found = np.ravel(result.reliability(years=[10, 25, 50, 100])["probability"])
     assert found == pytest.approx([0.341, 0.625, 0.834, 0.917], abs=0.01)
+
+
+@pytest.mark.slow
+def test_one_core_of_three_readings_agrees_with_the_grid(write):
+    path = write(survey("A", (5, 15, 25)))
+    compound, grid = (cp.fit(path, convection="none", placement=p) for p in ("compound", "grid"))
+    assert compound.ok
+    assert share_of_limits(statistics(compound), statistics(grid)) < 1

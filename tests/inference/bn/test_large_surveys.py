@@ -1,4 +1,4 @@
-"""The compiled loops against NumPy's, and the quick placing of ranges against zooming."""
+"""What only large synthetic surveys need: compiled and stored tables, and placing from a sample."""
 
 import numpy as np
 import pytest
@@ -6,20 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chloride_pp as cp
-from chloride_pp.inference.bn.hierarchical import network, solver
+from chloride_pp.inference.bn.hierarchical import structure
 from chloride_pp.inference.bn.histogram import Child, HistogramNetwork, Joint, tables
 from chloride_pp.inference.bn.histogram.network import TableStore
-from chloride_pp.support import threads
-from chloride_pp.support.statistics import AGREEMENT
 
-from helpers import HEADER, changed, small_model, survey
+from helpers import changed, share_of_limits, small_model, statistics
 
 TRUTH = {"Cs_median": 0.5, "Cs_log_sd": 0.25, "D_median": 8e-13, "D_log_sd": 0.3}
 CI = cp.Shared(prior=cp.HalfNormal(scale=0.05))
-
-
-def statistics(*arguments, **keywords):
-    return cp.fit(*arguments, **keywords).summary().iloc[:, :5].to_numpy(float)
 
 
 @given(st.floats(-3, 3), st.floats(-1, 1), st.integers(2, 40), st.integers(1, 5))
@@ -45,34 +39,11 @@ def test_stored_tables_give_the_same_update():
     assert stored.update(evidence).dense() == pytest.approx(fresh.update(evidence).dense())
 
 
-@pytest.mark.parametrize("size", [1.0, 1e-6])
-@pytest.mark.parametrize("rel", [0.0, cp.HalfNormal(scale=0.1)], ids=["floor", "rel"])
-def test_the_compiled_likelihood_changes_nothing(write, monkeypatch, size, rel):
-    rows = [row.split(",") for row in survey(depths=range(2, 60, 3)).splitlines()[1:]]
-    text = "".join(f"{c},{int(x) - 1}-{int(x) + 1},{t},{float(y) * size}\n" for c, x, t, y in rows)
-    model = small_model(noise=cp.Noise(floor=cp.HalfNormal(scale=0.05 * size), rel=rel))
-    Cs = model.parameters["Cs"].model_copy(update={"median": cp.LogNormal(median=size, log_sd=1)})
-    model = changed(model, "parameters", Cs=Cs, Ci=cp.Shared(prior=CI.prior.scaled(size)))
-    found = []
-    for limit in (0, np.inf):
-        monkeypatch.setattr(network, "COMPILED_FROM", limit)
-        found.append(statistics(model, data=write(HEADER + text), states=5, core_states=14))
-    assert found[0] / found[1] == pytest.approx(1, abs=1e-7)
-
-
-def test_the_number_of_threads_changes_nothing(monkeypatch):
-    found = []
-    for count in (1, 3):
-        monkeypatch.setattr(threads, "cpu_count", lambda count=count: count)
-        found.append(statistics("imounga2020"))
-    assert (found[0] == found[1]).all()
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("Ci", "groups"), [(0.02, [None]), (0.0, [None]), (0.02, ["north", "south"])]
 )
-def test_placing_from_a_sample_agrees_with_zooming_on_every_core(monkeypatch, Ci, groups):
+def test_placing_from_a_sample_agrees_with_placing_on_every_core(monkeypatch, Ci, groups):
     alpha = cp.Shared(
         prior=cp.LogNormal(median=1, log_sd=1), multiplies="D", per_group=True, reference="north"
     )
@@ -87,9 +58,28 @@ def test_placing_from_a_sample_agrees_with_zooming_on_every_core(monkeypatch, Ci
         model = small_model(parameters=parameters, data=cp.Data(group="side"))
     model = model.model_copy(update={"simulation": plan})
     quick = cp.fit(model)
-    monkeypatch.setattr(solver, "MANY_CORES", np.inf)
+    monkeypatch.setattr(structure.Structure, "every", lambda self, step: self)
     slow = cp.fit(model)
-    assert quick.diagnostics["ok"]
-    assert quick.diagnostics["passes"] < slow.diagnostics["passes"]
-    one, other = (each.summary().iloc[:, :5].to_numpy(float) for each in (quick, slow))
-    assert (np.abs(one - other) < 0.5 * AGREEMENT * other[:, [1]]).all()
+    assert quick.ok
+    assert slow.ok
+    assert share_of_limits(statistics(quick), statistics(slow)) < 1
+    for name, value in TRUTH.items():
+        mean, sd = quick.summary().loc[name, ["mean", "sd"]]
+        assert abs(mean - value) < 4 * sd
+
+
+@pytest.mark.slow
+def test_forty_groups_agree_with_the_grid():
+    parameters = small_model().parameters
+    D = parameters["D"].model_copy(update={"per_group": True})
+    batches = [cp.Batch(cores=2, age=20, group=f"pier {i}") for i in range(40)]
+    truth = {"Cs_log_sd": 0.25, "D_log_sd": 0.3, "noise_floor": 0.01}
+    model = small_model(
+        parameters=parameters | {"D": D},
+        data=cp.Data(group="pier"),
+        simulation=cp.Simulation(depths=[5, 15, 30, 45], batches=batches, truth=truth),
+    )
+    compound, grid = cp.fit(model), cp.fit(model, placement="grid")
+    assert compound.ok
+    assert len(compound.groups) == 40
+    assert share_of_limits(statistics(compound), statistics(grid)) < 1
