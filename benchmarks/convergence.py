@@ -2,10 +2,11 @@
 
     python benchmarks/convergence.py [--surveys 200] [--seed 0]
 
-Each survey is fitted with the default model, and again on a far finer network: 16 times the states
-of the common node, placed anew, and 1.5 times the states for each node of a core. "Worst" is the largest
-difference as a share of its limit of agreement, over the posterior, a new core and the probability
-of initiation. No fit may miss those limits and pass its check, and at most 2 % may fail it.
+Each survey is fitted with the default model, and again on a far finer network. That is placed anew,
+with 16 times the states of the common node (up to 131,072), and 1.5 times the states for each node
+of a core. "Worst" is the largest difference as a share of its limit of agreement, over the
+posterior, a new core and the probability of initiation. No fit may miss those limits and pass its
+check, and at most 2 % may fail it.
 """
 
 import argparse
@@ -112,12 +113,12 @@ def main() -> None:
         cells = (f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row.values())
         print(*cells, sep=" | ", flush=True)
     found = pd.DataFrame(rows)
-    passed = found[found["ok"]]
-    missed, failed = (passed["worst"] > 1).sum(), len(found) - len(passed)
+    worst = found["worst"][found["ok"]]
+    missed, failed = (worst > 1).sum(), len(found) - len(worst)
     print(
         f"Of {len(found)} synthetic surveys, {failed} failed the check, and {missed} passed it but "
-        f"missed the limits. Among those that passed, the worst error is {passed['worst'].median():.2f} "
-        f"of its limit at the median and {passed['worst'].max():.2f} at most. The estimate covers "
+        f"missed the limits. Of those that passed, the worst error is {worst.median():.2f} of its "
+        f"limit at the median, and {worst.max():.2f} at most. The estimate covers "
         f"{found['covered'].mean():.1%} of all errors."
     )
     sys.exit(bool(missed or failed > MOST_FAILED * len(found)))

@@ -83,8 +83,8 @@ def main() -> None:
             check_match(ours["posterior"], old["posterior"], float("inf"))
             (peer, form), seconds = sampling(f"{path}.used", ours["posterior"]), ours["seconds"]
             print(
-                f"{label} | {seconds:.2f} | {old['seconds']:.1f} | {old['seconds'] / seconds:.1f} | "
-                f"{peer:.2f} | {form} | {peer / seconds:.1f}",
+                f"{label} | {seconds:.2f} | {old['seconds']:.1f} | "
+                f"{old['seconds'] / seconds:.1f} | {peer:.2f} | {form} | {peer / seconds:.1f}",
                 flush=True,
             )
 

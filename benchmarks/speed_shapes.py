@@ -95,8 +95,8 @@ def main() -> None:
                 for env in ({}, release.environment(folder))
             )
             print(
-                f"With the report, {label} take {ours.seconds:.1f} s, and {old.seconds:.1f} s in the "
-                f"release: {old.seconds / ours.seconds:.1f} times faster."
+                f"With the report, {label} take {ours.seconds:.1f} s, and {old.seconds:.1f} s in "
+                f"the release: {old.seconds / ours.seconds:.1f} times faster."
             )
 
 

@@ -46,9 +46,7 @@ def main() -> None:
             old = shown(
                 f"{label}, release", fit_command(path, repeats=3, env=release.environment(folder))
             )
-            print(
-                f"fit is {old.seconds / ours.seconds:.1f} times faster than the release (target: 1)."
-            )
+            print(f"fit is {old.seconds / ours.seconds:.1f} times the release's speed (target: 1).")
             if arguments.no_peer:
                 continue
             command((PLAIN, write_survey(folder, kind, 12, 1), "centred", 2, 100))  # it compiles

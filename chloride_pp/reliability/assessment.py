@@ -54,10 +54,10 @@ def assess(
 ) -> xr.Dataset:
     """The reliability of a new core.
 
-    The probability is summed over all of `population`. Its band comes from `draws`, equally
-    weighted states of the same posterior, and is NaN without them. With `sampled`, both are MCMC
-    draws in order, and the result has Monte Carlo errors. `now` is the age of the cores. With
-    `closed_form`, one parameter is integrated exactly where the law and population allow it.
+    The probability is summed over all of `population`. Its band comes from `draws` of the same
+    posterior, and is NaN without them. With `sampled`, both are MCMC draws in order, and the result
+    has Monte Carlo errors. `now` is the age of the cores. With `closed_form`, one parameter is
+    integrated exactly where the law and population allow it; only then may draws differ in weight.
     """
     years = np.array(sorted(set(limit.years)))
     ages = np.append(years, now)

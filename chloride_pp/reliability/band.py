@@ -19,7 +19,7 @@ _TRIAL_DRAWS = 128  # they give an sd to about 10 %
 _TRIAL_SHARES = 0.01, 0.1, 0.5, 0.9  # the trial's ages are where the curve has risen this far
 _MIN_POINTS, _MAX_POINTS = 8, 1024  # for each draw
 _FOR_SAMPLED = 8  # times as many points, which makes their noise negligible
-_MIN_DRAWS = 1024
+_MIN_DRAWS, _MAX_DRAWS = 1024, 8192
 _MAX_TOTAL = 2**21  # points in all draws: about half a second
 
 # Noise of a share r of the sd over draws widens the band by r² / 2, so by 2 % here. It is held
@@ -38,9 +38,15 @@ def band_of(
 ) -> Band:
     """`mean` is the probability over `TIMES`, and `life` the age at which it meets the target."""
     order = np.argsort(integrand.proneness(), kind="stable")
+    below = integrand.population.weights[order].cumsum()
+
+    def evenly(count: int) -> np.ndarray:
+        """Equally weighted draws, from the least prone to the most."""
+        return order[np.searchsorted(below, (np.arange(count) + 0.5) / count * below[-1])]
+
     rise = mean[0] + (mean[-1] - mean[0]) * np.array(_TRIAL_SHARES)
     trial_ages = [*TIMES[np.searchsorted(mean, rise)], life]
-    points, sd = _trial(integrand, _evenly(order, _TRIAL_DRAWS), trial_ages)
+    points, sd = _trial(integrand, evenly(_TRIAL_DRAWS), trial_ages)
     count = len(order)
     if every_draw:  # sampling took far longer, and its Monte Carlo error should be the only one
         points *= _FOR_SAMPLED if integrand.dimensions else 1
@@ -48,9 +54,10 @@ def band_of(
         enough = 1 / (1 / count + (_THINNING_ERROR / (_QUANTILE_ERROR * max(sd, 1e-9))) ** 2)
         if enough < count / 2:  # a smaller saving is not worth the error
             count = min(count, max(math.ceil(enough), _MIN_DRAWS))
+        count = min(count, _MAX_DRAWS)
     while points > _MIN_POINTS and points * count > _MAX_TOTAL:
         points //= 2
-    chosen = _evenly(order, count)
+    chosen = evenly(count)
     by_draw = cache(_probabilities(integrand, chosen, points))
 
     @cache
@@ -66,16 +73,11 @@ def band_of(
     return Band(np.sort(curves, axis=0), at_ages, lives, in_order)
 
 
-def _evenly(order: np.ndarray, count: int) -> np.ndarray:
-    count = min(count, len(order))
-    return order[(2 * np.arange(count) + 1) * len(order) // (2 * count)]
-
-
 def _trial(integrand: Integrand, draws: np.ndarray, ages: list[float]) -> tuple[int, float]:
     """The points that a draw needs, and the largest sd of the probability over draws."""
     dimensions = integrand.dimensions
     points = min(_MIN_POINTS << (dimensions - 1), _MAX_POINTS) if dimensions else 1
-    twice = np.tile(np.resize(draws, _TRIAL_DRAWS), 2)
+    twice = np.tile(draws, 2)
     while True:
         found = np.array(list(map(_probabilities(integrand, twice, points), ages)))
         first, second = np.split(found, 2, axis=1)

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
-from ..reliability import Lognormals, Population, assess
+from ..reliability import Lognormals, Population, assess, has_closed_form
 from ..support.errors import InputError
 from . import layout
 from .states import States
@@ -112,7 +112,14 @@ class Posterior:
     def _assess(self, limit: LimitState, group: str, now: float) -> xr.Dataset:
         """A result of format 1 keeps the rule, and so the very numbers, that it was saved with."""
         law, current = self.hierarchy.model.law, self.tree.attrs["chloride_pp_format"] > 1
-        population, draws = self.new_core(group), self._band_draws(group)
+        population = self.new_core(group)
+        # Compound nodes give a band without steps. With given states, it is the grid's own band.
+        own = self.placement == "grid" and json.loads(self.tree.attrs["settings"])["states"]
+        draws: Population | None
+        if "states_0" in self.tree and has_closed_form(law, population) and not own:
+            draws = self._states(group).new_core(self.hierarchy, group)
+        else:
+            draws = self._band_draws(group)
         sampled = self.backend == "mcmc"
         found = assess(law, limit, population, draws, sampled, now, closed_form=current)
         if (rows := self.on_compound_states(limit, group)) is not None:

@@ -111,18 +111,14 @@ class Blocks:
         return np.array([mean, sd, *terms[2:] @ weights]), self.errors(weights, terms)
 
 
-def variance_left_behind(
-    earlier: list[tuple[np.ndarray, np.ndarray]], weights: np.ndarray, values: np.ndarray
+def variance_beyond(
+    logs: np.ndarray, others: np.ndarray, weights: np.ndarray, values: np.ndarray
 ) -> float:
-    """What states beyond the range of `values` would add to a variance, as a share of it.
+    """The most that other states beyond the range of `values` would add to a variance, as a share.
 
-    Values have axes (unknown, state). `earlier` has the logs of some other states' weights, on the
-    scale of `weights`, and their values.
+    Values have axes (unknown, state). `logs` are of the others' weights, on the scale of `weights`.
     """
-    mean, found = (values @ weights)[:, None], 0.0
-    variance = ((values - mean) ** 2 @ weights)[:, None] + 1e-300
-    for logs, own in earlier:
-        beyond = (own < values.min(axis=1)[:, None]) | (own > values.max(axis=1)[:, None])
-        squares = beyond * (own - mean) ** 2 / variance
-        found = max(found, (squares @ np.exp(np.minimum(logs, 0))).max(initial=0))
-    return found
+    mean = (values @ weights)[:, None]
+    beyond = (others < values.min(axis=1)[:, None]) | (others > values.max(axis=1)[:, None])
+    added = beyond * (others - mean) ** 2 @ np.exp(np.minimum(logs, 0))
+    return float((added / ((values - mean) ** 2 @ weights + 1e-300)).max(initial=0))

@@ -34,7 +34,7 @@ def strict(text):
 def compared(comparison, monkeypatch, tmp_path):
     """Spare the command a second comparison of the same study, and a second drawing of its page."""
     drawn = (comparison[1] / "comparison.html").read_text(encoding="utf-8")
-    monkeypatch.setattr(api, "run_all", lambda *args: comparison[0])
+    monkeypatch.setattr(api, "run_all", lambda *args, **options: comparison[0])
     monkeypatch.setattr(page, "comparison_page", lambda comparison: drawn)
     monkeypatch.chdir(tmp_path)
 

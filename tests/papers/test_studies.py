@@ -86,7 +86,7 @@ def test_treating_the_age_factor_as_a_shift_changes_no_answer():
     times = dict.fromkeys(("t0", "t_ex"), cp.Fixed(value=30 / 365.25))
     model = changed(model, "parameters", **times).model_copy(update={"limit_state": None})
     direct = cp.Model(**dict(model) | {"law": plain})
-    shifted, expected = cp.fit(model).summary(), cp.fit(direct).summary()
+    shifted, expected = (cp.fit(m, placement="grid").summary() for m in (model, direct))
     assert ((shifted["mean"] - expected["mean"]).abs() / expected["sd"]).max() < 0.05
     assert (shifted["sd"] / expected["sd"]).tolist() == pytest.approx([1] * 6, abs=0.05)
 

@@ -33,16 +33,14 @@ class Check:
         of_initiation: Mapping[str, np.ndarray],
         outside: Mapping[str, float],
     ) -> "Check":
-        """Errors have a row for each source. One that could not be computed counts as infinite."""
+        """Errors have a row for each source. One that could not be computed counts as vast."""
         shares = {}
         for key, error in errors.items():
             words = key if isinstance(key, str) else f"a new core's {key[1]} in {key[0]}"
             shares[words] = error / AGREEMENT / max(statistics[key][1], 1e-100)
         for group, error in of_initiation.items():
             shares[f"the probability of initiation in {group}"] = error / PROBABILITY_AGREEMENT
-        shares = {
-            k.removesuffix(" in all"): np.nan_to_num(v, nan=np.inf) for k, v in shares.items()
-        }
+        shares = {k.removesuffix(" in all"): np.nan_to_num(v, nan=1e99) for k, v in shares.items()}
         return cls({key: error.sum(axis=0) for key, error in errors.items()}, shares, outside)
 
     @property
@@ -53,11 +51,11 @@ class Check:
     def leak(self) -> tuple[float, str]:
         return max(((mass, name) for name, mass in self.outside.items()), default=(0.0, ""))
 
-    def diagnostics(self, remedy: str) -> dict[str, Any]:
+    def diagnostics(self, remedy: str, second_peak: bool = False) -> dict[str, Any]:
         (share, quantity), (mass, name) = self.worst, self.leak
-        faults = []
+        faults = ["the states may miss a second peak of the posterior"] if second_peak else []
         if share > 1:
-            faults.append(f"the numerical error of {quantity} may be {share:.2g} times the limit")
+            faults.append(f"the numerical error of {quantity} may be {share:.3g} times the limit")
         if not mass <= MAX_OUTSIDE:
             faults.append(f"{mass:.2g} of the posterior of a core's {name} lies beyond its range")
         passed = f"Converged: no numerical error is estimated at over {share:.0%} of its limit."

@@ -42,7 +42,7 @@ def over_the_priors(structure: Structure) -> Placements:
 
 
 def summed_to(joint: np.ndarray, parent: int) -> np.ndarray:
-    """Of a group's table, with axes (common state, that parent's state)."""
+    """Of a table, with its first axis and one other. That has length 1 if it is the first too."""
     return np.einsum(joint, range(joint.ndim), sorted({0, parent})).reshape(len(joint), -1)
 
 

@@ -1,6 +1,5 @@
 """Each core's own posterior. It places the cores' states and draws their bands."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ....support.threads import in_order
 from ....support.weighted import thinned
 from .axes import Axis, Span
+from .compound import summed_to
 from .elimination import tasks_of
 from .network import Network, Parents
 from .structure import Cores, Structure
@@ -66,8 +66,7 @@ def better_spans(
     """For each parameter: spans that suit the cores' posteriors, and the mass beyond these axes."""
     found = {}
     for index, (name, axis) in enumerate(axes.items()):
-        before = math.prod(tables.shape[1 : 1 + index])
-        marginals = tables.reshape(len(tables), before, axis.count, -1).sum(axis=(1, 3))
+        marginals = summed_to(tables, 1 + index)
         if few := len(tables) < _FEW_CORES:
             tilted = marginals * (marginals > 1e-20) * axis.values**2  # less is a table's floor
             marginals = marginals + _TILTED * tilted / (tilted.sum(axis=1, keepdims=True) + 1e-300)

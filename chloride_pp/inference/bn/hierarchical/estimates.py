@@ -30,8 +30,7 @@ def new_core(
 
 
 class Estimates:
-    """`statistics` has the five of each quantity. Its `errors` have two rows: from the parents'
-    states, and from the cores'.
+    """Each quantity's five `statistics`, and their `errors` from the parents and from the cores.
 
     `finer` is the first block of the same network, with more states for the cores.
     """

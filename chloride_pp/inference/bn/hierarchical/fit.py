@@ -1,7 +1,6 @@
 """The network's answer, with its checks."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import xarray as xr
@@ -47,14 +46,14 @@ def fit_network(
             grid, check = grid_solver.solve_grid(solver, found, check.outside, states, core_states)
         else:
             found, check = solver.refine(1.0, states, core_states)
-        outcome = _outcome(found, grid, check)
+        outcome, second_peak = _outcome(found, grid, check), solver.left_a_peak(found)
     if states or core_states:
         remedy = "Raise or drop --states and --core-states, or use --backend mcmc."
     else:
         remedy = "Use --placement compound, or --backend mcmc." if grid else "Use --backend mcmc."
-    diagnostics = check.diagnostics(remedy) | outcome.diagnostics | {"passes": solver.passes}
+    diagnostics = check.diagnostics(remedy, second_peak) | outcome.diagnostics
     settings = {"states": states, "core_states": core_states, "placement": placement}
-    return replace(outcome, diagnostics=diagnostics, settings=settings)
+    return replace(outcome, diagnostics=diagnostics | {"passes": solver.passes}, settings=settings)
 
 
 def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:
@@ -100,6 +99,6 @@ def _cores(found: Estimates) -> xr.Dataset:
     tables = core_posteriors(network, {g: found.posterior.joint(g) for g in hierarchy.groups})
     count = _CORE_POINTS if len(hierarchy.cores) < 300 else _CORE_POINTS // 4
     points = core_points(network.cores, tables, count)
-    anchors: Mapping[str, float] = {k: float(v) for k, v in network.structure.anchors.items()}
+    anchors = {k: float(v) for k, v in network.structure.anchors.items()}
     variables = {name: (("draw", "core"), values) for name, values in points.items()}
-    return xr.Dataset(variables, {"core": hierarchy.cores}, attrs=anchors)
+    return xr.Dataset(variables, {"core": hierarchy.cores}, anchors)

@@ -89,11 +89,10 @@ class GridSolution:
     def initiation(self, group: str) -> np.ndarray:
         """The probability at the limit state's years."""
         hierarchy = self.network.structure.hierarchy
-        limit = hierarchy.model.limit_state
+        law, limit = hierarchy.model.law, hierarchy.model.limit_state
         assert limit is not None
         population = joint_population(hierarchy, group, self.joints[group])
-        each = by_state(hierarchy.model.law, limit, population, np.unique(limit.years))
-        return population.weights @ each
+        return population.weights @ by_state(law, limit, population, np.unique(limit.years))
 
 
 def _sum_to(table: np.ndarray, nodes: Sequence[Node], kept: Sequence[Node]) -> np.ndarray:

@@ -24,9 +24,9 @@ YARDSTICK = 0.5
 
 _DIRECT, _POPULATION = 2.8, 3.2  # states per unit of a stretched coordinate, or about 2.5 sds
 _NORMAL_LENGTH = 2.7  # of a normal posterior's range, in that coordinate
-_CHEAP = 5e7  # entries computed in a tenth of a second; a smaller grid gets up to twice the states
+_CHEAP = 2e7  # entries computed in a tenth of a second; a smaller grid gets up to twice the states
 _MORE, _MAX_ROUNDS = 1.3, 4
-_TILTED = 0.01  # a range then covers all but 0.2 % of each reported variance
+_TILTED = 0.15  # the weight of the far tails; with less, a few cores' grids miss a new core's sd
 
 Counts = dict[str, int]
 
@@ -120,8 +120,14 @@ def solve_grid(
         grid = GridSolution(grid_on(solver, spans, counts))
         check = measured(grid, yardstick, outside)
         off = {words: share[0].max() for words, share in check.shares.items()}
-        worst = [key for key in spans if off[key] >= max(off[each] for each in spans) / 3]
-        counts = counts | {key: math.ceil(_MORE * counts[key]) for key in worst}
-        if states or max(off.values()) < YARDSTICK or not fits(structure, counts):
+        for node in structure.nodes:  # a population answers for a new core too
+            own = (size for words, size in off.items() if f"core's {node.governs} " in f"{words} ")
+            off[node.key] = max([off[node.key], *own])
+        worst = [n for n in structure.nodes if off[n.key] >= max(map(off.__getitem__, spans)) / 2]
+        # Too few states on one node ripple the others of its parent, so these grow too if they can.
+        mates = [n for n in structure.nodes if n.governs in {each.governs for each in worst}]
+        trials = (counts | {n.key: round(_MORE * counts[n.key]) for n in s} for s in (mates, worst))
+        counts = next((trial for trial in trials if fits(structure, trial)), {})
+        if states or max(off.values()) < 0.7 * YARDSTICK or not counts:
             break
     return grid, check

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....support.errors import InputError, TooLargeError
 from ....support.progress import Progress
-from ....support.weighted import BLOCKS, effective, variance_left_behind
+from ....support.weighted import BLOCKS, effective, variance_beyond
 from .axes import Axis
 from .checks import MAX_OUTSIDE, Check
 from .compound import CompoundNetwork, over_the_priors, summed_to
@@ -28,11 +28,13 @@ MAX_STATES = 2**16
 
 # These were chosen for the shortest time on real bridges and on random synthetic surveys.
 _PLACING_STATES, _PLACED = 128, 28  # of the common node, and how many must be effective
+_SEARCHING_STATES, _QUICK = 4096, 2e6  # the first pass has up to these, in a few milliseconds
 _PLACING_CORE_STATES, _MOST_CORE_STATES = 14, 30_000  # of each node; and of all a core's nodes
 _SAMPLED, _NEWCOMERS_PASSES = 20, 3  # the fewest cores of a sample; passes for those that join it
 # Up to so many cores, the first solution has so many states of the common node, and so many of a
 # core's node per unit of its stretched coordinate. Few cores give long tails, and many a normal.
-_FIRST = ((3, 4096, 6.0), (5, 2048, 6.0), (150, 1024, 6.0), (math.inf, 512, 4.5))
+_FIRST = ((3, 4096, 5.0), (5, 2048, 5.0), (150, 1024, 6.0), (math.inf, 512, 4.5))
+_WITHOUT_SCATTER = 2**15  # if nothing varies by core: they are cheap, and a forecast is a step
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
 _FINER = 1.4  # about the root of 2, as `Blocks` assumes
@@ -46,7 +48,7 @@ class Solver:
     def __init__(self, structure: Structure, progress: Progress) -> None:
         self.structure, self.progress, self.passes = structure, progress, 0
         self.placements, self.spans = over_the_priors(structure), first_spans(structure)
-        self._passed: list[tuple[np.ndarray, np.ndarray]] = []  # log-weights, and scores
+        self._passed: list[JointPosterior] = []
 
     def count_pass(self, purpose: str) -> None:
         self.passes += 1
@@ -84,6 +86,8 @@ class Solver:
         for done in range(MAX_PASSES):
             self.count_pass("placing the states")
             count = _PLACING_STATES * more * 2 ** (done // 12)
+            while self.passes == 1 and count < _SEARCHING_STATES and self._work(2 * count) < _QUICK:
+                count *= 2
             network = CompoundNetwork.placed(sample, self._axes(), self.placements, count)
             before, wanted = self.spans, Tilted(posterior := JointPosterior(network))
             if not posterior.log_evidence > -1e100:
@@ -91,8 +95,8 @@ class Solver:
                     "The law has no value at these readings for any state of the priors. Check the "
                     "law, and that the priors lie where it is defined."
                 )
-            self._passed.append((posterior.logs, network.scores))
-            outside = self._move_cores(network, wanted, 4 * count)
+            self._passed.append(posterior)
+            outside = self._move_cores(network, wanted, 4 * _PLACING_STATES * more)
             self._move_parents(network, wanted)
             moved = np.concatenate([cores.numbers for cores in sample.cores.values()])
             narrowing = [np.median((before[n].width / self.spans[n].width)[moved]) for n in before]
@@ -112,7 +116,7 @@ class Solver:
         cores = len(self.structure.hierarchy.cores)
         first, density = next(row[1:] for row in _FIRST if cores <= row[0])
         density *= 3 if len(self.spans) == 1 else 1  # the states of a single node cost little
-        count = BLOCKS * math.ceil((states or first) / BLOCKS)
+        count = BLOCKS * math.ceil((states or (first if self.spans else _WITHOUT_SCATTER)) / BLOCKS)
         for done in range(1, MAX_ROUNDS + 1):
             own = {name: core_states or self._core_states(name, density) for name in self.spans}
             while not (states or count <= _PLACING_STATES or self._affordable(count, own.values())):
@@ -126,11 +130,9 @@ class Solver:
                 if of_cores > aim / 3 and room and self._affordable(count, finer):
                     density *= _FINER
                 # Even at the fastest rate, more states may be unable to meet the limits.
-                hopeless = (done > 2 and of_parents * count > MAX_STATES) or (
-                    core_states and of_cores > 1
-                )
-                room = not (states or hopeless) and self._affordable(2 * count, own.values())
-                if of_parents > aim * 2 / 3 and room:
+                hopeless = of_cores > 1 if core_states else of_parents * count > MAX_STATES
+                room = not (states or (hopeless and done > 2))
+                if of_parents > aim * 2 / 3 and room and self._affordable(2 * count, own.values()):
                     count *= 4 if of_parents > 1.5 * aim else 2
             if ((count, density) == before and not leaking) or done == MAX_ROUNDS:
                 break
@@ -145,22 +147,35 @@ class Solver:
         outside = self._move_cores(network, wanted := Tilted(posterior), count, trim=False)
         initiation = {group: rows[1:] for group, rows in found.initiation.items()}
         check = Check.of(found.statistics, found.errors, initiation, outside)
-        passed = [(logs - posterior.log_evidence, scores) for logs, scores in self._passed]
-        lost = variance_left_behind(passed, posterior.common, network.scores) / _MOST_LOST
-        few = _FEWEST_EFFECTIVE / effective(posterior.common)
-        for words, share in (("may have a second peak", lost), ("rests on few states", few)):
-            if share > 1:
-                check.shares[f"the posterior, which {words},"] = np.array([[share], [0]])
+        if (few := _FEWEST_EFFECTIVE / effective(posterior.common)) > 1:
+            check.shares["the posterior, which rests on few states,"] = np.array([[few], [0]])
         return found, check, wanted
+
+    def left_a_peak(self, found: Estimates) -> bool:
+        """Whether a placing pass met much of the posterior beyond the states of the answer."""
+        cores, now = found.network.cores, (found.posterior.common, found.network.scores)
+
+        def is_beyond(earlier: JointPosterior) -> bool:
+            logs = earlier.logs - found.posterior.log_evidence
+            assert isinstance(earlier.network, CompoundNetwork)
+            return variance_beyond(logs, earlier.network.scores, *now) > _MOST_LOST
+
+        # The coarse states of its cores may have misled it, so it is solved again on the finer.
+        suspects = (p.network for p in self._passed if is_beyond(p))
+        return any(is_beyond(JointPosterior(replace(n, cores=cores))) for n in suspects)
 
     def _core_states(self, name: str, density: float) -> int:
         """For all but the longest tenth of the ranges, within those of a normal and a long tail."""
         return int(density * np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 6.5))
 
-    def _affordable(self, count: int, core_states: Collection[int]) -> bool:
-        groups, shape = self.structure.hierarchy.groups, (count, *[8] * len(core_states))
-        total = sum(work(self.structure, group, shape, core_states) for group in groups)
-        held = math.prod(core_states) * max(len(self.structure.hierarchy.cores), 64)
+    def _work(self, count: int, own: Collection[int] = ()) -> float:
+        own = own or [_PLACING_CORE_STATES] * len(self.spans)
+        shape = (count, *[8] * len(own))
+        return sum(work(self.structure, group, shape, own) for group in self.structure.cores)
+
+    def _affordable(self, count: int, own: Collection[int]) -> bool:
+        groups, total = self.structure.cores, self._work(count, own)
+        held = math.prod(own) * max(len(self.structure.hierarchy.cores), 64)
         return count * max(len(groups), 4) <= 4 * MAX_STATES and total <= MAX_WORK and held < 2**26
 
     def _move_cores(
