@@ -25,7 +25,7 @@ _TAIL = 2e-5  # the posterior mass that a range may leave out at each end
 _LEVELS = np.array([_TAIL, 0.25, 0.5, 0.75, 1 - _TAIL])
 _STRETCH = 2.5 / 0.6745  # a span's `width` is 2.5 sds, and this many times a normal's quartile
 _LARGEST_LOG = 80.0  # keeps a law's arithmetic within the range of a float
-_SMOOTHING = 5  # of a drawn density, in its points: about 0.2 sds
+_SMOOTHING = 0.1  # of a drawn density, in t: a quarter of an sd
 
 
 class Span(NamedTuple):
@@ -142,6 +142,8 @@ class Smooth:
 
 def smoothed(weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Values, and the density there: a smoothed histogram of a compound node's states."""
-    edges = Span.of_states(weights, values).x(np.linspace(0, 1, DENSITY_POINTS + 1))[0]
+    span = Span.of_states(weights, values)
+    edges = span.x(np.linspace(0, 1, DENSITY_POINTS + 1))[0]
     mass = np.histogram(values, edges, weights=weights)[0]
-    return midpoints(edges), gaussian_filter1d(mass, _SMOOTHING) / np.diff(edges)
+    reach = _SMOOTHING / max(span.length.item(), 1) * DENSITY_POINTS
+    return midpoints(edges), gaussian_filter1d(mass, reach) / np.diff(edges)
