@@ -49,9 +49,8 @@ def is_study(source: Source, options: Options) -> bool:
         return False
     if isinstance(source, Model):
         return bool(source.citation) and any(source == load_model(name) for name in bundled())
-    return str(source) in bundled() or (
-        Path(source).resolve().is_relative_to(BUNDLED.resolve()) and Path(source).suffix == ".toml"
-    )
+    files = {path.resolve() for path in bundled().values()}
+    return str(source) in bundled() or Path(source).resolve() in files
 
 
 def load_model(source: str | PathLike[str]) -> Model:
