@@ -4,7 +4,6 @@ import copy
 from functools import cached_property
 
 from ..inference.bn.hierarchical import grid_solver
-from ..inference.bn.hierarchical.axes import Span
 from ..inference.bn.hierarchical.checks import Check
 from ..inference.bn.hierarchical.estimates import Estimates
 from ..inference.bn.hierarchical.grid import GridNetwork, GridSolution
@@ -13,6 +12,7 @@ from ..inference.bn.hierarchical.solver import Solver
 from ..inference.bn.hierarchical.structure import Structure
 from ..model import Hierarchy
 from ..support.progress import silent
+from ..support.spans import Span
 
 
 class Placed:

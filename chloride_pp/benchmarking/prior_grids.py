@@ -95,7 +95,7 @@ def solve_on_grids(network: GridNetwork) -> tuple[GridSolution, bool]:
             if (wider := axis.widened(int(below), int(above))).count > axis.count:
                 axes[key] = wider
         joints = {group: solution.posterior.joint(group) for group in network.structure.cores}
-        found = better_spans(network.cores, core_posteriors(network, joints))
+        found = better_spans(network, core_posteriors(network, joints))
         for name, (span, outside) in found.items():
             if outside > 10 * _EMPTY:
                 cores[name] = Axis(span, network.cores[name].count)

@@ -75,3 +75,11 @@ def size_of(scores: np.ndarray) -> np.ndarray:
 
 def bent(size: np.ndarray, knee: float) -> np.ndarray:
     return size + knee * np.log(-np.expm1(-size / knee))
+
+
+@lru_cache(maxsize=256)
+def score_of_mean_square(prior: Distribution) -> float:
+    """Where most of the prior's mean square comes from: for a lognormal, at twice its log-sd."""
+    scores = np.linspace(0, 8, 81)
+    values, logs = at_scores(prior, scores)
+    return float(scores[np.argmax(logs + 2 * np.log(np.abs(values) + 1e-300))])

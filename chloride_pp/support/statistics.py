@@ -70,10 +70,15 @@ def even_points(count: int, dimensions: int) -> np.ndarray:
     return make(max(count - 1, 1).bit_length(), dimensions)[:count] + 2.0**-31
 
 
-def t_scores(uniforms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Quantiles of Student's t with four degrees of freedom, and their log-densities."""
+def t_scores(uniforms: np.ndarray) -> np.ndarray:
+    """Quantiles of Student's t with four degrees of freedom."""
     levels = _LEFT_OUT + (1 - 2 * _LEFT_OUT) * uniforms
     root = np.sqrt(4 * levels * (1 - levels))
     square = np.maximum(np.cos(np.arccos(root) / 3) / root, 1.0)
-    t = np.sign(levels - 0.5) * 2 * np.sqrt(square - 1)
-    return t, np.log(0.375 / (1 - 2 * _LEFT_OUT)) - 2.5 * np.log(square)
+    return np.sign(levels - 0.5) * 2 * np.sqrt(square - 1)
+
+
+def t_density(t: np.ndarray) -> np.ndarray:
+    """Of `t_scores`."""
+    inside = np.abs(t) <= t_scores(np.ones(1)) * (1 + 1e-9)
+    return inside * 0.375 / (1 - 2 * _LEFT_OUT) * (1 + t * t / 4) ** -2.5

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from .statistics import LEVELS, moments
 
@@ -122,3 +123,18 @@ def variance_beyond(
     beyond = (others < values.min(axis=1)[:, None]) | (others > values.max(axis=1)[:, None])
     added = beyond * (others - mean) ** 2 @ np.exp(np.minimum(logs, 0))
     return float((added / ((values - mean) ** 2 @ weights + 1e-300)).max(initial=0))
+
+
+def correlated_like(model: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Rows of `levels`, reordered to the correlations that `model`'s rows have on normal scores."""
+    wanted, scores = ndtri(np.clip([model, levels], 1e-9, 1 - 1e-9))
+    restored = _root(wanted, 0.5) @ _root(scores, -0.5) @ scores
+    return (restored.argsort(axis=1).argsort(axis=1) + 0.5) / levels.shape[1]
+
+
+def _root(scores: np.ndarray, power: float) -> np.ndarray:
+    """A power of the correlation matrix of rows."""
+    covariance = np.atleast_2d(np.cov(scores)) + 1e-9 * np.eye(len(scores))
+    sd = np.sqrt(np.diag(covariance))
+    values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
+    return vectors * np.maximum(values, 1e-12) ** power @ vectors.T

@@ -5,7 +5,7 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical import solver
-from chloride_pp.inference.bn.hierarchical.axes import Span
+from chloride_pp.support.spans import Span
 
 from helpers import IMOUNGA_POSTERIOR, LIMITS, share_of_limits, small_model, statistics, survey
 

@@ -9,7 +9,7 @@ from scipy.special import erfc, ndtr
 
 import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical import elimination, tables
-from chloride_pp.inference.bn.hierarchical.axes import Axis, Span
+from chloride_pp.inference.bn.hierarchical.axes import Axis
 from chloride_pp.inference.bn.hierarchical.compound import CompoundNetwork, over_the_priors
 from chloride_pp.inference.bn.hierarchical.cores import core_posteriors, first_spans
 from chloride_pp.inference.bn.hierarchical.elimination import JointPosterior
@@ -18,6 +18,7 @@ from chloride_pp.inference.bn.hierarchical.placement import States
 from chloride_pp.inference.bn.hierarchical.structure import Structure
 from chloride_pp.model.sources import prepare
 from chloride_pp.support import threads
+from chloride_pp.support.spans import Span
 
 from helpers import HEADER, YEAR, small_model, statistics
 

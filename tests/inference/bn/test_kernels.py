@@ -5,11 +5,12 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical import tables
-from chloride_pp.inference.bn.hierarchical.axes import Axis, Span
+from chloride_pp.inference.bn.hierarchical.axes import Axis
 from chloride_pp.inference.bn.hierarchical.grid import GridNetwork
 from chloride_pp.inference.bn.hierarchical.network import Parents
 from chloride_pp.inference.bn.hierarchical.structure import Structure
 from chloride_pp.model.sources import prepare
+from chloride_pp.support.spans import Span
 
 from helpers import HEADER, content
 

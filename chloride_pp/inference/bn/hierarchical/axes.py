@@ -1,60 +1,24 @@
 """Where the states of a single node lie: of a core's node, or of a grid's.
 
-A node has a coordinate x: the logarithm of a core's value, or else the unknown's score. States are
-even in t = asinh((x - centre) / width), so they are close together in the bulk of the posterior and
-far apart in its tails. Such sums of a smooth density converge faster than any power of the step.
+A node has a coordinate x: the logarithm of a core's value, or else the unknown's score. Its states
+are even along a `Span`. Such sums of a smooth density converge faster than any power of the step.
 
 Arrays have one row per node, so that the nodes of all cores are handled at once.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import gaussian_filter1d
 
 from ....model import Distribution
 from ....model.scores import at_scores
 from ....result.layout import DENSITY_POINTS
+from ....support.spans import SPAN_LEVELS, TAIL, Span
 from ....support.statistics import midpoints
-from ....support.weighted import weighted_quantiles
 
-_TAIL = 2e-5  # the posterior mass that a range may leave out at each end
-_LEVELS = np.array([_TAIL, 0.25, 0.5, 0.75, 1 - _TAIL])
-_STRETCH = 2.5 / 0.6745  # a span's `width` is 2.5 sds, and this many times a normal's quartile
 _LARGEST_LOG = 80.0  # keeps a law's arithmetic within the range of a float
-_SMOOTHING = 0.1  # of a drawn density, in t: a quarter of an sd
-
-
-class Span(NamedTuple):
-    """A range of x. It begins at t = `start`, and has a `length` in t."""
-
-    centre: np.ndarray
-    width: np.ndarray
-    start: np.ndarray
-    length: np.ndarray
-
-    @classmethod
-    def around(cls, x: np.ndarray) -> "Span":
-        """From rows of five values of x: the lower end, the three quartiles, and the upper end."""
-        lower, low, middle, high, upper = x.T[..., None]
-        below, above = middle - low, high - middle
-        # A skewed posterior needs its finest states on its steep side.
-        centre = np.clip(middle + 1.5 * (below - above), low, high)
-        quartile = np.maximum(np.minimum(below, above), (high - low) / 4)
-        width = _STRETCH * quartile + 1e-12 * np.abs(centre) + 1e-100
-        start, end = (np.arcsinh((each - centre) / width) for each in (lower, upper))
-        return cls(centre, width, start, np.maximum(end - start, 1e-3))
-
-    @classmethod
-    def of_states(cls, weights: np.ndarray, x: np.ndarray) -> "Span":
-        return cls.around(weighted_quantiles(weights.ravel(), x.ravel(), _LEVELS)[None])
-
-    def x(self, position: np.ndarray) -> np.ndarray:
-        """x at a position, which runs evenly in t from 0 at the lower end to 1 at the upper."""
-        return self.centre + self.width * np.sinh(self.start + self.length * position)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,24 +57,27 @@ class Axis:
         assert self.prior is not None
         return (at_scores(self.prior, self.x)[1] + np.log(self.width_at(self.x)))[0]
 
-    def about(self, probabilities: np.ndarray, margin: int, trim: bool) -> tuple[Span, float]:
+    def about(
+        self, probabilities: np.ndarray, margin: int, trim: bool, reach: np.ndarray
+    ) -> tuple[Span, float]:
         """A span that suits each core's posterior, and the most mass that lies beyond this one.
 
-        With `trim`, empty states beyond a `margin` are cut off; without it, a range only grows.
-        Beyond an end, the masses are taken to go on falling as the last two do.
+        With `trim`, empty states beyond a `margin` go; without it, a range only grows. It runs up
+        to `reach` in any case. Beyond an end, masses are taken to fall as the last two do.
         """
         mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
         inwards = np.stack([mass, mass[:, ::-1]])
         ratio = np.clip(inwards[..., 0] / inwards[..., 1], 1e-9, 0.9)
         beyond = inwards[..., 0] * ratio / (1 - ratio)
-        more = np.minimum(np.log(_TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
-        empty = (inwards.cumsum(axis=2) < _TAIL / 4).sum(axis=2) * trim
+        more = np.minimum(np.log(TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
+        empty = (inwards.cumsum(axis=2) < TAIL / 4).sum(axis=2) * trim
         # One state that holds most of the mass locates the peak only to within its neighbours.
         spare = np.maximum(mass.max(axis=1) > 0.5, margin) * trim
-        low, high = (np.where(beyond > _TAIL, -more, empty) - spare) / self.count
+        low, high = (np.where(beyond > TAIL, -more, empty) - spare) / self.count
         below = (mass.cumsum(axis=1) - mass)[:, None]
-        quartiles = np.clip((_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
+        quartiles = np.clip((SPAN_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
         x = self.span.x(np.column_stack([low, quartiles, 1 - high]))
+        x[:, -1] = np.maximum(x[:, -1], reach)
         return Span.around(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)), min(float(beyond.max()), 1.0)
 
 
@@ -133,17 +100,8 @@ class Smooth:
 
     def density(self) -> tuple[np.ndarray, np.ndarray]:
         """Values, and the density there. Close to a bound, a score would magnify any ripple."""
-        edges = Span.around(self.quantile(_LEVELS)[None]).x(np.linspace(0, 1, DENSITY_POINTS + 1))[
-            0
-        ]
+        edges = Span.around(self.quantile(SPAN_LEVELS)[None]).x(
+            np.linspace(0, 1, DENSITY_POINTS + 1)
+        )[0]
         mass = np.diff(np.interp(edges, self.axis.value(self.positions)[0], self.levels))
         return midpoints(edges), mass / np.diff(edges)
-
-
-def smoothed(weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Values, and the density there: a smoothed histogram of a compound node's states."""
-    span = Span.of_states(weights, values)
-    edges = span.x(np.linspace(0, 1, DENSITY_POINTS + 1))[0]
-    mass = np.histogram(values, edges, weights=weights)[0]
-    reach = _SMOOTHING / max(span.length.item(), 1) * DENSITY_POINTS
-    return midpoints(edges), gaussian_filter1d(mass, reach) / np.diff(edges)

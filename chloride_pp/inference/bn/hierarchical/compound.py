@@ -10,7 +10,7 @@ state's prior probability is the prior's density over the density with which sta
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,26 +47,25 @@ def summed_to(joint: np.ndarray, parent: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _quantiles(count: int, sizes: tuple[int, ...]) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each compound node, quantiles of the t by unknown, and the log of each state's share.
+def _quantiles(count: int, nodes: tuple[tuple[int, int], ...]) -> list[np.ndarray]:
+    """Of the t, by unknown, for compound nodes of so many unknowns and far states.
 
     A population's states are a small net, which each common state shifts by its own amount.
     """
-    found = []
-    points = np.split(even_points(count, sum(sizes)).T[..., None], np.cumsum(sizes)[:-1])
-    for index, uniforms in enumerate(points):
-        if index:
-            uniforms = (uniforms + _net(len(uniforms))[:, None]) % 1
-        t, logs = t_scores(uniforms)
-        found.append((t, -logs.sum(axis=0) - np.log(t.shape[2] if index else count)))
+    sizes = [size for size, _ in nodes]
+    first, *shifts = np.split(even_points(count, sum(sizes)).T[..., None], np.cumsum(sizes)[:-1])
+    found = [t_scores(first)]
+    for shift, (size, far) in zip(shifts, nodes[1:], strict=True):
+        nets = [
+            np.floor(even_points(n, size).T * n) / n for n in (8 if size <= 2 else 16, far) if n
+        ]
+        found.append(t_scores((shift + np.hstack(nets)[:, None]) % 1))
     return found
 
 
-@cache
-def _net(unknowns: int) -> np.ndarray:
-    """A population's states. More would cost more than further common states do."""
-    count = 8 if unknowns <= 2 else 16
-    return np.floor(even_points(count, unknowns).T * count) / count
+def far_states(structure: Structure, place: Place) -> int:
+    """A population's further states, for the chance that a few readings come from flat profiles."""
+    return 4 if place and structure.is_sparse(place[0]) else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +82,14 @@ class CompoundNetwork(Network):
     ) -> "CompoundNetwork":
         """With `count` states of the common node."""
         states, terms, priors = dict[str, States](), dict[str, np.ndarray](), {}
-        rules = _quantiles(count, tuple(map(len, placements.values())))
-        for (place, own), (quantiles, prior) in zip(placements.items(), rules, strict=True):
-            for placement, t in zip(own, quantiles, strict=True):
+        kinds = tuple((len(own), far_states(structure, place)) for place, own in placements.items())
+        for place, quantiles, (_, far) in zip(
+            placements, _quantiles(count, kinds), kinds, strict=True
+        ):
+            prior = np.full(quantiles.shape[1:], -np.log(quantiles.shape[2] if place else count))
+            for placement, t in zip(placements[place], quantiles, strict=True):
                 key = placement.node.key
-                states[key], logs = placement.place(t, states, terms)
+                states[key], logs = placement.place(t, states, terms, far)
                 terms[key], prior = states[key].terms(placement.typical), prior + logs
             priors[place] = prior
         return cls(structure, cores, placements, states, priors)

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ....model.scores import at_scores, score_of_mean_square
+from ....support.spans import Span
 from ....support.threads import in_order
 from ....support.weighted import thinned
-from .axes import Axis, Span
 from .compound import summed_to
 from .elimination import tasks_of
 from .network import Network, Parents
@@ -23,13 +24,25 @@ _TILTED = 0.01  # the weight of that tail in their ranges
 
 def first_spans(structure: Structure) -> dict[str, Span]:
     """Each core over the prior of its population's median, and 1.5 more in the log each way."""
-    hierarchy, spans = structure.hierarchy, {}
+    spans = {}
     for name in structure.varying:
-        prior = hierarchy.nodes_named(f"{name}_median")[0].prior
-        x = np.log(prior.quantile([1e-3, 0.25, 0.5, 0.75, 0.999]))
+        x = _logs_at(structure, name, [-3.1, -0.67, 0, 0.67, 3.1])
         x += np.array([-1.5, -0.3, 0, 0.3, 1.5])
-        spans[name] = Span.around(np.tile(x, (len(hierarchy.cores), 1)))
+        spans[name] = Span.around(np.tile(x, (len(structure.hierarchy.cores), 1)))
     return spans
+
+
+def _reach(structure: Structure, name: str) -> np.ndarray:
+    """For each core, the log up to which its range must run to meet its population's far states."""
+    prior = structure.hierarchy.nodes_named(f"{name}_median")[0].prior
+    end = _logs_at(structure, name, [score_of_mean_square(prior) + 3])[0]
+    sparse = np.array([structure.is_sparse(group) for group in structure.cores])
+    return np.where(sparse, end, -np.inf)[structure.hierarchy.group_of_core]
+
+
+def _logs_at(structure: Structure, name: str, scores: list[float]) -> np.ndarray:
+    prior = structure.hierarchy.nodes_named(f"{name}_median")[0].prior
+    return np.log(at_scores(prior, np.array(scores))[0])
 
 
 def core_posteriors(
@@ -61,11 +74,11 @@ def core_posteriors(
 
 
 def better_spans(
-    axes: Mapping[str, Axis], tables: np.ndarray, trim: bool = True
+    network: Network, tables: np.ndarray, trim: bool = True
 ) -> dict[str, tuple[Span, float]]:
     """For each parameter: spans that suit the cores' posteriors, and the mass beyond these axes."""
     found = {}
-    for index, (name, axis) in enumerate(axes.items()):
+    for index, (name, axis) in enumerate(network.cores.items()):
         marginals = summed_to(tables, 1 + index)
         if few := len(tables) < _FEW_CORES:
             tilted = marginals * (marginals > 1e-20) * axis.values**2  # less is a table's floor
@@ -73,7 +86,9 @@ def better_spans(
         reached = np.flatnonzero(
             marginals.any(axis=1)
         )  # a sample leaves the other cores as they are
-        span, outside = axis.rows(reached).about(marginals[reached], int(few), trim)
+        span, outside = axis.rows(reached).about(
+            marginals[reached], int(few), trim, _reach(network.structure, name)[reached]
+        )
         rows = np.array(axis.span)
         rows[:, reached] = span
         found[name] = Span(*rows), outside

@@ -7,10 +7,12 @@ import xarray as xr
 
 from ....model import Hierarchy
 from ....result import Marginal, Outcome, draws_dataset
+from ....result.layout import DENSITY_POINTS
 from ....support.progress import Progress, silent
+from ....support.spans import smoothed
 from ....support.threads import one_blas_thread
 from . import grid_solver
-from .axes import Smooth, smoothed
+from .axes import Smooth
 from .checks import Check
 from .cores import core_posteriors
 from .estimates import Estimates
@@ -67,7 +69,8 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
         points, joints = grid_points(grid, _POINTS), grid.joints
         counts = {key: axis.count for key, axis in axes.items()}
     else:
-        densities = {node.key: smoothed(*found.marginal(node.key)) for node in structure.nodes}
+        keys = [node.key for node in structure.nodes]
+        densities = {key: smoothed(*found.marginal(key), DENSITY_POINTS) for key in keys}
         points = compound_points(found.posterior, _POINTS)
         entries = _BINNED_ENTRIES / math.ceil(len(hierarchy.groups) / 4)
         joints = {group: kept.binned(entries) for group, kept in found.forecast_states.items()}

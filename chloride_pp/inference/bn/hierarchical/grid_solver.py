@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ....support.errors import TooLargeError
-from .axes import Axis, Span
+from ....support.spans import Span
+from .axes import Axis
 from .checks import Check
 from .compound import summed_to
 from .elimination import MAX_WORK, work

@@ -12,12 +12,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....model import Node
-from ....model.scores import at_scores, bent, from_bent, reaches_its_bound, size_of
-from ....support.statistics import moments
+from ....model.scores import (
+    at_scores,
+    bent,
+    from_bent,
+    reaches_its_bound,
+    score_of_mean_square,
+    size_of,
+)
+from ....support.statistics import moments, t_density
 
 # These were chosen for the fewest states on real bridges and on random synthetic surveys.
 _WIDEST = 1.2  # in sds of the prior
-_MOST_SKEW = 0.6
+_MOST_SKEW, _MEAN_BEND = 0.6, 1.35  # the latter is the mean of √(t² + 1) if t is normal
 _PENALTIES = (10.0, 60.0, 60.0)  # on a regression's terms in a score, a value and its square
 # What a core's own uncertainty may add to the square of a log-sd, in multiples of its mean.
 _OWN_VARIANCES = np.array([0.01, 0.1, 0.5, 2.0, 1e3])
@@ -60,22 +67,33 @@ class Placement:
     knee: float = 0.0
 
     def place(
-        self, t: np.ndarray, earlier: Mapping[str, States], terms: Mapping[str, np.ndarray]
+        self,
+        t: np.ndarray,
+        earlier: Mapping[str, States],
+        terms: Mapping[str, np.ndarray],
+        far: int,
     ) -> tuple[States, np.ndarray]:
-        """States at quantiles of the t, and the log of the prior's density per unit of t."""
+        """States at quantiles of the t, and the log of the prior's density over theirs.
+
+        The last `far` states of a median go where its prior's mean square comes from.
+        """
         centre, scale = self.centre, self.scale
         for key, slopes in self.slopes.items():
             centre = centre + (slopes @ terms[key].reshape(3, -1)).reshape(terms[key].shape[1:])
         if self.log_sd:
             scale = scale * np.sqrt(earlier[self.log_sd].values ** 2 + self.own_variance)
-        scale, bend = np.minimum(scale, _WIDEST), np.sqrt(t * t + 1)
-        scores = centre + scale * (t + self.skew * (bend - 1.35))  # 1.35 is a normal's mean bend
-        log_slope = np.log(scale * (1 + self.skew * t / bend))
-        if self.knee:
-            scores, more = from_bent(scores, self.knee)
-            log_slope += more
+        scale, skew, density = np.minimum(scale, _WIDEST), self.skew, 0.0
+        x = centre + scale * (t + skew * (np.hypot(t, 1) - _MEAN_BEND))
+        if far and self.node.name.endswith("_median"):
+            out, share = score_of_mean_square(self.node.prior), far / t.shape[1]
+            x[:, -far:] = out + t[:, -far:]
+            y = (x - centre) / scale + skew * _MEAN_BEND
+            t = (y - skew * np.sqrt(y * y + 1 - skew**2)) / (1 - skew**2)
+            density, scale = share * t_density(x - out), scale / (1 - share)
+        density += t_density(t) / (scale * (1 + skew * t / np.hypot(t, 1)))
+        scores, log_slope = from_bent(x, self.knee) if self.knee else (x, 0.0)
         values, logs = at_scores(self.node.prior, scores)
-        return States(scores, values), logs + log_slope
+        return States(scores, values), logs + log_slope - np.log(density + 1e-300)
 
 
 def fitted(

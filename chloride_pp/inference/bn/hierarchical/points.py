@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy.special import ndtri
 
 from ....model import Node
 from ....support.statistics import even_points
-from ....support.weighted import descend
+from ....support.weighted import correlated_like, descend
 from .axes import Axis, Smooth
 from .elimination import JointPosterior
 from .grid import GridSolution
@@ -59,18 +58,8 @@ def grid_points(grid: GridSolution, count: int) -> dict[str, np.ndarray]:
         probability, state = marginals[node.key], states[index]
         at_states[index] = smooth[index].level(network.axes[node.key].positions)[state]
         spread[index] = probability.cumsum()[state] - probability[state] * (1 - fractions[index])
-    scores = ndtri(np.clip([at_states, spread], 1e-9, 1 - 1e-9))
-    restored = _root(scores[0], 0.5) @ _root(scores[1], -0.5) @ scores[1]
-    levels = (restored.argsort(axis=1).argsort(axis=1) + 0.5) / count
+    levels = correlated_like(at_states, spread)
     return {node.key: smooth[i].quantile(levels[i]) for i, node in enumerate(order)}
-
-
-def _root(scores: np.ndarray, power: float) -> np.ndarray:
-    """A power of the correlation matrix of rows."""
-    covariance = np.atleast_2d(np.cov(scores)) + 1e-9 * np.eye(len(scores))
-    sd = np.sqrt(np.diag(covariance))
-    values, vectors = np.linalg.eigh(covariance / np.outer(sd, sd))
-    return vectors * np.maximum(values, 1e-12) ** power @ vectors.T
 
 
 def core_points(axes: Mapping[str, Axis], tables: np.ndarray, count: int) -> dict[str, np.ndarray]:

@@ -11,12 +11,12 @@ from ....support.progress import Progress
 from ....support.weighted import BLOCKS, effective, variance_beyond
 from .axes import Axis
 from .checks import MAX_OUTSIDE, Check
-from .compound import CompoundNetwork, over_the_priors, summed_to
+from .compound import CompoundNetwork, Place, far_states, over_the_priors, summed_to
 from .cores import better_spans, core_posteriors, first_spans
 from .elimination import MAX_WORK, JointPosterior, work
 from .estimates import Estimates
 from .network import Network
-from .placement import fitted
+from .placement import Placement, fitted
 from .structure import Structure
 from .tilting import Tilted
 
@@ -166,7 +166,7 @@ class Solver:
 
     def _core_states(self, name: str, density: float) -> int:
         """For all but the longest tenth of the ranges, within those of a normal and a long tail."""
-        return int(density * np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 6.5))
+        return int(density * np.clip(np.quantile(self.spans[name].length, 0.9), 2.4, 8))
 
     def _work(self, count: int, own: Collection[int] = ()) -> float:
         own = own or [_PLACING_CORE_STATES] * len(self.spans)
@@ -183,7 +183,7 @@ class Solver:
     ) -> dict[str, float]:
         """Gives the most mass that lay beyond a core's range, by parameter."""
         tables = core_posteriors(network, wanted.mixed(_TILTED_CORES), effort)
-        found = better_spans(network.cores, tables, trim)
+        found = better_spans(network, tables, trim)
         self.spans = {name: span for name, (span, _) in found.items()}
         return {name: outside for name, (_, outside) in found.items()}
 
@@ -192,8 +192,9 @@ class Solver:
         nodes = {place: [each.node for each in own] for place, own in self.placements.items()}
         common = np.mean([summed_to(joint, 0) for joint in joints.values()], axis=0)
         placements, terms = fitted(nodes[None], network.states, common, {})
-        self.placements = {None: placements} | {
-            place: fitted(own, network.states, summed_to(joints[place[0]], place[1]), terms)[0]
-            for place, own in nodes.items()
-            if place
-        }
+        moved: dict[Place, list[Placement]] = {None: placements}
+        for place in filter(None, nodes):
+            weights = summed_to(joints[place[0]], place[1]).copy()
+            weights[:, weights.shape[1] - far_states(self.structure, place) :] = 0  # they stay put
+            moved[place] = fitted(nodes[place], network.states, weights / weights.sum(), terms)[0]
+        self.placements = moved

@@ -11,6 +11,8 @@ from ....laws import Array
 from ....model import Hierarchy, Node
 from ....model.hierarchy import Values
 
+_FEW_READINGS = 24  # in random synthetic surveys, that chance mattered with up to about half this
+
 
 @dataclass(frozen=True, eq=False)
 class Cores:
@@ -80,6 +82,7 @@ class Structure:
             numbers = np.flatnonzero(hierarchy.group_of_core == index)
             starts = np.append(0, np.bincount(core_of)[numbers].cumsum())
             self.cores[group] = Cores(numbers, starts, rows[groups == index])
+        self._readings = {group: len(cores.readings) for group, cores in self.cores.items()}
 
     def every(self, step: int) -> "Structure":
         """The same graph, with the evidence of only one in `step` of each group's cores."""
@@ -94,6 +97,10 @@ class Structure:
         shared = dict.fromkeys(node.name for node in self.nodes if not node.governs)
         names = [name for name in shared if name in law.arguments or name in timing]
         return names, names[0] if len(names) == 1 and names[0] in law.affine else None
+
+    def is_sparse(self, group: str) -> bool:
+        """Whether its readings may be too few to rule out a flat profile, whatever they show."""
+        return self._readings[group] <= _FEW_READINGS
 
     def parent_of(self, node: Node) -> int:
         return [None, *self.varying].index(node.governs)
