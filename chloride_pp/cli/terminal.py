@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -35,8 +37,17 @@ def tell(message: str) -> None:
     _console(stderr=True).print(printable(message), soft_wrap=True)
 
 
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a callback, such as those of Numba's compiler."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 @contextmanager
 def reporting_errors() -> Iterator[None]:
+    usual, sys.unraisablehook = sys.unraisablehook, _interrupt_again
     try:
         yield
     except InputError as error:
@@ -45,6 +56,8 @@ def reporting_errors() -> Iterator[None]:
     except KeyboardInterrupt:
         tell("Interrupted. Earlier results are intact.")
         raise typer.Exit(INTERRUPTED) from None
+    finally:
+        sys.unraisablehook = usual
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The five statistics reported for every quantity, their errors, and the limits of agreement."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
@@ -59,7 +60,11 @@ def quantile_error(quantile: Callable[[float], float], level: float, level_error
 
 @lru_cache(maxsize=32)
 def _sobol(doublings: int, dimensions: int) -> np.ndarray:
-    return qmc.Sobol(dimensions, rng=np.random.default_rng(0)).random_base2(doublings)
+    # While it loads its tables, SciPy swallows Ctrl-C and then gives equal points. Only the main
+    # thread can be interrupted.
+    with ThreadPoolExecutor(1) as other:
+        rule = other.submit(qmc.Sobol, dimensions, rng=np.random.default_rng(0)).result()
+    return rule.random_base2(doublings)
 
 
 def even_points(count: int, dimensions: int) -> np.ndarray:
