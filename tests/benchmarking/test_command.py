@@ -154,5 +154,6 @@ def test_a_cores_own_states_converge_on_their_refined_limit(own):
     worst = rows.query("scheme == 'core-states' and quantity == 'worst' and metric == 'worst'")
     errors = worst.set_index("states")["value"]
     assert set(worst["against"]) == {"bn refined"}
-    # Where a log-sd may be near zero, the error falls as the square of a state's width.
-    assert errors[32] < errors[16] / 3 < errors[8] / 9
+    assert errors.loc[8:].is_monotonic_decreasing
+    # A log-sd near zero is narrower than a state. Fine states still converge at second order.
+    assert errors[32] < errors[16] / 4

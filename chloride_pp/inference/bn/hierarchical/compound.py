@@ -135,7 +135,7 @@ class CompoundNetwork(Network):
             return [self.priors[None][:, 0]]
         axes = self.own_axes(group)
         return [
-            np.expand_dims(self.priors[group, parent], [a for a in axes if a != parent])
+            np.expand_dims(self.priors[group, parent], tuple(a for a in axes if a != parent))
             for parent in axes
             if (group, parent) in self.priors
         ]
