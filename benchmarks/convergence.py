@@ -5,8 +5,8 @@
 Each survey is fitted with the default model, and again on a far finer network. That is placed anew,
 with 16 times the states of the common node (up to 131,072), and 1.5 times the states for each node
 of a core. "Worst" is the largest difference as a share of its limit of agreement, over the
-posterior, a new core and the probability of initiation. No fit may miss those limits and pass its
-check, and at most 2 % may fail it.
+posterior, a new core, and the probability of initiation with its band. No fit may miss those limits
+and pass its check, and at most 2 % may fail it.
 """
 
 import argparse
@@ -20,6 +20,7 @@ import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical.solver import Solver
 from chloride_pp.inference.bn.hierarchical.structure import Structure
 from chloride_pp.laws.chloride import fick
+from chloride_pp.reliability import assess
 from chloride_pp.result import hierarchy_of
 from chloride_pp.support.progress import silent
 from chloride_pp.support.statistics import AGREEMENT, PROBABILITY_AGREEMENT
@@ -81,6 +82,11 @@ def measure(seed: int) -> dict[str, Any]:
         apart = np.abs(found["probability"].values - right)
         shares["initiation", group] = apart.max() / PROBABILITY_AGREEMENT
         covered += list(apart <= np.maximum(found["probability_error"].values, 1e-6))
+        assert (limit := hierarchy.model.limit_state) is not None
+        core = finer.forecast_states[group].new_core(hierarchy, group)
+        band = assess(hierarchy.model.law, limit, core, core, closed_form=True)
+        ends = np.array([found[end].values - band[end].values for end in ("q05", "q95")])
+        shares["band", group] = np.abs(ends).max() / PROBABILITY_AGREEMENT
     where = max(shares, key=shares.__getitem__)
     return {
         "seed": seed,

@@ -19,7 +19,8 @@ _TRIAL_DRAWS = 128  # they give an sd to about 10 %
 _TRIAL_SHARES = 0.01, 0.1, 0.5, 0.9  # the trial's ages are where the curve has risen this far
 _MIN_POINTS, _MAX_POINTS = 8, 1024  # for each draw
 _FOR_SAMPLED = 8  # times as many points, which makes their noise negligible
-_MIN_DRAWS, _MAX_DRAWS = 1024, 8192
+_MIN_DRAWS, _MAX_DRAWS = 1024, 2**15
+_CURVE_DRAWS = 8192  # whole curves take ten times as many ages as the years asked for
 _MAX_TOTAL = 2**21  # points in all draws: about half a second
 
 # Noise of a share r of the sd over draws widens the band by r² / 2, so by 2 % here. It is held
@@ -57,20 +58,22 @@ def band_of(
         count = min(count, _MAX_DRAWS)
     while points > _MIN_POINTS and points * count > _MAX_TOTAL:
         points //= 2
-    chosen = evenly(count)
-    by_draw = cache(_probabilities(integrand, chosen, points))
-
-    @cache
-    def ends(age: float) -> list[float]:
-        """As `np.quantile`, which takes longer than the probabilities themselves."""
-        return list(np.interp(_LEVELS * (count - 1), np.arange(count), np.sort(by_draw(age))))
-
+    by_draw = cache(_probabilities(integrand, chosen := evenly(count), points))
+    asked = np.array([by_draw(age) for age in ages])
+    if not every_draw and count > _CURVE_DRAWS:
+        by_draw = _probabilities(integrand, evenly(_CURVE_DRAWS), points)
+    ends = cache(lambda age: _ends(by_draw(age)))
     low, high = Curve(lambda age: ends(age)[0]), Curve(lambda age: ends(age)[1])
     curves = np.array([end.over_times(*_CURVE_TOLERANCES) for end in (low, high)])
     lives = np.sort([end.age_at(integrand.limit.target) for end in (high, low)])
-    at_ages = np.array([[end(age) for age in ages] for end in (low, high)])
-    in_order = np.array([by_draw(age) for age in ages]).T[np.argsort(chosen)]
-    return Band(np.sort(curves, axis=0), at_ages, lives, in_order)
+    at_ages = np.array([_ends(each) for each in asked]).T
+    return Band(np.sort(curves, axis=0), at_ages, lives, asked.T[np.argsort(chosen)])
+
+
+def _ends(probabilities: np.ndarray) -> list[float]:
+    """As `np.quantile`, which takes longer than the probabilities themselves."""
+    count = len(probabilities)
+    return list(np.interp(_LEVELS * (count - 1), np.arange(count), np.sort(probabilities)))
 
 
 def _trial(integrand: Integrand, draws: np.ndarray, ages: list[float]) -> tuple[int, float]:

@@ -40,9 +40,9 @@ def test_the_back_ends_agree_on_the_real_cores(comparison):
 def test_the_back_ends_agree_on_synthetic_surveys(tmp_path, kind):
     """The second reuses the first's compiled sampler. benchmarks/agreement.py has more sizes."""
     path = write_survey(tmp_path, kind, 5, seed=1)
-    compared = cp.Comparison(
-        {name: cp.fit(MODEL, data=path, backend=name) for name in ("bn", "mcmc")}
-    )
+    # On five noisy cores, a run of the usual length can put the end of a band out by over 0.01.
+    mcmc = cp.fit(MODEL, data=path, backend="mcmc", draws=10_000)
+    compared = cp.Comparison({"bn": cp.fit(MODEL, data=path), "mcmc": mcmc})
     assert compared.agrees, compared.verdict
     assert compared.ok
     assert_clean(compared.fits["mcmc"])

@@ -71,6 +71,14 @@ def test_noise_in_each_draw_does_not_widen_the_band(cores, D_log_sd):
     assert (ends[1] - ends[0])[1:] == pytest.approx((right[1] - right[0])[1:], rel=0.05)
 
 
+def test_a_wide_band_takes_enough_of_many_states():
+    states, years = posterior(2**16, 3, D_log_sd=0.5), [10, 15, 20, 30, 40, 60, 100]
+    limit = cp.LimitState(cover=50, threshold=0.06, years=years)
+    found = assess(FICK, limit, states, states, closed_form=True)
+    right = np.quantile([over_d(states, age, nodes=161) for age in years], [0.05, 0.95], axis=1)
+    assert np.array([found["q05"], found["q95"]]) == pytest.approx(right, abs=0.003)
+
+
 def lognormals(values, varying):
     location = {name: np.log(v) if name in varying else v for name, v in values.items()}
     return Lognormals(np.ones(1), location, varying)
