@@ -5,8 +5,11 @@
 Each survey is fitted with the default model, and again on a far finer network. That is placed anew,
 with 16 times the states of the common node (up to 131,072), and 1.5 times the states for each node
 of a core. "Worst" is the largest difference as a share of its limit of agreement, over the
-posterior, a new core, and the probability of initiation with its band. No fit may miss those limits
-and pass its check, and at most 2 % may fail it.
+posterior, a new core and the probability of initiation. No fit may miss those limits and pass its
+check, and at most 2 % may fail it.
+
+The check leaves out the ends of the probability's band, since a quantile can jump. "Band" is their
+largest difference, as a share of its limit. It may exceed that only within its stated error.
 """
 
 import argparse
@@ -76,17 +79,20 @@ def measure(seed: int) -> dict[str, Any]:
             apart = np.abs(row.to_numpy(float) - finer.statistics[key])
             shares[key] = (apart / AGREEMENT).max() / finer.statistics[key][1]
             covered += list(apart <= errors.loc[key].iloc[:5].to_numpy(float))
-    forecast = result.reliability()
+    limit = hierarchy.model.limit_state
+    assert limit is not None
+    forecast, of_band, unstated = result.reliability(), [], False
     for group, (right, *_) in finer.initiation.items():
         found = forecast.sel(group=group)
         apart = np.abs(found["probability"].values - right)
         shares["initiation", group] = apart.max() / PROBABILITY_AGREEMENT
         covered += list(apart <= np.maximum(found["probability_error"].values, 1e-6))
-        assert (limit := hierarchy.model.limit_state) is not None
         core = finer.forecast_states[group].new_core(hierarchy, group)
         band = assess(hierarchy.model.law, limit, core, core, closed_form=True)
         ends = np.array([found[end].values - band[end].values for end in ("q05", "q95")])
-        shares["band", group] = np.abs(ends).max() / PROBABILITY_AGREEMENT
+        stated = np.array([found[f"{end}_error"].values for end in ("q05", "q95")])
+        of_band.append(np.abs(ends).max() / PROBABILITY_AGREEMENT)
+        unstated |= (np.abs(ends) > np.maximum(stated, PROBABILITY_AGREEMENT)).any()
     where = max(shares, key=shares.__getitem__)
     return {
         "seed": seed,
@@ -101,6 +107,8 @@ def measure(seed: int) -> dict[str, Any]:
         "estimate": result.diagnostics["refinement"],
         "worst": shares[where],
         "where": where,
+        "band": max(of_band),
+        "band beyond its error": unstated,
         "covered": np.mean(covered),
         "finer's estimate": check.worst[0],
     }
@@ -127,7 +135,13 @@ def main() -> None:
         f"limit at the median, and {worst.max():.2f} at most. The estimate covers "
         f"{found['covered'].mean():.1%} of all errors."
     )
-    sys.exit(bool(missed or failed > MOST_FAILED * len(found)))
+    unstated = found["band beyond its error"][found["ok"]].sum()
+    print(
+        f"An end of the band is off by {found['band'].median():.2f} of its limit at the median. It "
+        f"misses that in {(found['band'] > 1).sum()} surveys, and its stated error too in "
+        f"{unstated}."
+    )
+    sys.exit(bool(missed or unstated or failed > MOST_FAILED * len(found)))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from scipy.special import ndtri
 from ..laws import Law
 from ..model import LimitState
 from ..support.statistics import LEVELS, batch_error, quantile_error
+from ..support.weighted import STANDARD_ERRORS
 from .counted import Counted, state_curves
 from .curves import BAND_LEVELS, TIMES, Band
 from .integrand import has_closed_form
@@ -51,6 +52,7 @@ def assess(
     sampled: bool = False,
     now: float = 0.0,
     closed_form: bool = False,
+    in_blocks: bool = False,
 ) -> xr.Dataset:
     """The reliability of a new core.
 
@@ -58,6 +60,7 @@ def assess(
     posterior, and is NaN without them. With `sampled`, both are MCMC draws in order, and the result
     has Monte Carlo errors. `now` is the age of the cores. With `closed_form`, one parameter is
     integrated exactly where the law and population allow it; only then may draws differ in weight.
+    With `in_blocks`, they are states of compound nodes in order, and the band has an error too.
     """
     years = np.array(sorted(set(limit.years)))
     ages = np.append(years, now)
@@ -77,12 +80,13 @@ def assess(
     if sampled:
         data["probability_error"] = ("year", batch_error(rule.by_draw(years)))
     band = _no_band(len(ages)) if draws is None else rule.band(draws, ages, every_draw=sampled)
+    times = STANDARD_ERRORS if in_blocks else float(sampled)  # the band's standard error
     for end, (name, level) in enumerate(BAND_LEVELS.items()):
         data[name] = ("year", band.at_ages[end, :-1])
         data[f"now_{name}"] = ((), band.at_ages[end, -1])
         data[f"curve_{name}"] = ("time", band.curves[end])
         data[f"service_life_{name}"] = ((), band.lives[end])
-        errors = [_band_error(column, level) if sampled else 0.0 for column in band.by_draw.T[:-1]]
+        errors = [times * _band_error(p, level) if times else 0.0 for p in band.by_draw.T[:-1]]
         data[f"{name}_error"] = ("year", np.array(errors))
     coords = {"year": years, "time": TIMES, "level": LEVELS}
     return xr.Dataset(data, coords, attrs={"target": limit.target})
@@ -94,7 +98,9 @@ def _no_band(ages: int) -> Band:
 
 
 def _band_error(probabilities: np.ndarray, level: float) -> float:
+    ordered = np.sort(probabilities)
+
     def quantile(at: float) -> float:
-        return float(np.quantile(probabilities, at))
+        return float(np.interp(at * (len(ordered) - 1), np.arange(len(ordered)), ordered))
 
     return quantile_error(quantile, level, float(batch_error(probabilities <= quantile(level))))

@@ -16,7 +16,7 @@ from .sequences import kronecker, lattice, wrapped
 
 _LEVELS = np.array(list(BAND_LEVELS.values()))
 _TRIAL_DRAWS = 128  # they give an sd to about 10 %
-_TRIAL_SHARES = 0.01, 0.1, 0.5, 0.9  # the trial's ages are where the curve has risen this far
+_TRIAL_SHARES = 0.01, 0.1, 0.5, 0.9, 0.99  # the trial has the ages where the curve is this far up
 _MIN_POINTS, _MAX_POINTS = 8, 1024  # for each draw
 _FOR_SAMPLED = 8  # times as many points, which makes their noise negligible
 _MIN_DRAWS, _MAX_DRAWS = 1024, 2**15
@@ -46,7 +46,7 @@ def band_of(
         return order[np.searchsorted(below, (np.arange(count) + 0.5) / count * below[-1])]
 
     rise = mean[0] + (mean[-1] - mean[0]) * np.array(_TRIAL_SHARES)
-    trial_ages = [*TIMES[np.searchsorted(mean, rise)], life]
+    trial_ages = [*TIMES[np.searchsorted(mean, rise)], life, *ages]
     points, sd = _trial(integrand, evenly(_TRIAL_DRAWS), trial_ages)
     count = len(order)
     if every_draw:  # sampling took far longer, and its Monte Carlo error should be the only one
@@ -58,7 +58,7 @@ def band_of(
         count = min(count, _MAX_DRAWS)
     while points > _MIN_POINTS and points * count > _MAX_TOTAL:
         points //= 2
-    by_draw = cache(_probabilities(integrand, chosen := evenly(count), points))
+    by_draw = _probabilities(integrand, chosen := evenly(count), points)
     asked = np.array([by_draw(age) for age in ages])
     if not every_draw and count > _CURVE_DRAWS:
         by_draw = _probabilities(integrand, evenly(_CURVE_DRAWS), points)

@@ -116,12 +116,12 @@ class Posterior:
         # Compound nodes give a band without steps. With given states, it is the grid's own band.
         own = self.placement == "grid" and json.loads(self.tree.attrs["settings"])["states"]
         draws: Population | None
-        if "states_0" in self.tree and has_closed_form(law, population) and not own:
+        if in_blocks := "states_0" in self.tree and has_closed_form(law, population) and not own:
             draws = self._states(group).new_core(self.hierarchy, group)
         else:
             draws = self._band_draws(group)
         sampled = self.backend == "mcmc"
-        found = assess(law, limit, population, draws, sampled, now, closed_form=current)
+        found = assess(law, limit, population, draws, sampled, now, current, in_blocks)
         if (rows := self.on_compound_states(limit, group)) is not None:
             compound, *errors = rows
             if self.placement == "grid":  # it is measured against the compound nodes

@@ -10,7 +10,9 @@ from .statistics import LEVELS, moments
 BLOCKS = 8
 """Into which a network's states fall, for the estimate of its error."""
 
-_STANDARD_ERRORS = 3.0  # these would cover 98 % of errors even if the blocks were independent
+STANDARD_ERRORS = 3.0
+"""In an estimate. These would cover 98 % of errors even if the blocks were independent."""
+
 _MOVES = 2.0  # the cores' finer states remove at least half of their error, which falls as a square
 _WIDEST_RANGE, _RANGE_AT = 0.02, 1024  # of levels each way; with more states than this, it narrows
 
@@ -92,7 +94,7 @@ class Blocks:
         apart = values - (values @ weights)[..., None]
         by_block = apart @ (weights * (self.number == np.arange(BLOCKS)[:, None])).T
         standard = np.sqrt((by_block**2).sum(axis=-1) * BLOCKS / (BLOCKS - 1))
-        return np.array([_STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
+        return np.array([STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
 
     def statistics(self, weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The five statistics and their `errors`. To first order, each is an average.

@@ -79,6 +79,26 @@ def test_a_wide_band_takes_enough_of_many_states():
     assert np.array([found["q05"], found["q95"]]) == pytest.approx(right, abs=0.003)
 
 
+def test_the_error_of_a_band_shows_an_end_that_may_jump():
+    """Where Ci is over the threshold in one state of twenty, the upper end is near 0 or else 1."""
+    limit, errors = cp.LimitState(cover=50, threshold=0.06, years=[3]), []
+    for share in (0.05, 0.01):
+        above = np.random.default_rng(3).permutation(8000) < share * 8000
+        states = posterior(8000, 30, Ci=np.where(above, 0.07, 0.0))
+        found = assess(FICK, limit, states, states, closed_form=True, in_blocks=True)
+        errors.append(found["q95_error"].item())
+    assert errors[0] > 0.4
+    assert errors[1] < 0.001
+
+
+def test_a_band_is_not_widened_at_ages_where_nearly_all_has_started():
+    draws, years = posterior(8192, 20, Cs_log_sd=0.8, D_log_sd=0.1), [300, 1000, 3000]
+    limit = cp.LimitState(cover=50, threshold=0.06, years=years)
+    found = assess(FICK, limit, draws, draws, closed_form=True)
+    right = np.quantile([over_d(draws, age) for age in years], [0.05, 0.95], axis=1)
+    assert np.array([found["q05"], found["q95"]]) == pytest.approx(right, abs=0.003)
+
+
 def lognormals(values, varying):
     location = {name: np.log(v) if name in varying else v for name, v in values.items()}
     return Lognormals(np.ones(1), location, varying)

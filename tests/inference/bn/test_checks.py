@@ -40,6 +40,10 @@ def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(write, s
         assert (ratios > 1).mean() <= 0.05
         assert ratios.max() < 2
         assert 0 < own["probability_error"].max() <= 0.01
+        for end in ("q05", "q95"):
+            stated = own[f"{end}_error"] + forecast[f"{end}_error"]
+            assert stated.max() > 0
+            assert (abs(own[end] - forecast[end]) <= np.maximum(stated, 0.004)).all()
 
 
 def test_the_grid_passes_on_a_plain_synthetic_file(write):
