@@ -4,8 +4,8 @@
 
 FOLDER holds the Florida bridges, as for florida.py; BSB's first four cores are timed too. Without
 it, only four synthetic cores are. Times are medians of five warm runs. Plain PyMC is timed for its
-sampling alone, with no compiling and no forecast. It has one chain a processor core, the faster of
-its two forms, and as many draws as an ESS of 1,000 takes.
+sampling alone, with no compiling and no forecast. It has one chain a processor core, and as many
+draws as an ESS of 1,000 takes. Of its two forms, the faster that gives the same answer counts.
 """
 
 import json
@@ -22,7 +22,7 @@ import release
 import chloride_pp as cp
 
 import plain
-from timing import STATISTICS, check_match, timed
+from timing import STATISTICS, check_match, largest_difference, timed
 
 ESS, CHAINS, PILOT_DRAWS = 1000, 2, 4000
 
@@ -50,13 +50,14 @@ def sampling(path: str, ours: dict[str, Any]) -> tuple[float, str]:
         model = plain.compiled(path, form)
         pilot = plain.summary(plain.sample(model, CHAINS, PILOT_DRAWS))
         draws = round(PILOT_DRAWS * ESS / pilot["ess"])
-        if pilot["ess"] > ESS / 10:  # otherwise this form is hopeless here
+        # The sd of a median has a long tail, which a short chain misses: compare the quantiles.
+        share, name = largest_difference(ours, pilot["posterior"], pilot["ess"], True)
+        if share > 1 or pilot["ess"] < ESS / 10:
+            print(f"(Not {form}: ESS {pilot['ess']:.0f}, {name} at {share:.1f} of its limit)")
+        else:
             seconds = timed(lambda m=model, n=draws: plain.sample(m, CHAINS, n), 3)[1]  # type: ignore[misc]
-            found.append((seconds, form, pilot))
-    best = max((pilot for *_, pilot in found), key=lambda pilot: pilot["ess"])
-    # The sd of a median has a long tail, which a short chain misses: compare the quantiles.
-    check_match(ours, best["posterior"], best["ess"], quantiles_only=True)
-    return min(row[:2] for row in found)
+            found.append((seconds, form))
+    return min(found, default=(float("nan"), "neither"))
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ from pathlib import Path
 import release
 
 from surveys import write_survey
-from timing import STATISTICS, Run, check_match, command, empty_caches, fit_command
+from timing import STATISTICS, Run, check_match, command, empty_caches, fit_command, fits_in_turn
 
 PLAIN = Path(__file__).with_name("plain.py")
 
@@ -42,10 +42,9 @@ def main() -> None:
         print(f"9,000 cores take {more.seconds / fewer.seconds:.1f} times as long (target: 11).")
         for kind in ("typical", "deep"):
             path, label = write_survey(folder, kind, cores, 1), f"{cores} cores, {kind}"
-            ours = shown(label, fit_command(path, repeats=5))
-            old = shown(
-                f"{label}, release", fit_command(path, repeats=3, env=release.environment(folder))
-            )
+            ours, old = fits_in_turn(path, [{}, release.environment(folder)], repeats=5)
+            shown(label, ours)
+            shown(f"{label}, release", old)
             print(f"fit is {old.seconds / ours.seconds:.1f} times the release's speed (target: 1).")
             if arguments.no_peer:
                 continue

@@ -69,6 +69,17 @@ def fit_command(*arguments: Any, repeats: int, env: Mapping[str, str] = {}) -> R
     """`chloride-pp fit`: the median time after a run that fills the caches, and the peak memory."""
     line = ("-m", "chloride_pp", "fit", *arguments, "--json")
     _, *runs = (command(line, env) for _ in range(1 + repeats))
+    return _typical(runs)
+
+
+def fits_in_turn(path: Any, envs: Sequence[Mapping[str, str]], repeats: int) -> list[Run]:
+    """As `fit_command` in each environment. They take turns, since a machine's speed drifts."""
+    line = ("-m", "chloride_pp", "fit", path, "--json")
+    _, *rounds = ([command(line, env) for env in envs] for _ in range(1 + repeats))
+    return [_typical(runs) for runs in zip(*rounds, strict=True)]
+
+
+def _typical(runs: Sequence[Run]) -> Run:
     seconds = statistics.median(run.seconds for run in runs)
     return Run(seconds, max(run.megabytes for run in runs), runs[-1].output)
 
@@ -86,15 +97,20 @@ def empty_caches(folder: Any) -> dict[str, str]:
     return {"NUMBA_CACHE_DIR": f"{folder}/numba", "PYTENSOR_FLAGS": f"base_compiledir={folder}/pt"}
 
 
-def check_match(
+def largest_difference(
     ours: Mapping[str, Any], theirs: Mapping[str, Any], ess: float, quantiles_only: bool = False
-) -> float:
-    """The largest difference as a share of its limit. Rows are mean, sd and three quantiles."""
+) -> tuple[float, str]:
+    """As a share of its limit, and where it is. Rows are mean, sd and three quantiles."""
     limits = np.maximum(_LIMITS, 3 * _NOISE / ess**0.5)
     shares = {
         name: (np.abs(np.subtract(ours[name], row)) / row[1] / limits)[2 * quantiles_only :].max()
         for name, row in theirs.items()
     }
-    if shares[worst := max(shares, key=shares.__getitem__)] > 1:
-        sys.exit(f"The two answers differ in {worst}, so their times cannot be compared.")
-    return float(shares[worst])
+    return max((float(share), name) for name, share in shares.items())
+
+
+def check_match(ours: Mapping[str, Any], theirs: Mapping[str, Any], ess: float) -> float:
+    share, name = largest_difference(ours, theirs, ess)
+    if share > 1:
+        sys.exit(f"The two answers differ in {name}, so their times cannot be compared.")
+    return share

@@ -33,7 +33,7 @@ _PLACING_CORE_STATES, _MOST_CORE_STATES = 14, 30_000  # of each node; and of all
 _SAMPLED, _NEWCOMERS_PASSES = 20, 3  # the fewest cores of a sample; passes for those that join it
 # Up to so many cores, the first solution has so many states of the common node, and so many of a
 # core's node per unit of its stretched coordinate. Few cores give long tails, and many a normal.
-_FIRST = ((3, 4096, 5.0), (5, 2048, 5.0), (150, 1024, 6.0), (math.inf, 512, 4.5))
+_FIRST = ((3, 4096, 5.0), (5, 2048, 5.0), (150, 1024, 6.0), (math.inf, 512, 3.6))
 _WITHOUT_SCATTER = 2**15  # if nothing varies by core: they are cheap, and a forecast is a step
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
