@@ -42,7 +42,7 @@ def main() -> None:
         print(f"9,000 cores take {more.seconds / fewer.seconds:.1f} times as long (target: 11).")
         for kind in ("typical", "deep"):
             path, label = write_survey(folder, kind, cores, 1), f"{cores} cores, {kind}"
-            ours, old = fits_in_turn(path, [{}, release.environment(folder)], repeats=5)
+            ours, old = fits_in_turn(path, envs=[{}, release.environment(folder)], repeats=5)
             shown(label, ours)
             shown(f"{label}, release", old)
             print(f"fit is {old.seconds / ours.seconds:.1f} times the release's speed (target: 1).")

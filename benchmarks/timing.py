@@ -67,14 +67,12 @@ def command(arguments: Sequence[Any], env: Mapping[str, str] = {}) -> Run:
 
 def fit_command(*arguments: Any, repeats: int, env: Mapping[str, str] = {}) -> Run:
     """`chloride-pp fit`: the median time after a run that fills the caches, and the peak memory."""
-    line = ("-m", "chloride_pp", "fit", *arguments, "--json")
-    _, *runs = (command(line, env) for _ in range(1 + repeats))
-    return _typical(runs)
+    return fits_in_turn(*arguments, envs=[env], repeats=repeats)[0]
 
 
-def fits_in_turn(path: Any, envs: Sequence[Mapping[str, str]], repeats: int) -> list[Run]:
+def fits_in_turn(*arguments: Any, envs: Sequence[Mapping[str, str]], repeats: int) -> list[Run]:
     """As `fit_command` in each environment. They take turns, since a machine's speed drifts."""
-    line = ("-m", "chloride_pp", "fit", path, "--json")
+    line = ("-m", "chloride_pp", "fit", *arguments, "--json")
     _, *rounds = ([command(line, env) for env in envs] for _ in range(1 + repeats))
     return [_typical(runs) for runs in zip(*rounds, strict=True)]
 

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from ..laws import Law
 from ..model import LimitState
-from ..support.statistics import LEVELS, batch_error, quantile_error
+from ..support.statistics import LEVELS, batch_error, quantile_error, sorted_quantiles
 from ..support.weighted import STANDARD_ERRORS
 from .counted import Counted, state_curves
 from .curves import BAND_LEVELS, TIMES, Band
@@ -80,13 +80,13 @@ def assess(
     if sampled:
         data["probability_error"] = ("year", batch_error(rule.by_draw(years)))
     band = _no_band(len(ages)) if draws is None else rule.band(draws, ages, every_draw=sampled)
-    times = STANDARD_ERRORS if in_blocks else float(sampled)  # the band's standard error
+    factor = STANDARD_ERRORS if in_blocks else float(sampled)  # on the band's standard error
     for end, (name, level) in enumerate(BAND_LEVELS.items()):
         data[name] = ("year", band.at_ages[end, :-1])
         data[f"now_{name}"] = ((), band.at_ages[end, -1])
         data[f"curve_{name}"] = ("time", band.curves[end])
         data[f"service_life_{name}"] = ((), band.lives[end])
-        errors = [times * _band_error(p, level) if times else 0.0 for p in band.by_draw.T[:-1]]
+        errors = [factor * _band_error(p, level) if factor else 0.0 for p in band.by_draw.T[:-1]]
         data[f"{name}_error"] = ("year", np.array(errors))
     coords = {"year": years, "time": TIMES, "level": LEVELS}
     return xr.Dataset(data, coords, attrs={"target": limit.target})
@@ -101,6 +101,6 @@ def _band_error(probabilities: np.ndarray, level: float) -> float:
     ordered = np.sort(probabilities)
 
     def quantile(at: float) -> float:
-        return float(np.interp(at * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+        return float(sorted_quantiles(ordered, at))
 
     return quantile_error(quantile, level, float(batch_error(probabilities <= quantile(level))))

@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from ..support.statistics import sorted_quantiles
 from .curves import BAND_LEVELS, TIMES, Band, Curve
 from .integrand import Integrand
 from .sequences import kronecker, lattice, wrapped
@@ -70,10 +71,8 @@ def band_of(
     return Band(np.sort(curves, axis=0), at_ages, lives, asked.T[np.argsort(chosen)])
 
 
-def _ends(probabilities: np.ndarray) -> list[float]:
-    """As `np.quantile`, which takes longer than the probabilities themselves."""
-    count = len(probabilities)
-    return list(np.interp(_LEVELS * (count - 1), np.arange(count), np.sort(probabilities)))
+def _ends(probabilities: np.ndarray) -> np.ndarray:
+    return sorted_quantiles(np.sort(probabilities), _LEVELS)
 
 
 def _trial(integrand: Integrand, draws: np.ndarray, ages: list[float]) -> tuple[int, float]:

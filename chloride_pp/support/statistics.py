@@ -49,6 +49,11 @@ def batch_error(values: np.ndarray) -> np.ndarray:
     return means.std(axis=0, ddof=1) / np.sqrt(len(means))
 
 
+def sorted_quantiles(ordered: np.ndarray, levels: float | np.ndarray) -> np.ndarray:
+    """As `np.quantile` of values in rising order, and far quicker."""
+    return np.asarray(np.interp(levels * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+
+
 def quantile_error(quantile: Callable[[float], float], level: float, level_error: float) -> float:
     """Turn the Monte Carlo error of a quantile's level into one of the quantile.
 
