@@ -8,8 +8,8 @@ of a core. "Worst" is the largest difference as a share of its limit of agreemen
 posterior, a new core and the probability of initiation. No fit may miss those limits and pass its
 check, and at most 2 % may fail it.
 
-The check leaves out the ends of the probability's band, since a quantile can jump. "Band" is their
-largest difference, as a share of its limit. It may exceed that only within its stated error.
+"Band" is the same for the ends of the probability's band. Such a quantile can jump, so a fit whose
+band stays over its limit gives a warning and does not fail. No fit may miss that limit without one.
 """
 
 import argparse
@@ -23,12 +23,12 @@ import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical.solver import Solver
 from chloride_pp.inference.bn.hierarchical.structure import Structure
 from chloride_pp.laws.chloride import fick
-from chloride_pp.reliability import assess
 from chloride_pp.result import hierarchy_of
 from chloride_pp.support.progress import silent
 from chloride_pp.support.statistics import AGREEMENT, PROBABILITY_AGREEMENT
 
 MOST_FAILED = 0.02
+NEGLIGIBLE = 1e-3  # in an end of the band, whose estimate leaves out each state's own noise
 
 
 def survey(seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -81,18 +81,17 @@ def measure(seed: int) -> dict[str, Any]:
             covered += list(apart <= errors.loc[key].iloc[:5].to_numpy(float))
     limit = hierarchy.model.limit_state
     assert limit is not None
-    forecast, of_band, unstated = result.reliability(), [], False
+    forecast, of_band, band_covered = result.reliability(), [], []
     for group, (right, *_) in finer.initiation.items():
         found = forecast.sel(group=group)
         apart = np.abs(found["probability"].values - right)
         shares["initiation", group] = apart.max() / PROBABILITY_AGREEMENT
         covered += list(apart <= np.maximum(found["probability_error"].values, 1e-6))
-        core = finer.forecast_states[group].new_core(hierarchy, group)
-        band = assess(hierarchy.model.law, limit, core, core, closed_form=True)
-        ends = np.array([found[end].values - band[end].values for end in ("q05", "q95")])
-        stated = np.array([found[f"{end}_error"].values for end in ("q05", "q95")])
-        of_band.append(np.abs(ends).max() / PROBABILITY_AGREEMENT)
-        unstated |= (np.abs(ends) > np.maximum(stated, PROBABILITY_AGREEMENT)).any()
+        band = finer.forecast_states[group].band(hierarchy, group, limit)[:, 0, :-1]
+        apart = np.abs([found["q05"].values, found["q95"].values] - band)
+        stated = np.array([found["q05_error"].values, found["q95_error"].values])
+        of_band.append(apart.max() / PROBABILITY_AGREEMENT)
+        band_covered += list((apart <= np.maximum(stated, NEGLIGIBLE)).ravel())
     where = max(shares, key=shares.__getitem__)
     return {
         "seed": seed,
@@ -108,7 +107,8 @@ def measure(seed: int) -> dict[str, Any]:
         "worst": shares[where],
         "where": where,
         "band": max(of_band),
-        "band beyond its error": unstated,
+        "band warned": any("end of the probability's band" in text for text in result.warnings),
+        "band covered": np.mean(band_covered),
         "covered": np.mean(covered),
         "finer's estimate": check.worst[0],
     }
@@ -135,13 +135,14 @@ def main() -> None:
         f"limit at the median, and {worst.max():.2f} at most. The estimate covers "
         f"{found['covered'].mean():.1%} of all errors."
     )
-    unstated = found["band beyond its error"][found["ok"]].sum()
+    passed = found[found["ok"]]
+    quiet = passed["band"][~passed["band warned"]]
     print(
-        f"An end of the band is off by {found['band'].median():.2f} of its limit at the median. It "
-        f"misses that in {(found['band'] > 1).sum()} surveys, and its stated error too in "
-        f"{unstated}."
+        f"{passed['band warned'].sum()} warned of their band. Of the others, {(quiet > 1).sum()} "
+        f"missed its limit, and its worst error is {quiet.median():.2f} of that at the median, and "
+        f"{quiet.max():.2f} at most. Its estimate covers {found['band covered'].mean():.1%}."
     )
-    sys.exit(bool(missed or unstated or failed > MOST_FAILED * len(found)))
+    sys.exit(bool(missed or (quiet > 1).any() or failed > MOST_FAILED * len(found)))
 
 
 if __name__ == "__main__":

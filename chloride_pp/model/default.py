@@ -7,7 +7,7 @@ from ..laws import LAWS, Law, Role
 from ..laws.chloride import fick
 from ..readings import Readings
 from ..readings.table import typical_peak
-from ..support.errors import InputError, choices
+from ..support.errors import InputError, choices, need
 from ..support.options import OPTIONS
 from ..support.units import CARBONATION, DAYS_PER_YEAR, years
 from .description import Data, Model
@@ -63,6 +63,7 @@ def default_model(
 
 
 def _chosen_law(measures: str, name: str | None, exposure_age: str | None) -> Law:
+    need(name, str | None, "a law's name, or put a law of your own in a cp.Model")
     laws = {n: law for n, law in LAWS.items() if law.measures == measures and law.has_default_model}
     if (name := name or next(iter(laws))) not in laws:
         raise InputError(

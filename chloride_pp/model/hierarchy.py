@@ -154,6 +154,11 @@ class Hierarchy:
         own = (n for n in self.nodes if n.group is not None or n.name in self.terms.factors)
         return all(node.name in self.terms.time_parameters for node in own)
 
+    def oldest_age(self, group: str | None) -> float:
+        """Of a group's cores, or with None of all."""
+        used = self.readings.used
+        return float(used["age"][used["group"] == group].max() if group else used["age"].max())
+
     @cached_property
     def names(self) -> list[str]:
         """The unknowns, without their groups."""

@@ -7,7 +7,6 @@ from scipy.special import ndtri
 from ..laws import Law
 from ..model import LimitState
 from ..support.statistics import LEVELS, batch_error, quantile_error, sorted_quantiles
-from ..support.weighted import STANDARD_ERRORS
 from .counted import Counted, state_curves
 from .curves import BAND_LEVELS, TIMES, Band
 from .integrand import has_closed_form
@@ -52,7 +51,6 @@ def assess(
     sampled: bool = False,
     now: float = 0.0,
     closed_form: bool = False,
-    in_blocks: bool = False,
 ) -> xr.Dataset:
     """The reliability of a new core.
 
@@ -60,7 +58,6 @@ def assess(
     posterior, and is NaN without them. With `sampled`, both are MCMC draws in order, and the result
     has Monte Carlo errors. `now` is the age of the cores. With `closed_form`, one parameter is
     integrated exactly where the law and population allow it; only then may draws differ in weight.
-    With `in_blocks`, they are states of compound nodes in order, and the band has an error too.
     """
     years = np.array(sorted(set(limit.years)))
     ages = np.append(years, now)
@@ -80,13 +77,12 @@ def assess(
     if sampled:
         data["probability_error"] = ("year", batch_error(rule.by_draw(years)))
     band = _no_band(len(ages)) if draws is None else rule.band(draws, ages, every_draw=sampled)
-    factor = STANDARD_ERRORS if in_blocks else float(sampled)  # on the band's standard error
     for end, (name, level) in enumerate(BAND_LEVELS.items()):
         data[name] = ("year", band.at_ages[end, :-1])
         data[f"now_{name}"] = ((), band.at_ages[end, -1])
         data[f"curve_{name}"] = ("time", band.curves[end])
         data[f"service_life_{name}"] = ((), band.lives[end])
-        errors = [factor * _band_error(p, level) if factor else 0.0 for p in band.by_draw.T[:-1]]
+        errors = [_band_error(p, level) if sampled else 0.0 for p in band.by_draw.T[:-1]]
         data[f"{name}_error"] = ("year", np.array(errors))
     coords = {"year": years, "time": TIMES, "level": LEVELS}
     return xr.Dataset(data, coords, attrs={"target": limit.target})
@@ -103,4 +99,7 @@ def _band_error(probabilities: np.ndarray, level: float) -> float:
     def quantile(at: float) -> float:
         return float(sorted_quantiles(ordered, at))
 
-    return quantile_error(quantile, level, float(batch_error(probabilities <= quantile(level))))
+    # Many draws may share the quantile's value, such as 0 or 1, so each side of it is counted.
+    end = quantile(level)
+    sides = np.column_stack([probabilities <= end, probabilities >= end])
+    return quantile_error(quantile, level, float(batch_error(sides).max()))

@@ -18,9 +18,9 @@ def wrapped(values: np.ndarray) -> np.ndarray:
     return values - np.floor(values)
 
 
-def kronecker(count: int, dimensions: int) -> np.ndarray:
+def kronecker(count: int, dimensions: int, start: int = 0) -> np.ndarray:
     """Points (columns) of which every run is even, and so is every second or eighth point."""
-    return wrapped(_STEPS[:dimensions, None] * np.arange(1.0, count + 1) + 0.5)
+    return wrapped(_STEPS[:dimensions, None] * np.arange(start + 1.0, start + count + 1) + 0.5)
 
 
 @cache

@@ -1,6 +1,6 @@
 """Warnings that an answer is weak, though the computation behind it is sound."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ..support.errors import InputError, listed
 from ..support.statistics import PROBABILITY_AGREEMENT
 from ..support.units import CHLORIDE
 from .posterior import Posterior
+from .states import States
 
 # These thresholds are our own judgement; the manual's table of warnings states each.
 MAX_FORECAST_AGES = 5.0  # in multiples of the age of a group's oldest core
@@ -181,13 +182,34 @@ def forecast_warnings(posterior: Posterior) -> Iterator[str]:
 
 def _too_few_states(posterior: Posterior, limit: LimitState) -> Iterator[str]:
     """`bn` chose its states for the limit state that it was fitted with, which may be another."""
+    if not posterior.has_states:
+        return
+    hierarchy = posterior.hierarchy
+    states = {group: posterior.states(group) for group in posterior.distinct_groups}
     try:
-        found = [posterior.on_compound_states(limit, g) for g in posterior.distinct_groups]
+        found = [own.initiation(hierarchy, group, limit) for group, own in states.items()]
     except InputError:  # it was opened without the user's own law, and so has no forecast
         return
-    worst = max((rows[1:].sum(axis=0).max() for rows in found if rows is not None), default=0.0)
-    if worst > PROBABILITY_AGREEMENT:
+    if (worst := max(rows[1:].sum(axis=0).max() for rows in found)) > PROBABILITY_AGREEMENT:
         yield (
             f"The numerical error of a probability of initiation may be {worst:.2g}. Fit again "
             "with this cover and threshold, and without --states: bn then adds the states needed."
+        )
+    elif posterior.band_is_of_states:
+        yield from _rough_band(hierarchy, states, limit)
+
+
+def _rough_band(
+    hierarchy: Hierarchy, states: Mapping[str, States], limit: LimitState
+) -> Iterator[str]:
+    bands = np.array([own.band(hierarchy, group, limit) for group, own in states.items()])
+    errors = bands[:, :, 1:, :-1].sum(axis=2)
+    if errors.max() > PROBABILITY_AGREEMENT:
+        group, end, year = np.unravel_index(errors.argmax(), errors.shape)
+        where = f" in {list(states)[group]}" if len(states) > 1 else ""
+        yield (
+            f"The {('lower', 'upper')[end]} end of the probability's band{where} at year "
+            f"{np.unique(limit.years)[year]:g} may have a numerical error of {errors.max():.2g}. "
+            "Read that end as rough; the probability itself is right to "
+            f"{PROBABILITY_AGREEMENT:g}."
         )

@@ -40,6 +40,7 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
     for index, group in enumerate(hierarchy.groups):
         datasets[f"population_{index}"] = layout.summary_dataset(outcome.population[group])
     result = Result(xr.DataTree.from_dict(datasets), hierarchy)
+    posterior_of(result).opened.update(outcome.states)
     warnings, unidentified = review(posterior_of(result))
     result.tree.attrs["warnings"] = json.dumps([*records["warnings"], *warnings])
     result.tree.attrs["unidentified"] = json.dumps(unidentified)

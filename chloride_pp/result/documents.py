@@ -33,6 +33,8 @@ def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
         "probability_error": group["probability_error"].values,
         "q05": group["q05"].values if has_band else None,
         "q95": group["q95"].values if has_band else None,
+        "q05_error": group["q05_error"].values if has_band else None,
+        "q95_error": group["q95_error"].values if has_band else None,
         "beta": group["beta"].values,
         "now": {"years": group["now"].values}
         | {key: group[f"now_{key}"].values for key in ("probability", "q05", "q95")},

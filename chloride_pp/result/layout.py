@@ -15,6 +15,7 @@ from ..readings.table import Readings, Skipped
 from ..reliability import Cells, Lognormals
 from ..support.statistics import STATISTICS
 from .between import weighted_points
+from .states import States
 
 FORMAT = 2
 DENSITY_POINTS = 200  # enough for a smooth curve in a figure
@@ -32,7 +33,10 @@ class Marginal:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a back-end hands over. `population` is keyed by group, then by parameter."""
+    """What a back-end hands over. `population` is keyed by group, then by parameter.
+
+    `bn`'s `states` are among its `datasets` too. These know the forecast that its check made.
+    """
 
     backend: str
     posterior: Mapping[str, Marginal]
@@ -42,6 +46,7 @@ class Outcome:
     settings: dict[str, Any]
     seconds: dict[str, float] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    states: Mapping[str, States] = field(default_factory=dict)
 
 
 def write_tree(tree: xr.DataTree, path: Path) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
-from ..reliability import Lognormals, Population, assess, has_closed_form
+from ..reliability import BAND_LEVELS, Lognormals, Population, assess, has_closed_form
 from ..support.errors import InputError
 from . import layout
 from .states import States
@@ -24,7 +24,8 @@ class Posterior:
 
     tree: xr.DataTree
     hierarchy: Hierarchy
-    _initiation: dict[tuple[LimitState, str], np.ndarray] = field(default_factory=dict)
+    opened: dict[str, States] = field(default_factory=dict)
+    """The `states` that have been used so far, by group. Each keeps its forecasts."""
 
     @property
     def backend(self) -> str:
@@ -82,21 +83,35 @@ class Posterior:
         if self.backend == "bn-histogram":
             return layout.cells_population(self.hierarchy, self.tree[f"cells_{index}"].to_dataset())
         if self.placement == "compound" and not smooth:
-            return self._states(group).new_core(self.hierarchy, group)
+            return self.states(group).new_core(self.hierarchy, group)
         if self.placement == "grid" and not smooth:
             joint = self.tree[f"joint_{index}"].to_dataset()
             return layout.joint_population(self.hierarchy, group, joint)
         return Lognormals.of_draws(self.hierarchy, group, self.draws)
 
-    def _states(self, group: str) -> States:
-        return States.of(self.tree[f"states_{self.hierarchy.groups.index(group)}"].to_dataset())
+    @property
+    def has_states(self) -> bool:
+        """Whether the fit kept states of compound nodes, as `bn` does under both placements."""
+        return "states_0" in self.tree
+
+    @property
+    def band_is_of_states(self) -> bool:
+        """They give a band without steps. A grid whose states were given has its own band."""
+        settings = json.loads(self.tree.attrs["settings"])
+        return self.has_states and not (self.placement == "grid" and settings["states"])
+
+    def states(self, group: str) -> States:
+        if group not in self.opened:
+            node = self.tree[f"states_{self.hierarchy.groups.index(group)}"]
+            self.opened[group] = States.of(node.to_dataset())
+        return self.opened[group]
 
     def assess(self, limit: LimitState) -> xr.Dataset:
         """Corrosion initiation at a new core of each group."""
         hierarchy, distinct = self.hierarchy, self.distinct_groups
-        ages = hierarchy.readings.used.groupby("group")["age"].max()
         parts = [
-            self._assess(limit, g, ages[g] if len(distinct) > 1 else ages.max()) for g in distinct
+            self._assess(limit, group, hierarchy.oldest_age(group if len(distinct) > 1 else None))
+            for group in distinct
         ]
         parts *= len(hierarchy.groups) // len(parts)
         stacked = {
@@ -111,31 +126,25 @@ class Posterior:
 
     def _assess(self, limit: LimitState, group: str, now: float) -> xr.Dataset:
         """A result of format 1 keeps the rule, and so the very numbers, that it was saved with."""
-        law, current = self.hierarchy.model.law, self.tree.attrs["chloride_pp_format"] > 1
-        population = self.new_core(group)
-        # Compound nodes give a band without steps. With given states, it is the grid's own band.
-        own = self.placement == "grid" and json.loads(self.tree.attrs["settings"])["states"]
+        hierarchy, law = self.hierarchy, self.hierarchy.model.law
+        population, current = self.new_core(group), self.tree.attrs["chloride_pp_format"] > 1
         draws: Population | None
-        if in_blocks := "states_0" in self.tree and has_closed_form(law, population) and not own:
-            draws = self._states(group).new_core(self.hierarchy, group)
+        if self.band_is_of_states and has_closed_form(law, population):
+            draws = self.states(group).new_core(hierarchy, group)
         else:
             draws = self._band_draws(group)
-        sampled = self.backend == "mcmc"
-        found = assess(law, limit, population, draws, sampled, now, current, in_blocks)
-        if (rows := self.on_compound_states(limit, group)) is not None:
-            compound, *errors = rows
+        found = assess(law, limit, population, draws, self.backend == "mcmc", now, current)
+        if self.has_states:
+            compound, *errors = self.states(group).initiation(hierarchy, group, limit)
             if self.placement == "grid":  # it is measured against the compound nodes
                 errors.append(np.abs(found["probability"].values - compound))
             found["probability_error"].values = np.sum(errors, axis=0)
+        if self.band_is_of_states:  # at these few ages, it can take far more states than a curve
+            band = self.states(group).band(hierarchy, group, limit)
+            for end, rows in zip(BAND_LEVELS, band, strict=True):
+                found[end].values, found[f"now_{end}"].values = rows[0, :-1], rows[0, -1]
+                found[f"{end}_error"].values = rows[1:, :-1].sum(axis=0)
         return found
-
-    def on_compound_states(self, limit: LimitState, group: str) -> np.ndarray | None:
-        """`States.initiation`, if the fit has such states."""
-        if "states_0" in self.tree and (limit, group) not in self._initiation:
-            self._initiation[limit, group] = self._states(group).initiation(
-                self.hierarchy, group, limit
-            )
-        return self._initiation.get((limit, group))
 
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:

@@ -339,6 +339,7 @@ def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
     tree.attrs = tree.attrs | {"model": to_toml(model)}
     changed = Result(tree, replace(hierarchy_of(result), model=model))
     changed._assessed = result._assessed
+    changed._posterior.opened.update(result._posterior.opened)
     return changed
 
 

@@ -1,7 +1,7 @@
 """Joint states of `bn`'s compound nodes: those on which a new core of one group depends."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.special import ndtr
 
 from ..model import Hierarchy, LimitState
-from ..reliability import Lognormals, by_state
+from ..reliability import Lognormals, band_of_states, by_state
 from ..support.weighted import Blocks, weighted_quantiles
 
 _MOST_BINS = 16  # for one unknown; they then hold 99 % of a normal's variance
@@ -23,6 +23,8 @@ class States:
     values: Mapping[str, np.ndarray]
     weights: np.ndarray
     blocks: Blocks
+    _initiation: dict[LimitState, np.ndarray] = field(default_factory=dict, init=False)
+    _bands: dict[LimitState, np.ndarray] = field(default_factory=dict, init=False)
 
     def to_dataset(self) -> xr.Dataset:
         columns = {"probability": self.weights, "block": self.blocks.number.astype(np.int8)}
@@ -42,9 +44,21 @@ class States:
 
     def initiation(self, hierarchy: Hierarchy, group: str, limit: LimitState) -> np.ndarray:
         """At the limit state's years, in rising order: the probability, then its two errors."""
-        population, years = self.new_core(hierarchy, group), np.unique(limit.years)
-        each = by_state(hierarchy.model.law, limit, population, years).T
-        return np.vstack([each @ self.weights, self.blocks.errors(self.weights, each)])
+        if limit not in self._initiation:
+            population, years = self.new_core(hierarchy, group), np.unique(limit.years)
+            each = by_state(hierarchy.model.law, limit, population, years).T
+            errors = self.blocks.errors(self.weights, each)
+            self._initiation[limit] = np.vstack([each @ self.weights, errors])
+        return self._initiation[limit]
+
+    def band(self, hierarchy: Hierarchy, group: str, limit: LimitState) -> np.ndarray:
+        """The same for each end of the probability's band. A last column is for the cores' age."""
+        if limit not in self._bands:
+            law, population = hierarchy.model.law, self.new_core(hierarchy, group)
+            now = hierarchy.oldest_age(None if hierarchy.one_population else group)
+            ages = np.append(np.unique(limit.years), now)
+            self._bands[limit] = band_of_states(law, limit, population, self.blocks, ages)
+        return self._bands[limit]
 
     def binned(self, entries: float) -> xr.Dataset:
         """As a table with an axis for each unknown. A bin stands at the mean of what it holds."""

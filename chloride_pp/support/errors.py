@@ -61,7 +61,7 @@ def choices(given: str, valid: Iterable[str]) -> str:
     """The sentences that follow an unknown name: the nearest match, then all valid names."""
     names = list(valid)
     folded = {name.lower(): name for name in names}
-    nearest = get_close_matches(given.lower(), folded, n=1)
+    nearest = get_close_matches(str(given).lower(), folded, n=1)
     hint = f'Did you mean "{folded[nearest[0]]}"? ' if nearest else ""
     return f"{hint}Choose from: {', '.join(names)}."
 

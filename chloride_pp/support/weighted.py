@@ -1,5 +1,6 @@
 """Weighted states: their statistics and errors, and how to choose among them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,18 +11,23 @@ from .statistics import LEVELS, moments
 BLOCKS = 8
 """Into which a network's states fall, for the estimate of its error."""
 
-STANDARD_ERRORS = 3.0
-"""In an estimate. These would cover 98 % of errors even if the blocks were independent."""
-
+_STANDARD_ERRORS = 3.0  # these would cover 98 % of errors even if the blocks were independent
 _MOVES = 2.0  # the cores' finer states remove at least half of their error, which falls as a square
 _WIDEST_RANGE, _RANGE_AT = 0.02, 1024  # of levels each way; with more states than this, it narrows
 
 
 def weighted_quantiles(weights: np.ndarray, values: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Of a discrete distribution, with each value at the middle of its own step."""
+    return _quantile_function(weights, values)(levels)
+
+
+def _quantile_function(
+    weights: np.ndarray, values: np.ndarray
+) -> Callable[[np.ndarray], np.ndarray]:
     order = np.argsort(values)
     ordered = weights[order]
-    return np.interp(levels, (ordered.cumsum() - ordered / 2) / ordered.sum(), values[order])
+    below, values = (ordered.cumsum() - ordered / 2) / ordered.sum(), values[order]
+    return lambda levels: np.interp(levels, below, values)
 
 
 def effective(weights: np.ndarray) -> float:
@@ -49,6 +55,12 @@ def thinned(weights: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     chance = np.minimum(root * (count / root.sum()), 1.0)
     kept = np.flatnonzero(np.diff(np.floor(chance.cumsum() + 0.5), prepend=0))
     return kept, 1 / chance[kept]
+
+
+def equally_weighted(weights: np.ndarray, count: int) -> np.ndarray:
+    """`count` evenly chosen states that stand for all with equal weights. Some may repeat."""
+    below = weights.cumsum()
+    return np.searchsorted(below, (np.arange(count) + 0.5) / count * below[-1])
 
 
 def descend(
@@ -89,12 +101,31 @@ class Blocks:
     number: np.ndarray
     finer: np.ndarray
 
+    def of_some(self, kept: np.ndarray, factors: np.ndarray) -> "Blocks":
+        """For some of the states, whose weights were multiplied by `factors`."""
+        return Blocks(self.number[kept], self.finer[kept] * factors)
+
     def errors(self, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The errors of `values @ weights` from the parents' states, then from the cores'."""
         apart = values - (values @ weights)[..., None]
         by_block = apart @ (weights * (self.number == np.arange(BLOCKS)[:, None])).T
         standard = np.sqrt((by_block**2).sum(axis=-1) * BLOCKS / (BLOCKS - 1))
-        return np.array([STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
+        return np.array([_STANDARD_ERRORS * standard, _MOVES * np.abs(apart @ self.finer)])
+
+    def quantiles(self, weights: np.ndarray, values: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """A row for each level: the quantile, and its two `errors`.
+
+        They say how far it moves within the error of its level, so they are large beside a jump.
+        """
+        quantile = _quantile_function(weights, values)
+        found = quantile(levels)
+        # Many states may share a quantile's value, such as 0 or 1, so each side of it is counted.
+        sides = np.array([values <= found[:, None], values >= found[:, None]], dtype=float)
+        by_source = self.errors(weights, sides.reshape(-1, len(values)))
+        by_source = by_source.reshape(2, 2, -1).max(axis=1) + 1e-300
+        reach = by_source.sum(axis=0)
+        moved = np.maximum(quantile(levels + reach) - found, found - quantile(levels - reach))
+        return np.column_stack([found, *(moved * by_source / reach)])
 
     def statistics(self, weights: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The five statistics and their `errors`. To first order, each is an average.

@@ -103,3 +103,8 @@ def test_a_new_law_has_a_default_model_on_the_command_line(write, monkeypatch):
 
     arguments["dx"] = dataclasses.replace(arguments["dx"], usual_range=None)
     assert "Other laws need a model file" in CliRunner().invoke(app, line).stderr
+
+
+def test_a_function_given_as_the_name_of_a_law_is_pointed_to_a_model(write):
+    with pytest.raises(cp.InputError, match=r"type function .* a law of your own in a cp\.Model"):
+        cp.fit(write(survey()), law=lambda depth, age, *, Cs: Cs)

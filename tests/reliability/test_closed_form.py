@@ -12,7 +12,8 @@ from scipy.special import erfc, erfcinv, ndtr
 import chloride_pp as cp
 from chloride_pp.laws import LAWS, Law
 from chloride_pp.laws.chloride import FICK, fick
-from chloride_pp.reliability import TIMES, Initiation, Lognormals, assess, by_state
+from chloride_pp.reliability import TIMES, Initiation, Lognormals, assess, band_of_states, by_state
+from chloride_pp.support.weighted import BLOCKS, Blocks
 
 from helpers import LAW_VALUES, YEAR
 
@@ -71,24 +72,62 @@ def test_noise_in_each_draw_does_not_widen_the_band(cores, D_log_sd):
     assert (ends[1] - ends[0])[1:] == pytest.approx((right[1] - right[0])[1:], rel=0.05)
 
 
-def test_a_wide_band_takes_enough_of_many_states():
-    states, years = posterior(2**16, 3, D_log_sd=0.5), [10, 15, 20, 30, 40, 60, 100]
-    limit = cp.LimitState(cover=50, threshold=0.06, years=years)
-    found = assess(FICK, limit, states, states, closed_form=True)
-    right = np.quantile([over_d(states, age, nodes=161) for age in years], [0.05, 0.95], axis=1)
-    assert np.array([found["q05"], found["q95"]]) == pytest.approx(right, abs=0.003)
+def in_blocks(count, finer=0.0):
+    return Blocks(np.arange(count) * BLOCKS // count, np.zeros(count) + finer)
 
 
-def test_the_error_of_a_band_shows_an_end_that_may_jump():
+def weighted_ends(states, age, **options):
+    each = over_d(states, age, **options)
+    return np.quantile(each, [0.05, 0.95], weights=states.weights, method="inverted_cdf")
+
+
+@pytest.mark.parametrize("law", [FICK, Law.from_function(fick)], ids=["integrated", "counted"])
+def test_a_wide_band_takes_every_state_at_its_weight(law):
+    states, ages = posterior(2**14, 3, D_log_sd=0.5), np.array([10, 20, 40, 100])
+    weights = np.exp(states.location["D"] - states.location["D"].mean()).clip(0.1, 10)
+    states = replace(states, weights=weights / weights.sum())
+    found = band_of_states(law, LIMIT, states, in_blocks(2**14), ages)
+    right = np.transpose([weighted_ends(states, age, nodes=161) for age in ages])
+    assert found[:, 0] == pytest.approx(right, abs=0.004)
+
+
+def test_the_error_of_a_band_is_three_standard_errors_of_independent_states():
+    """Forty sets of random states show the standard error itself."""
+    every, found = posterior(40 * 4000, 5), []
+    for some in np.arange(40 * 4000).reshape(40, -1):
+        location = {k: v[some] if np.ndim(v) else v for k, v in every.location.items()}
+        spread = {k: v[some] for k, v in every.spread.items()}
+        states = Lognormals(np.full(4000, 1 / 4000), location, spread)
+        found.append(band_of_states(FICK, LIMIT, states, in_blocks(4000), np.array([32.0])))
+    ends, of_parents, of_cores = np.array(found)[..., 0].transpose(2, 0, 1)
+    assert of_parents.mean(axis=0) == pytest.approx(3 * ends.std(axis=0), rel=0.35)
+    assert of_cores.max() < 1e-12
+
+
+def test_the_error_of_a_band_allows_for_the_states_of_the_cores():
+    """If finer states move 1 % of the weight from the least to the most prone, 2 % is allowed."""
+    states, age = posterior(2**14, 5), 32.0
+    each, finer = over_d(states, age), np.zeros(2**14)
+    finer[[each.argmin(), each.argmax()]] = -0.01, 0.01
+    found = band_of_states(FICK, LIMIT, states, in_blocks(2**14, finer), np.array([age]))
+    shift = np.diff(np.quantile(each, [0.95, 0.97]))[0]
+    assert found[1, 2, 0] == pytest.approx(shift, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("share", "end", "jumps"),
+    [(0.049, 1, True), (0.051, 1, True), (0.951, 0, True), (0.01, 1, False), (0.3, 1, False)],
+)
+def test_the_error_of_a_band_shows_an_end_that_may_jump(share, end, jumps):
     """Where Ci is over the threshold in one state of twenty, the upper end is near 0 or else 1."""
-    limit, errors = cp.LimitState(cover=50, threshold=0.06, years=[3]), []
-    for share in (0.05, 0.01):
-        above = np.random.default_rng(3).permutation(8000) < share * 8000
-        states = posterior(8000, 30, Ci=np.where(above, 0.07, 0.0))
-        found = assess(FICK, limit, states, states, closed_form=True, in_blocks=True)
-        errors.append(found["q95_error"].item())
-    assert errors[0] > 0.4
-    assert errors[1] < 0.001
+    limit = cp.LimitState(cover=50, threshold=0.06, years=[3])
+    above = np.random.default_rng(3).permutation(8000) < share * 8000
+    states = posterior(8000, 30, Ci=np.where(above, 0.07, 0.0))
+    of_states = band_of_states(FICK, limit, states, in_blocks(8000), np.array([3.0]))[end, 1, 0]
+    sampled = assess(FICK, limit, states, states, sampled=True, closed_form=True)
+    of_draws = 6 * sampled[("q05_error", "q95_error")[end]].item()  # it spreads a jump over six
+    for error in (of_states, of_draws):
+        assert error > 0.9 if jumps else error < 0.001
 
 
 def test_a_band_is_not_widened_at_ages_where_nearly_all_has_started():

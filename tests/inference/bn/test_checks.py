@@ -46,6 +46,32 @@ def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(write, s
             assert (abs(own[end] - forecast[end]) <= np.maximum(stated, 0.004)).all()
 
 
+def band_error(result):
+    forecast = result.reliability()
+    return float(max(forecast["q05_error"].max(), forecast["q95_error"].max()))
+
+
+def test_a_rough_band_gets_more_states_or_a_warning(write, monkeypatch):
+    path, options = write(survey("AB")), {"cover": "50mm", "threshold": 0.1}
+    result = cp.fit(path, **options)
+    monkeypatch.setattr(solver, "_MOST_FOR_BAND", 0)
+    rough = cp.fit(path, **options)
+    assert rough.diagnostics["states"]["Ci"] < result.diagnostics["states"]["Ci"]
+    assert band_error(result) <= 0.01 < band_error(rough)
+    assert not [text for text in result.warnings if "numerical error" in text]
+    (warning,) = (text for text in rough.warnings if "numerical error" in text)
+    assert "end of the probability's band" in warning
+    assert f"{band_error(rough):.2g}" in warning
+
+
+def test_a_saved_fit_gives_the_band_that_was_checked(write, tmp_path):
+    result = cp.fit(write(survey("ABCDEF")), cover="50mm", threshold=0.1)
+    result.save(tmp_path / "fit.nc")
+    assert cp.load(tmp_path / "fit.nc").reliability().identical(result.reliability())
+    document = result.to_dict()["groups"]["all"]["reliability"]
+    assert max(document["q05_error"] + document["q95_error"]) == band_error(result) > 0
+
+
 def test_the_grid_passes_on_a_plain_synthetic_file(write):
     result = cp.fit(write(survey("ABCDEF")), placement="grid")
     assert result.ok, result.diagnostics["verdict"]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ....model import Distribution
 from ....model.scores import at_scores, score_of_mean_square
 from ....support.spans import Span
 from ....support.threads import in_order
@@ -26,7 +27,7 @@ def first_spans(structure: Structure) -> dict[str, Span]:
     """Each core over the prior of its population's median, and 1.5 more in the log each way."""
     spans = {}
     for name in structure.varying:
-        x = _logs_at(structure, name, [-3.1, -0.67, 0, 0.67, 3.1])
+        x = _logs_at(_prior_of_median(structure, name), [-3.1, -0.67, 0, 0.67, 3.1])
         x += np.array([-1.5, -0.3, 0, 0.3, 1.5])
         spans[name] = Span.around(np.tile(x, (len(structure.hierarchy.cores), 1)))
     return spans
@@ -34,14 +35,17 @@ def first_spans(structure: Structure) -> dict[str, Span]:
 
 def _reach(structure: Structure, name: str) -> np.ndarray:
     """For each core, the log up to which its range must run to meet its population's far states."""
-    prior = structure.hierarchy.nodes_named(f"{name}_median")[0].prior
-    end = _logs_at(structure, name, [score_of_mean_square(prior) + 3])[0]
+    prior = _prior_of_median(structure, name)
+    end = _logs_at(prior, [score_of_mean_square(prior) + 3])[0]
     sparse = np.array([structure.is_sparse(group) for group in structure.cores])
     return np.where(sparse, end, -np.inf)[structure.hierarchy.group_of_core]
 
 
-def _logs_at(structure: Structure, name: str, scores: list[float]) -> np.ndarray:
-    prior = structure.hierarchy.nodes_named(f"{name}_median")[0].prior
+def _prior_of_median(structure: Structure, name: str) -> Distribution:
+    return structure.hierarchy.nodes_named(f"{name}_median")[0].prior
+
+
+def _logs_at(prior: Distribution, scores: list[float]) -> np.ndarray:
     return np.log(at_scores(prior, np.array(scores))[0])
 
 
@@ -83,9 +87,8 @@ def better_spans(
         if few := len(tables) < _FEW_CORES:
             tilted = marginals * (marginals > 1e-20) * axis.values**2  # less is a table's floor
             marginals = marginals + _TILTED * tilted / (tilted.sum(axis=1, keepdims=True) + 1e-300)
-        reached = np.flatnonzero(
-            marginals.any(axis=1)
-        )  # a sample leaves the other cores as they are
+        # A sample leaves the other cores as they are.
+        reached = np.flatnonzero(marginals.any(axis=1))
         span, outside = axis.rows(reached).about(
             marginals[reached], int(few), trim, _reach(network.structure, name)[reached]
         )

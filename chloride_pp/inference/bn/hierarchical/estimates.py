@@ -86,7 +86,7 @@ class Estimates:
             found[group] = States(
                 {node.name: values[node.key] for node in structure.behind_a_new_core(group)},
                 weights / weights.sum(),
-                Blocks(blocks.number[kept], blocks.finer[kept] * factors),
+                blocks.of_some(kept, factors),
             )
         return found
 
@@ -98,3 +98,13 @@ class Estimates:
             return {}
         kept = self.forecast_states.items()
         return {group: states.initiation(hierarchy, group, limit) for group, states in kept}
+
+    def band_errors(self) -> np.ndarray:
+        """The two errors of that end of the probability's band whose sum is the largest."""
+        hierarchy, worst = self.network.structure.hierarchy, np.zeros(2)
+        if (limit := hierarchy.model.limit_state) is None:
+            return worst
+        for group in hierarchy.groups[: 1 if hierarchy.one_population else None]:
+            low, high = self.forecast_states[group].band(hierarchy, group, limit)[:, 1:, :-1]
+            worst = max([worst, *low.T, *high.T], key=np.sum)
+        return worst

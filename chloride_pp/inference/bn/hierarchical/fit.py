@@ -63,6 +63,7 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
     structure, solved = found.network.structure, grid or found
     hierarchy, statistics, errors = structure.hierarchy, solved.statistics, check.errors
     model, unit = hierarchy.model, hierarchy.readings.unit
+    kept_states = found.forecast_states
     if grid:
         axes = grid.network.axes
         densities = {k: Smooth(axes[k], p).density() for k, p in grid.marginals.items()}
@@ -73,7 +74,7 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
         densities = {key: smoothed(*found.marginal(key), DENSITY_POINTS) for key in keys}
         points = compound_points(found.posterior, _POINTS)
         entries = _BINNED_ENTRIES / math.ceil(len(hierarchy.groups) / 4)
-        joints = {group: kept.binned(entries) for group, kept in found.forecast_states.items()}
+        joints = {group: kept.binned(entries) for group, kept in kept_states.items()}
         counts = {key: found.network.states[key].values.size for key in densities}
     posterior = {
         n.key: Marginal(n.unit, statistics[n.key], errors[n.key], densities[n.key])
@@ -87,14 +88,14 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
         for group in hierarchy.groups
     }
     datasets = {"posterior": draws_dataset(hierarchy, {k: v[None] for k, v in points.items()})}
-    for index, (group, kept) in enumerate(found.forecast_states.items()):
+    for index, (group, kept) in enumerate(kept_states.items()):
         datasets[f"joint_{index}"] = joints[group]
         datasets[f"states_{index}"] = kept.to_dataset()
     if model.varying:
         datasets["cores"] = _cores(found)
     counts |= {name: axis.count for name, axis in solved.network.cores.items()}
     diagnostics = {"states": counts, "log_evidence": solved.posterior.log_evidence}
-    return Outcome("bn", posterior, population, datasets, diagnostics, {})
+    return Outcome("bn", posterior, population, datasets, diagnostics, {}, states=kept_states)
 
 
 def _cores(found: Estimates) -> xr.Dataset:

@@ -82,18 +82,30 @@ class Placement:
             centre = centre + (slopes @ terms[key].reshape(3, -1)).reshape(terms[key].shape[1:])
         if self.log_sd:
             scale = scale * np.sqrt(earlier[self.log_sd].values ** 2 + self.own_variance)
-        scale, skew, density = np.minimum(scale, _WIDEST), self.skew, 0.0
+        scale, skew = np.minimum(scale, _WIDEST), self.skew
         x = centre + scale * (t + skew * (np.hypot(t, 1) - _MEAN_BEND))
         if far and self.node.name.endswith("_median"):
             out, share = score_of_mean_square(self.node.prior), far / t.shape[1]
             x[:, -far:] = out + t[:, -far:]
-            y = (x - centre) / scale + skew * _MEAN_BEND
-            t = (y - skew * np.sqrt(y * y + 1 - skew**2)) / (1 - skew**2)
-            density, scale = share * t_density(x - out), scale / (1 - share)
-        density += t_density(t) / (scale * (1 + skew * t / np.hypot(t, 1)))
+            # Either of the two rules could have put a state at x, so their densities are mixed.
+            near = _skewed_density(_unskewed((x - centre) / scale, skew), skew) / scale
+            density = (1 - share) * near + share * t_density(x - out)
+        else:
+            density = _skewed_density(t, skew) / scale
         scores, log_slope = from_bent(x, self.knee) if self.knee else (x, 0.0)
         values, logs = at_scores(self.node.prior, scores)
         return States(scores, values), logs + log_slope - np.log(density + 1e-300)
+
+
+def _skewed_density(t: np.ndarray, skew: float) -> np.ndarray:
+    """Of the skewed t, at the value to which this quantile of the plain t is carried."""
+    return t_density(t) / (1 + skew * t / np.hypot(t, 1))
+
+
+def _unskewed(value: np.ndarray, skew: float) -> np.ndarray:
+    """The quantile of the plain t that is carried to this value of the skewed one."""
+    y = value + skew * _MEAN_BEND
+    return (y - skew * np.sqrt(y * y + 1 - skew**2)) / (1 - skew**2)
 
 
 def fitted(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....support.errors import InputError, TooLargeError
 from ....support.progress import Progress
+from ....support.statistics import PROBABILITY_AGREEMENT
 from ....support.weighted import BLOCKS, effective, variance_beyond
 from .axes import Axis
 from .checks import MAX_OUTSIDE, Check
@@ -38,6 +39,7 @@ _WITHOUT_SCATTER = 2**15  # if nothing varies by core: they are cheap, and a for
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
 _FINER = 1.4  # about the root of 2, as `Blocks` assumes
+_MOST_FOR_BAND = 2**14  # states; more do little for it, since a forecast keeps only some
 _MOST_LOST = 0.2  # of a variance, which moves an sd by its limit of agreement
 _FEWEST_EFFECTIVE = 100  # states; with fewer, the blocks could agree by chance
 
@@ -112,7 +114,10 @@ class Solver:
     def refine(
         self, aim: float, states: int | None = None, core_states: int | None = None
     ) -> tuple[Estimates, Check]:
-        """Add states, except where they are given, until no error is over `aim` times its limit."""
+        """Add states, except where they are given, until no error is over `aim` times its limit.
+
+        The probability's band comes last. An end of it can jump, so it may stay over its limit.
+        """
         cores = len(self.structure.hierarchy.cores)
         first, density = next(row[1:] for row in _FIRST if cores <= row[0])
         density *= 3 if len(self.spans) == 1 else 1  # the states of a single node cost little
@@ -123,16 +128,20 @@ class Solver:
                 count //= 2
             found, check, wanted = self._solve(count, own)
             leaking = check.leak[0] > MAX_OUTSIDE
-            of_parents, of_cores = np.max([each.max(axis=1) for each in check.shares.values()], 0)
+            shares = list(check.shares.values())
+            may_grow = not states and self._affordable(2 * count, own.values())
+            if check.worst[0] <= aim and may_grow and count < _MOST_FOR_BAND:
+                # The band is held to its limit whatever the aim, as no grid is measured by it.
+                shares = [aim * found.band_errors()[:, None] / PROBABILITY_AGREEMENT]
+            of_parents, of_cores = np.max([each.max(axis=1) for each in shares], axis=0)
             before, finer = (count, density), [round(_FINER * n) for n in own.values()]
-            if check.worst[0] > aim:
+            if max(each.sum(axis=0).max() for each in shares) > aim:
                 room = not core_states and math.prod(finer) <= _MOST_CORE_STATES
                 if of_cores > aim / 3 and room and self._affordable(count, finer):
                     density *= _FINER
                 # Even at the fastest rate, more states may be unable to meet the limits.
                 hopeless = of_cores > 1 if core_states else of_parents * count > MAX_STATES
-                room = not (states or (hopeless and done > 2))
-                if of_parents > aim * 2 / 3 and room and self._affordable(2 * count, own.values()):
+                if of_parents > aim * 2 / 3 and may_grow and not (hopeless and done > 2):
                     count *= 4 if of_parents > 1.5 * aim else 2
             if ((count, density) == before and not leaking) or done == MAX_ROUNDS:
                 break
