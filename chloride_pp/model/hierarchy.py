@@ -157,7 +157,8 @@ class Hierarchy:
     def oldest_age(self, group: str | None) -> float:
         """Of a group's cores, or with None of all."""
         used = self.readings.used
-        return float(used["age"][used["group"] == group].max() if group else used["age"].max())
+        ages = used["age"] if group is None else used["age"][used["group"] == group]
+        return float(ages.max())
 
     @cached_property
     def names(self) -> list[str]:

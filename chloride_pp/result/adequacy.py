@@ -23,6 +23,7 @@ _MOSTLY_PRIOR = 0.7  # of the prior's mass, inside the posterior's 90 % interval
 _AT_BOUND = 0.025  # of the prior's mass, holding 5 % of the posterior's
 _FAR_TAIL = 0.001  # of the prior's mass, beyond the posterior's median
 _MAX_RATIO = 10.0  # of the 95 % to the 5 % quantile of a coefficient that is identified
+_CLEAR_OF_THE_BACKGROUND = 5.0  # scales of the noise, for all the deeper readings together
 _FALSE_ALARMS = 0.05  # per survey
 
 
@@ -57,9 +58,9 @@ def review(posterior: Posterior) -> tuple[list[str], list[str]]:
         fits = fit_profiles(used, ["core"], initial)
         warnings += profile_warnings(used, fits, initial)
         name = hierarchy.model.law.name_of(Role.COEFFICIENT)
-        medians = summary.loc[[node.key for node in hierarchy.nodes_named(f"{name}_median")]]
+        ranges = summary.loc[[node.key for node in hierarchy.nodes_named(f"{name}_median")]]
         # Many cores may identify together what none does alone.
-        vague = len(medians) and (medians["q95"] > _MAX_RATIO * medians["q05"]).all()
+        vague = len(ranges) and (ranges["q95"] > _MAX_RATIO * ranges["q05"]).all()
         if vague and fits["D"].isna().all():
             unidentified.append(name)
     if hierarchy.model.varying and (count := len(hierarchy.cores)) <= 2:
@@ -70,7 +71,9 @@ def review(posterior: Posterior) -> tuple[list[str], list[str]]:
     quantiles = dict(zip(summary.index, summary[["q05", "q50", "q95"]].to_numpy(), strict=True))
     for node in hierarchy.nodes:
         warnings += _against_prior(hierarchy, node, quantiles[node.key])
-    return [*warnings, *_unexplained(posterior, summary["q50"].to_dict())], unidentified
+    medians = summary["q50"].to_dict()
+    warnings += _one_step(posterior, medians)
+    return [*warnings, *_unexplained(posterior, medians)], unidentified
 
 
 def _against_prior(hierarchy: Hierarchy, node: Node, quantiles: np.ndarray) -> Iterator[str]:
@@ -100,12 +103,44 @@ def _against_prior(hierarchy: Hierarchy, node: Node, quantiles: np.ndarray) -> I
         yield f"The readings say little about {node.key}: its posterior is mostly its prior."
 
 
+def _core_medians(posterior: Posterior) -> dict[str, np.ndarray]:
+    return {name: np.median(draws, axis=0) for name, draws in posterior.core_draws()[0].items()}
+
+
+def _one_step(posterior: Posterior, medians: dict[str, float]) -> Iterator[str]:
+    """Profiles that reach the background by their second reading, at the posterior medians.
+
+    A far higher surface content then fits as well. That long, thin tail decides an sd, and both
+    back-ends can miss it.
+    """
+    hierarchy, used = posterior.hierarchy, posterior.hierarchy.readings.used
+    law = hierarchy.model.law
+    surface, coefficient = law.name_of(Role.SURFACE), law.name_of(Role.COEFFICIENT)
+    if not {surface, coefficient} <= set(hierarchy.model.varying):
+        return
+    values = hierarchy.per_core(medians) | posterior.core_draws()[1] | _core_medians(posterior)
+    at = hierarchy.per_reading(values)
+    background = at.get(law.name_of(Role.INITIAL), 0.0)
+    squares = (fitted(hierarchy, at) - background) ** 2 / hierarchy.squared_scale(background, at)
+    deeper = used["depth"] > used["depth"].groupby(hierarchy.core_of_reading).transform("min")
+    evidence = (squares * ~used["censored"])[deeper].groupby(used["group"])
+    for node in hierarchy.nodes_named(f"{surface}_median"):
+        sums = evidence.sum().filter([node.group] if node.group else hierarchy.groups)
+        if len(sums) and sums.sum() < _CLEAR_OF_THE_BACKGROUND**2:
+            where = f" in {node.group}" if node.group else ""
+            yield (
+                f"Only the first reading of each profile{where} stands clear of the background, so "
+                f"a far higher {surface} with a lower {coefficient} fits too. Quote quantiles of "
+                f"{surface}, since its mean and sd are unsure. Thinner slices would settle it."
+            )
+
+
 def _unexplained(posterior: Posterior, medians: dict[str, float]) -> Iterator[str]:
     """Residuals at each core's posterior median, and cores far from their population."""
     hierarchy, used = posterior.hierarchy, posterior.hierarchy.readings.used
     own, anchors = posterior.core_draws()
     values = hierarchy.per_core(medians)
-    cores = {name: np.median(draws, axis=0) for name, draws in own.items()}
+    cores = _core_medians(posterior)
     at = hierarchy.per_reading(values | anchors | cores)
     content = fitted(hierarchy, at)
     residual = (unbiased(hierarchy, at) - content) / hierarchy.squared_scale(content, at) ** 0.5
@@ -210,6 +245,5 @@ def _rough_band(
         yield (
             f"The {('lower', 'upper')[end]} end of the probability's band{where} at year "
             f"{np.unique(limit.years)[year]:g} may have a numerical error of {errors.max():.2g}. "
-            "Read that end as rough; the probability itself is right to "
-            f"{PROBABILITY_AGREEMENT:g}."
+            "Read that end as rough. This does not affect the probability itself."
         )

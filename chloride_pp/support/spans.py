@@ -14,6 +14,9 @@ from .weighted import weighted_quantiles
 TAIL = 2e-5  # the posterior mass that a range may leave out at each end
 SPAN_LEVELS = np.array([TAIL, 0.25, 0.5, 0.75, 1 - TAIL])
 _STRETCH = 2.5 / 0.6745  # a span's `width` is 2.5 sds, and this many times a normal's quartile
+_LARGEST_X = 80.0  # of a refitted span: as a logarithm, it keeps a law's arithmetic within a float
+# An end is a tenth of a range. It is crowded with ten times the mass that a normal would put there.
+_END, _CROWDED = 0.1, 0.015
 _SMOOTHING = 0.1  # of a drawn density, in t: a quarter of an sd
 
 
@@ -44,6 +47,39 @@ class Span(NamedTuple):
     def x(self, position: np.ndarray) -> np.ndarray:
         """x at a position, which runs evenly in t from 0 at the lower end to 1 at the upper."""
         return self.centre + self.width * np.sinh(self.start + self.length * position)
+
+    def refitted(
+        self, probabilities: np.ndarray, margin: int, trim: bool, reach: np.ndarray
+    ) -> tuple["Span", float]:
+        """A span that suits the probabilities of these states, and the most mass beyond this one.
+
+        With `trim`, empty states beyond a `margin` go; without it, a range only grows. It runs up
+        to `reach` in any case. Beyond an end, masses are taken to fall as the last two do.
+
+        An end can itself make them fall: where several cores move together, it cuts off every
+        state of their population that comes near. So without `trim`, the mass of a crowded end
+        counts as lying beyond it.
+        """
+        count = probabilities.shape[1]
+        mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
+        inwards = np.stack([mass, mass[:, ::-1]])
+        ratio = np.clip(inwards[..., 0] / inwards[..., 1], 1e-9, 0.9)
+        beyond = inwards[..., 0] * ratio / (1 - ratio)
+        more = np.minimum(np.log(TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, count / 3)
+        if not trim:
+            at_the_end = inwards @ np.clip(_END * count - np.arange(count), 0, 1)
+            crowded = at_the_end > _CROWDED
+            beyond = np.where(crowded, np.maximum(beyond, at_the_end), beyond)
+            more = np.where(crowded, np.maximum(more, count / 6), more)
+        empty = (inwards.cumsum(axis=2) < TAIL / 4).sum(axis=2) * trim
+        # One state that holds most of the mass locates the peak only to within its neighbours.
+        spare = np.maximum(mass.max(axis=1) > 0.5, margin) * trim
+        low, high = (np.where(beyond > TAIL, -more, empty) - spare) / count
+        below = (mass.cumsum(axis=1) - mass)[:, None]
+        quartiles = np.clip((SPAN_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
+        x = self.x(np.column_stack([low, quartiles, 1 - high]))
+        x[:, -1] = np.maximum(x[:, -1], reach)
+        return Span.around(np.clip(x, -_LARGEST_X, _LARGEST_X)), min(float(beyond.max()), 1.0)
 
 
 def smoothed(weights: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

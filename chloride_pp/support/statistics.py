@@ -19,7 +19,6 @@ MC_ERRORS = 3
 """A difference within this many Monte Carlo errors agrees, whatever its size."""
 
 _KEPT_POINTS = 2**17  # a set of up to 1 MB is kept, since making a rule takes a millisecond
-_LEFT_OUT = 1e-4  # of each tail of `t_scores`, which therefore ends 13 scales out
 _BATCHES = 40  # ten to each of four chains; the error itself is then right to about 11 %
 
 
@@ -78,17 +77,3 @@ def even_points(count: int, dimensions: int) -> np.ndarray:
         return np.empty((count, 0))
     make = _sobol if count * dimensions <= _KEPT_POINTS else _sobol.__wrapped__
     return make(max(count - 1, 1).bit_length(), dimensions)[:count] + 2.0**-31
-
-
-def t_scores(uniforms: np.ndarray) -> np.ndarray:
-    """Quantiles of Student's t with four degrees of freedom."""
-    levels = _LEFT_OUT + (1 - 2 * _LEFT_OUT) * uniforms
-    root = np.sqrt(4 * levels * (1 - levels))
-    square = np.maximum(np.cos(np.arccos(root) / 3) / root, 1.0)
-    return np.sign(levels - 0.5) * 2 * np.sqrt(square - 1)
-
-
-def t_density(t: np.ndarray) -> np.ndarray:
-    """Of `t_scores`."""
-    inside = np.abs(t) <= t_scores(np.ones(1)) * (1 + 1e-9)
-    return inside * 0.375 / (1 - 2 * _LEFT_OUT) * (1 + t * t / 4) ** -2.5

@@ -15,10 +15,8 @@ from scipy.interpolate import CubicSpline
 from ....model import Distribution
 from ....model.scores import at_scores
 from ....result.layout import DENSITY_POINTS
-from ....support.spans import SPAN_LEVELS, TAIL, Span
+from ....support.spans import SPAN_LEVELS, Span
 from ....support.statistics import midpoints
-
-_LARGEST_LOG = 80.0  # keeps a law's arithmetic within the range of a float
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,29 +54,6 @@ class Axis:
         """Each state's prior probability: the density at its value, times its width."""
         assert self.prior is not None
         return (at_scores(self.prior, self.x)[1] + np.log(self.width_at(self.x)))[0]
-
-    def about(
-        self, probabilities: np.ndarray, margin: int, trim: bool, reach: np.ndarray
-    ) -> tuple[Span, float]:
-        """A span that suits each core's posterior, and the most mass that lies beyond this one.
-
-        With `trim`, empty states beyond a `margin` go; without it, a range only grows. It runs up
-        to `reach` in any case. Beyond an end, masses are taken to fall as the last two do.
-        """
-        mass = probabilities / probabilities.sum(axis=1, keepdims=True) + 1e-300
-        inwards = np.stack([mass, mass[:, ::-1]])
-        ratio = np.clip(inwards[..., 0] / inwards[..., 1], 1e-9, 0.9)
-        beyond = inwards[..., 0] * ratio / (1 - ratio)
-        more = np.minimum(np.log(TAIL / (beyond + 1e-300)) / np.log(ratio) + 1, self.count / 3)
-        empty = (inwards.cumsum(axis=2) < TAIL / 4).sum(axis=2) * trim
-        # One state that holds most of the mass locates the peak only to within its neighbours.
-        spare = np.maximum(mass.max(axis=1) > 0.5, margin) * trim
-        low, high = (np.where(beyond > TAIL, -more, empty) - spare) / self.count
-        below = (mass.cumsum(axis=1) - mass)[:, None]
-        quartiles = np.clip((SPAN_LEVELS[1:4, None] - below) / mass[:, None], 0, 1).mean(axis=2)
-        x = self.span.x(np.column_stack([low, quartiles, 1 - high]))
-        x[:, -1] = np.maximum(x[:, -1], reach)
-        return Span.around(np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)), min(float(beyond.max()), 1.0)
 
 
 class Smooth:

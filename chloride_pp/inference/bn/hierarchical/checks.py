@@ -57,7 +57,7 @@ class Check:
         if share > 1:
             faults.append(f"the numerical error of {quantity} may be {share:.3g} times the limit")
         if not mass <= MAX_OUTSIDE:
-            faults.append(f"{mass:.2g} of the posterior of a core's {name} lies beyond its range")
+            faults.append(f"{mass:.2g} of the posterior of a core's {name} may be beyond its range")
         passed = f"Converged: no numerical error is estimated at over {share:.0%} of its limit."
         return {
             "ok": not faults,

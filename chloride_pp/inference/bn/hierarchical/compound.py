@@ -15,7 +15,8 @@ from functools import lru_cache
 import numpy as np
 
 from ....model import Node
-from ....support.statistics import even_points, t_scores
+from ....support.skewed_t import t_scores
+from ....support.statistics import even_points
 from .axes import Axis
 from .network import Network, Parents
 from .placement import Placement, States

@@ -89,7 +89,7 @@ def better_spans(
             marginals = marginals + _TILTED * tilted / (tilted.sum(axis=1, keepdims=True) + 1e-300)
         # A sample leaves the other cores as they are.
         reached = np.flatnonzero(marginals.any(axis=1))
-        span, outside = axis.rows(reached).about(
+        span, outside = axis.rows(reached).span.refitted(
             marginals[reached], int(few), trim, _reach(network.structure, name)[reached]
         )
         rows = np.array(axis.span)

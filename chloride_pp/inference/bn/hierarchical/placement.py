@@ -20,11 +20,12 @@ from ....model.scores import (
     score_of_mean_square,
     size_of,
 )
-from ....support.statistics import moments, t_density
+from ....support.skewed_t import skewed, skewed_density, t_density, unskewed
+from ....support.statistics import moments
 
 # These were chosen for the fewest states on real bridges and on random synthetic surveys.
 _WIDEST = 1.2  # in sds of the prior
-_MOST_SKEW, _MEAN_BEND = 0.6, 1.35  # the latter is the mean of √(t² + 1) if t is normal
+_MOST_SKEW = 0.6
 _PENALTIES = (10.0, 60.0, 60.0)  # on a regression's terms in a score, a value and its square
 # What a core's own uncertainty may add to the square of a log-sd, in multiples of its mean.
 _OWN_VARIANCES = np.array([0.01, 0.1, 0.5, 2.0, 1e3])
@@ -83,29 +84,18 @@ class Placement:
         if self.log_sd:
             scale = scale * np.sqrt(earlier[self.log_sd].values ** 2 + self.own_variance)
         scale, skew = np.minimum(scale, _WIDEST), self.skew
-        x = centre + scale * (t + skew * (np.hypot(t, 1) - _MEAN_BEND))
+        x = centre + scale * skewed(t, skew)
         if far and self.node.name.endswith("_median"):
             out, share = score_of_mean_square(self.node.prior), far / t.shape[1]
             x[:, -far:] = out + t[:, -far:]
             # Either of the two rules could have put a state at x, so their densities are mixed.
-            near = _skewed_density(_unskewed((x - centre) / scale, skew), skew) / scale
+            near = skewed_density(unskewed((x - centre) / scale, skew), skew) / scale
             density = (1 - share) * near + share * t_density(x - out)
         else:
-            density = _skewed_density(t, skew) / scale
+            density = skewed_density(t, skew) / scale
         scores, log_slope = from_bent(x, self.knee) if self.knee else (x, 0.0)
         values, logs = at_scores(self.node.prior, scores)
         return States(scores, values), logs + log_slope - np.log(density + 1e-300)
-
-
-def _skewed_density(t: np.ndarray, skew: float) -> np.ndarray:
-    """Of the skewed t, at the value to which this quantile of the plain t is carried."""
-    return t_density(t) / (1 + skew * t / np.hypot(t, 1))
-
-
-def _unskewed(value: np.ndarray, skew: float) -> np.ndarray:
-    """The quantile of the plain t that is carried to this value of the skewed one."""
-    y = value + skew * _MEAN_BEND
-    return (y - skew * np.sqrt(y * y + 1 - skew**2)) / (1 - skew**2)
 
 
 def fitted(
