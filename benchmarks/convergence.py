@@ -3,10 +3,13 @@
     python benchmarks/convergence.py [--surveys 200] [--seed 0]
 
 Each survey is fitted with the default model, and again on a far finer network. That is placed anew,
-with 16 times the states of the common node (up to 131,072), and 1.5 times the states for each node
-of a core. "Worst" is the largest difference as a share of its limit of agreement, over the
-posterior, a new core and the probability of initiation. No fit may miss those limits and pass its
-check, and at most 2 % may fail it.
+with 16 times the states of the common node, and 1.5 times the states for each node of a core. The
+former stop at 131,072, or sooner where one sum would take many minutes. An hour is enough for 200
+surveys if two processes share them.
+
+"Worst" is the largest difference as a share of its limit of agreement, over the posterior, a new
+core and the probability of initiation. No fit may miss those limits and pass its check, and at most
+2 % may fail it.
 
 "Band" is the same for the ends of the probability's band. Such a quantile can jump, so a fit whose
 band stays over its limit gives a warning and does not fail. No fit may miss that limit without one.
@@ -20,6 +23,7 @@ import numpy as np
 import pandas as pd
 
 import chloride_pp as cp
+from chloride_pp.inference.bn.hierarchical.elimination import MAX_WORK
 from chloride_pp.inference.bn.hierarchical.solver import Solver
 from chloride_pp.inference.bn.hierarchical.structure import Structure
 from chloride_pp.laws.chloride import fick
@@ -71,7 +75,10 @@ def measure(seed: int) -> dict[str, Any]:
     solver.place()
     count, own = states["noise_floor"], max(states[name] for name in hierarchy.model.varying)
     solver.refine(0.0, 4 * min(count, 4096), own)  # this moves the states, and is thrown away
-    finer, check = solver.refine(0.0, min(16 * count, 2**17), round(1.5 * own))
+    more, more_own = min(16 * count, 2**17), round(1.5 * own)
+    while more > 2 * count and more * more_own**2 * len(table) > MAX_WORK:
+        more //= 2
+    finer, check = solver.refine(0.0, more, more_own)
 
     shares, covered = {}, []
     for table, errors in [(f(), f(errors=True)) for f in (result.summary, result.population)]:
