@@ -15,6 +15,7 @@ from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, v
 from ..model.limit_state import with_overrides
 from ..readings import Readings
 from ..support import references, units
+from ..support.arviz_import import import_arviz
 from ..support.display import Displayed
 from ..support.docstrings import with_options
 from ..support.errors import InputError
@@ -290,8 +291,7 @@ class Result(Displayed):
         """
         if self.backend != "mcmc":
             raise InputError(f'A {self.backend} fit has no chains. Fit with backend="mcmc".')
-        import arviz
-
+        arviz = import_arviz()
         groups = {name: self.tree[name].to_dataset().copy() for name in _ARVIZ if name in self.tree}
         if arviz.__version__.startswith("0."):
             return arviz.InferenceData(**groups)

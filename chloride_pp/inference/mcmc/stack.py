@@ -12,6 +12,8 @@ import numba
 import numpy as np
 import xarray as xr
 
+from ...support.arviz_import import import_arviz
+
 
 @contextmanager
 def quiet() -> Iterator[None]:
@@ -20,7 +22,6 @@ def quiet() -> Iterator[None]:
     level = logger.level
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*BLAS")
-        warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing")
         logger.setLevel(logging.ERROR)
         try:
             yield
@@ -29,7 +30,7 @@ def quiet() -> Iterator[None]:
 
 
 with quiet():
-    import arviz
+    arviz = import_arviz()  # before PyMC imports it
     import nutpie
     import pymc as pm
     import pytensor
