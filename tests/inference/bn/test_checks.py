@@ -121,6 +121,25 @@ def test_a_limit_on_the_states_fails_the_check(fit, monkeypatch):
     assert "--backend mcmc" in result.diagnostics["next_step"]
 
 
+def test_a_sum_in_numpy_gives_up_within_its_allowance_of_work(write, monkeypatch):
+    """The limits are out of reach, as they are for gross outliers under normal noise."""
+    asked, solve = [], solver.Solver._solve
+
+    def out_of_reach(self, count, own):
+        asked.append(self._work(count, own.values()))
+        found, check, wanted = solve(self, count, own)
+        check.shares["something"] = np.array([[1.2], [0.5]])
+        return found, check, wanted
+
+    monkeypatch.setattr(solver.Solver, "_solve", out_of_reach)
+    monkeypatch.setattr(solver, "NUMPY_WORK", 0)
+    result = cp.fit(small_model(noise=cp.Noise(floor=0.02, nu=np.inf)), data=write(survey()))
+    assert len(asked) > 1
+    assert sum(asked) <= 16 * asked[0]
+    assert not result.ok
+    assert "--backend mcmc" in result.diagnostics["next_step"]
+
+
 def test_a_limit_on_the_passes_fails_the_check_or_does_no_harm(fit, monkeypatch):
     expected = statistics(fit())
     monkeypatch.setattr(solver, "MAX_PASSES", 1)

@@ -19,6 +19,7 @@ from .estimates import Estimates
 from .network import Network
 from .placement import Placement, fitted
 from .structure import Structure
+from .tables import is_compiled
 from .tilting import Tilted
 
 MAX_PASSES, MAX_ROUNDS = 40, 8
@@ -26,6 +27,9 @@ MAX_PASSES, MAX_ROUNDS = 40, 8
 
 MAX_STATES = 2**16
 """Of the common node. Over four groups have fewer, so that their tables stay within 140 MB."""
+
+NUMPY_WORK = 3e9
+"""Entries, or 16 times the first round's, at which a sum that is not compiled stops refining."""
 
 # These were chosen for the shortest time on real bridges and on random synthetic surveys.
 _PLACING_STATES, _PLACED = 128, 28  # of the common node, and how many must be effective
@@ -122,10 +126,14 @@ class Solver:
         first, density = next(row[1:] for row in _FIRST if cores <= row[0])
         density *= 3 if len(self.spans) == 1 else 1  # the states of a single node cost little
         count = BLOCKS * math.ceil((states or (first if self.spans else _WITHOUT_SCATTER)) / BLOCKS)
+        costs: list[float] = []
         for done in range(1, MAX_ROUNDS + 1):
             own = {name: core_states or self._core_states(name, density) for name in self.spans}
             while not (states or count <= _PLACING_STATES or self._affordable(count, own.values())):
                 count //= 2
+            costs.append(self._work(count, own.values()))
+            if not is_compiled(self.structure) and sum(costs) > max(NUMPY_WORK, 16 * costs[0]):
+                break
             found, check, wanted = self._solve(count, own)
             leaking = check.leak[0] > MAX_OUTSIDE
             shares = list(check.shares.values())
