@@ -9,8 +9,8 @@ import pandas as pd
 from .. import readings as reading
 from ..laws import Role
 from ..readings import Readings, check_something_is_left, screen
+from ..support.decoding import read_text
 from ..support.errors import InputError, choices, need
-from ..support.files import read_text
 from ..support.option import check_options, only
 from ..support.options import OPTIONS, FileOptions, Options, ReadOptions
 from ..support.units import CARBONATION, compatible

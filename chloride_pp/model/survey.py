@@ -71,6 +71,7 @@ def _layout(model: Model, plan: Simulation, like: Readings | None) -> pd.DataFra
             "age": age.astype(float),
             "value": 0.0,
             "censored": False,
+            "above": False,
             "left_out": "",
             "row": np.arange(len(age)) + 2,
         }

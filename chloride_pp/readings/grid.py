@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..support.decoding import read_text
 from ..support.errors import InputError
-from ..support.files import read_text
 from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_count
 
 HEAD = 80

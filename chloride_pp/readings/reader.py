@@ -96,6 +96,7 @@ def _read_grid(grid: Grid, name: str, hints: Hints) -> Readings:
             "age": quantities.ages(),
             "value": values,
             "censored": censored,
+            "above": False,
             "left_out": np.where(np.isnan(values), "no value", ""),
             "row": records.rows,
         }

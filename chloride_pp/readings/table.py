@@ -1,6 +1,6 @@
 """The tidy table of readings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -34,9 +34,9 @@ class Readings(Displayed):
     table : pandas.DataFrame
         A row for each reading. The columns are core, group, operator ("" if not given),
         depth (mm, to the middle of a slice), width (mm, of the slice, or 0), age (years),
-        value (in `unit`), censored (the value is a detection limit that the reading is
-        below), left_out (why no fit uses the reading, or "") and row (in the file). The
-        depth of a carbonation front is its value, in mm, and its depth is 0.
+        value (in `unit`), censored (the value is only a limit), above (a censored reading is
+        above its limit, and not below), left_out (why no fit uses the reading, or "") and row
+        (in the file). The depth of a carbonation front is its value, in mm, and its depth is 0.
     unit : str
         The unit of the values, or "" if none is stated.
     name : str
@@ -47,6 +47,12 @@ class Readings(Displayed):
         The rows of the file that hold no reading, each with its row, text and reason.
     understood : tuple of str
         Sentences on how the file was read.
+    properties : pandas.DataFrame
+        What else the file says of each core, such as its zone, elevation or cover. It has a row
+        for each core, and a column for each property, named by its heading without the unit. A
+        column holds numbers or text, and NaN where the file has none.
+    property_units : dict of str to str
+        The unit of each property, as the file gives it, or "". Properties are never converted.
 
     Examples
     --------
@@ -61,6 +67,8 @@ class Readings(Displayed):
     warnings: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     understood: tuple[str, ...] = ()
+    properties: pd.DataFrame = field(default_factory=pd.DataFrame)
+    property_units: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def used(self) -> pd.DataFrame:

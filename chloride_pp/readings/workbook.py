@@ -6,8 +6,8 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from ..support.decoding import check_size
 from ..support.errors import InputError
-from ..support.files import check_size
 from .grid import Exact, Grid, cell_text
 from .limits import (
     MAX_CELLS,

@@ -12,6 +12,7 @@ from ..support.version import versions
 from . import layout
 from .adequacy import review
 from .result import Result, posterior_of
+from .saved_readings import readings_dataset
 
 
 def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result:
@@ -33,7 +34,7 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
     } | {name: json.dumps(strict(record)) for name, record in records.items()}
     datasets = {
         "/": xr.Dataset(attrs=attrs),
-        "readings": layout.readings_dataset(readings),
+        "readings": readings_dataset(readings),
         "summary": layout.summary_dataset(outcome.posterior),
         **outcome.datasets,
     }

@@ -1,6 +1,5 @@
 """How a back-end's answer is laid out as xarray datasets, and read back from them."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +10,6 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, Node
-from ..readings.table import Readings, Skipped
 from ..reliability import Cells, Lognormals
 from ..support.statistics import STATISTICS
 from .between import weighted_points
@@ -61,26 +59,6 @@ def write_tree(tree: xr.DataTree, path: Path) -> None:
         for node in tree.subtree
     }
     tree.to_netcdf(path, engine="h5netcdf", encoding=encoding)
-
-
-def readings_dataset(readings: Readings) -> xr.Dataset:
-    columns = {
-        name: ("reading", column.to_numpy(dtype=None if column.dtype.kind in "fib" else str))
-        for name, column in readings.table.items()
-    }
-    notes = {name: json.dumps(getattr(readings, name)) for name in ("skipped", "understood")}
-    return xr.Dataset(columns, attrs={"unit": readings.unit, "name": readings.name} | notes)
-
-
-def readings_of(dataset: xr.Dataset) -> Readings:
-    """The reverse of `readings_dataset`."""
-    return Readings(
-        pd.DataFrame({name: array.values for name, array in dataset.data_vars.items()}),
-        str(dataset.attrs["unit"]),
-        str(dataset.attrs["name"]),
-        skipped=tuple(Skipped(*row) for row in json.loads(dataset.attrs["skipped"])),
-        understood=tuple(json.loads(dataset.attrs["understood"])),
-    )
 
 
 def summary_dataset(marginals: Mapping[str, Marginal]) -> xr.Dataset:

@@ -11,8 +11,9 @@ import xarray as xr
 from ..laws import Array, Law
 from ..model import Hierarchy, from_toml
 from ..support.errors import InputError, need
-from .layout import FORMAT, readings_of
+from .layout import FORMAT
 from .result import Result
+from .saved_readings import readings_of
 
 _MAX_BYTES = 4 * 10**9  # over twice the most that an mcmc fit may keep
 
