@@ -1,135 +1,256 @@
-"""Where a table begins."""
+"""Which rows of a sheet are a header."""
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from dataclasses import dataclass
+from itertools import pairwise
 
 from ..support import units
-from ..support.errors import InputError
-from .cells import is_missing, is_numeric, quantity
-from .grid import HEAD, Grid, Row
-from .headings import classify, content_unit_in, plain
-from .hints import Hints
+from .cells import is_missing, is_not_detected, is_numeric, is_reading, quantity, rough
+from .columns import MEASURES, Column, columns_of, is_unit
+from .grid import Across, Down, Row, at, own
+from .headings import NON_READINGS, classify, depth_in, duration_in
+from .hints import AND, Hints
+from .stated_units import length_unit_in
+from .vocabulary import outside_brackets, plain
 
-TIDY = "core,depth [mm],age [y],chloride [% concrete]"
+KEYS = ("depth", "from", units.CARBONATION)
+"""Every table of readings has a column with one of these roles, or else is headed by depths."""
 
-_DEPTH_PREFIX = re.compile(
-    r"(?i)^(?:cl-?|chl?or\w*?|clor\w*?|c|d|x|depth|tiefe|prof\w*?)[ _=@(]*(?:at )?(?=\d)"
-)
-
-
-@lru_cache(maxsize=4096, typed=True)
-def depth_in_heading(text: str) -> str:
-    """The depth that heads a column, as in "5 mm", "0-10" or "Cl_15mm (%)"; else ""."""
-    bare = re.sub(
-        r"[\[(]([^\])]*)[\])]",
-        lambda m: f" {m[1]}" if m[1].strip() in units.LENGTH else "",
-        text[:80],
-    )
-    prefixed = _DEPTH_PREFIX.sub("", bare).rstrip(") ")
-    depth = type(text)(prefixed.replace("_", "-"))  # an Exact number stays one
-    found = quantity(depth)
-    if found is None or found.below:
-        return ""
-    known = units.canonical(found.unit) in units.LENGTH
-    return depth if known or (not found.unit and prefixed == bare.strip()) else ""
+_MAX_ROWS = 4  # of one header
+_LOOK_AHEAD = 6  # rows, in which the numbers under a header must begin
+_MAX_WORDS = 12  # of a heading; more make a sentence
+_FACTS = ("age", "duration", "property", "exposed", "sampled", *NON_READINGS)
 
 
-def score(grid: Grid, hints: Hints) -> tuple[int, ...]:
-    """Whether a grid has a header under a proper delimiter, and that header's score."""
-    best = max((points for points, _ in _headers(grid, hints)), default=0)
-    return best > 0 and " " not in grid.delimiter, best
+@dataclass(frozen=True)
+class Header:
+    """It takes up `rows[start:end]`."""
+
+    start: int
+    end: int
+    columns: list[Column]
 
 
-def find_header(grid: Grid, hints: Hints) -> tuple[list[Row], list[str], list[Row]]:
-    """The titles, the header, and the rows below it."""
-    candidates = list(_headers(grid, hints))
-    if not candidates or max(s for s, _ in candidates) == 0:
-        first = ", ".join(grid.rows[0][1])[:200] if grid.rows else "nothing"
-        raise InputError(
-            f"{grid.name} has no header that names a depth and a reading; it starts with: {first}. "
-            f"Name the columns like this: {TIDY}"
-        )
-    _, (start, end, header) = max(candidates, key=lambda candidate: candidate[0])
-    if end == len(grid.rows):
-        raise no_readings(grid.name)
-    return grid.rows[:start], header, grid.rows[end:]
+class HeaderFinder:
+    """Finds the headers among some rows, whose cells lie in the sheet's columns `indices`."""
+
+    def __init__(self, rows: list[Row], indices: list[int], hints: Hints) -> None:
+        self.rows, self.indices = rows, indices
+        self._told: dict[str, str] = {}
+        self._numbered: dict[int, str] = {}
+        for role, names in (hints.columns or {}).items():
+            for name in (names, *names.split(AND)) if role != "ignore" else ():
+                if not name.isdecimal():
+                    self._told[plain(name)] = role
+                elif role in (*KEYS, *MEASURES) and len(name) < 6 and int(name) - 1 in indices:
+                    self._numbered[indices.index(int(name) - 1)] = role
+
+    def role(self, cell: str) -> str:
+        if self._told and not is_numeric(cell):
+            for name in (cell, outside_brackets(cell)):
+                if plain(name[:200]) in self._told:
+                    return self._told[plain(name[:200])]
+        return classify(cell).role if len(cell.split()) <= _MAX_WORDS else ""
+
+    def sure(self) -> list[Header]:
+        """Those that name a depth or a front, or that are made of depths."""
+        return list(self._scan())
+
+    def all(self) -> list[Header]:
+        return self.sure() or self._by_number() or self._of_bare_depths()
+
+    def _scan(self) -> Iterator[Header]:
+        floor, last_pattern, first = 0, None, True
+        for place, (_, cells) in enumerate(self.rows):
+            pattern = [cell[:1].isdigit() for cell in cells]
+            # Most rows are like the one above. A header of depths can be so too, but is labelled.
+            like_data = pattern == last_pattern and any(pattern) and not _is_label(cells)
+            last_pattern = pattern
+            if place < floor or like_data or not self._may_head(place, first):
+                continue
+            header = self._grown(place, floor)
+            if self._has_numbers_below(header):
+                yield header
+                floor, last_pattern, first = header.end, None, False
+
+    def _may_head(self, place: int, first: bool) -> bool:
+        cells = self.rows[place][1]
+        typed, roles = own(cells), [self.role(cell) for cell in own(cells)]
+        if self._is_of_depths(cells) or self._is_under_a_front(place, roles):
+            return True
+        keys = [cell for cell, role in zip(typed, roles, strict=True) if role in KEYS]
+        if not keys or (len(typed) > 1 and all(map(is_numeric, typed[1:])) and roles[0] != "depth"):
+            return False
+        # Further down, a word such as "carbonated" in a row of readings must not start a table.
+        return first or sum(map(bool, roles)) > 1 or any(map(length_unit_in, keys))
+
+    def _is_of_depths(self, cells: list[str]) -> bool:
+        typed = own(cells)
+        depths = list(filter(None, map(depth_in, typed)))
+        if len(depths) < 2:
+            return False
+        roles = [self.role(cell) for cell in typed if not depth_in(cell)]
+        if "from" in roles or (self.role(typed[0]) in _FACTS and "core" not in roles):
+            return False
+        places = [place for place, cell in enumerate(typed) if depth_in(cell)]
+        together = any(b - a == 1 for a, b in pairwise(places))
+        marked = all(not re.fullmatch(r"[\d.,]+", depth) for depth in depths)
+        return marked or (together and bool({"core", "depth"} & set(roles)))
+
+    def _is_under_a_front(self, place: int, roles: list[str]) -> bool:
+        """As "Days, A, B" is, under the title "Carbonation depth (mm)"."""
+        above = [own(cells) for _, cells in self.rows[max(place - 2, 0) : place]]
+        titled = any(len(t) == 1 and self.role(t[0]) == units.CARBONATION for t in above)
+        return titled and len(roles) > 1 and roles[0] in ("core", "age")
+
+    def _has_numbers_below(self, header: Header) -> bool:
+        below = [cells for _, cells in self.rows[header.end : header.end + _LOOK_AHEAD]]
+        headed = [place for place, column in enumerate(header.columns) if column.parts]
+        for ahead, cells in enumerate(below):
+            if len(own(cells)) > 1 and self._may_head(header.end + ahead, True):
+                same = self._grown(header.end + ahead, header.end + ahead)
+                if ahead == 0 or not any(map(is_reading, below[0])):
+                    like_data = any(is_reading(at(cells, p)) for p in self._keys(header))
+                    if not like_data and self._keys(same):
+                        return False
+        if not below:  # so that a file with only a header is called so
+            return header.start < _LOOK_AHEAD and len(headed) > 1 and not self._has_units(header)
+        if len(headed) < 2:
+            front = self.role(header.columns[headed[0]].text) == units.CARBONATION
+            return (
+                front
+                and all(len(own(cells)) == 1 for cells in below[:2])
+                and is_reading(at(below[0], headed[0]))
+            )
+        depths = [place for place in headed if header.columns[place].depth]
+        keys = self._keys(header) or headed
+        if any(
+            _holds_depth(at(cells, place))
+            for cells in below
+            for place in keys
+            if place not in depths
+        ):
+            return True
+        under = [at(cells, place) for cells in below for place in depths]
+        numbers = [cell for cell in under if is_reading(cell)]
+        in_front = any(self.role(column.text) == units.CARBONATION for column in header.columns)
+        return len(depths) > 1 and bool(numbers) and (in_front or not length_unit_in(numbers[0]))
+
+    def _has_units(self, header: Header) -> bool:
+        """Whether its cells are lengths, as in a last row of carbonation depths."""
+        return any(column.depth for column in header.columns) and header.start > 0
+
+    def _keys(self, header: Header) -> list[int]:
+        return [
+            place
+            for place, column in enumerate(header.columns)
+            if column.role in KEYS or any(self.role(part) in KEYS for part in column.parts)
+        ]
+
+    def _grown(self, place: int, floor: int) -> Header:
+        """The header about one row, with the rows below and above that belong to it."""
+        start, end = place, place + 1
+        while end < len(self.rows) and end - start < _MAX_ROWS and self._continues(start, end):
+            end += 1
+        while start > floor and end - start < _MAX_ROWS and self._is_needed(start, end):
+            start -= 1
+        return Header(start, end, self._columns(start, end))
+
+    def _columns(self, start: int, end: int) -> list[Column]:
+        stack = [cells for _, cells in self.rows[start:end]]
+        return columns_of(stack, self.indices[: max(map(len, stack))])
+
+    def _continues(self, start: int, end: int) -> bool:
+        """Whether the row at `end` holds units, or the headings under a wider one."""
+        above, cells = self.rows[end - 1][1], self.rows[end][1]
+        columns = self._columns(start, end)
+        filled = {p: cell for p, cell in enumerate(cells) if cell and not isinstance(cell, Down)}
+        words = [cell for cell in filled.values() if not is_missing(cell.strip("[]()"))]
+        roles = {self.role(cell) for cell in words if not is_unit(cell)}
+        if not words or any(map(is_not_detected, words)):
+            return False
+        if any(map(is_unit, words)) and roles <= {"", "from", "to"}:
+            return not any(map(is_numeric, words))
+        if any(classify(cell) == classify("depth") for cell in words) or self._is_of_depths(cells):
+            return False  # it is the header itself, and takes the row above if it needs it
+        reached = [p for p in filled if not at(above, p) or isinstance(at(above, p), Across)]
+        wide = {max((q for q in range(p) if own([at(above, q)])), default=-1) for p in reached}
+        if not reached or (len(own(above)) == 1 and min(filled) == 0 and above[0]):
+            return False
+        alone = [p for p in filled if p not in reached and p not in wide]
+        if any(not is_unit(filled[p]) for p in alone) or not all(p in filled for p in wide):
+            return False
+        numbers = [rough(cell) for cell in words if is_numeric(cell)]
+        over = {columns[p].role for p in wide if 0 <= p < len(columns)}
+        whole = all(number.is_integer() for number in numbers if number == number)
+        return not numbers or whole or bool(over & {"depth"}) or all(map(duration_in, words))
+
+    def _is_needed(self, start: int, end: int) -> bool:
+        """Whether the row above `start` says what the rows from there leave open."""
+        cells, columns = self.rows[start - 1][1], self._columns(start, end)
+        upper = {p: c for p, c in enumerate(cells) if own([c]) and p < len(columns)}
+        headed = [place for place, column in enumerate(columns) if column.parts]
+        if not upper or any(c.endswith(":") for c in upper.values()):
+            return False
+        roles = {place: self.role(cell) for place, cell in upper.items()}
+        lower = self.rows[start][1]
+        over_blank = (p for p in upper if not at(lower, p) or isinstance(lower[p], Down))
+        if any(roles[p] in ("core", "age", "depth") and len(upper) > 1 for p in over_blank):
+            return True
+        if sum(columns[p].role in ("depth", "from") and not columns[p].depth for p in headed) > 1:
+            return False  # tables side by side, each under its title
+        if roles.get(min(upper)) in _FACTS and min(upper) <= headed[0]:
+            return False
+        later = [p for p in upper if p > headed[0] or (p == headed[0] > 0 and columns[p].depth)]
+        unnamed = [p for p in later if not columns[p].role or columns[p].role in MEASURES]
+        texts = [columns[p].text for p in headed]
+        repeats = len(set(texts)) < len(texts) and len({upper[p] for p in later}) > 1
+        says_what = any(roles[p] in (*MEASURES, "depth") and not columns[p].role for p in later)
+        ages = sum(bool(duration_in(upper[p])) for p in unnamed) > 1
+        in_front = any(roles[p] == units.CARBONATION and columns[p].role == "depth" for p in later)
+        return (repeats and texts.count(texts[0]) == 1) or says_what or ages or in_front
+
+    def _by_number(self) -> list[Header]:
+        """The header over the columns that the user has numbered, or an empty one."""
+        numbers = [[is_reading(at(cells, p)) for p in self._numbered] for _, cells in self.rows]
+        first = next((place for place, row in enumerate(numbers) if row and all(row)), None)
+        if first is None:
+            return []
+        if self.rows[0][0] == 0:  # a data frame always has a header
+            return [Header(0, 1, self._columns(0, 1))]
+        while first and any(numbers[first - 1]) and len(own(self.rows[first - 1][1])) > 1:
+            first -= 1
+        for place in range(first - 1, max(first - _MAX_ROWS, -1), -1):
+            cells = self.rows[place][1]
+            named = {p: at(cells, p) for p in self._numbered if at(cells, p)}
+            if len(own(cells)) > 1 and named and not all(map(is_unit, named.values())):
+                self._told |= {plain(cell): self._numbered[p] for p, cell in named.items()}
+                return self.sure() or [self._grown(place, place)]
+        width = max(len(cells) for _, cells in self.rows[first:])
+        return [Header(first, first, [Column(index) for index in self.indices[:width]])]
+
+    def _of_bare_depths(self) -> list[Header]:
+        """A row of rising numbers, over a row of numbers that do not rise."""
+        for place, ((_, cells), (_, below)) in enumerate(pairwise(self.rows[:100])):
+            places = [p for p, cell in enumerate(cells) if depth_in(cell)]
+            if len(places) > 1:
+                rises = [_rises([at(row, p) for p in places]) for row in (cells, below)]
+                if rises == [True, False] and places[0] > 0:
+                    return [self._grown(place, 0)]
+                return []
+        return []
 
 
-def _headers(grid: Grid, hints: Hints) -> Iterator[tuple[int, tuple[int, int, list[str]]]]:
-    """Each row that could be the header, with any second row joined to it, and its score."""
-    named = {plain(name): role for role, name in (hints.columns or {}).items()}
-    end = 0
-    for start, (_, header) in enumerate(grid.rows[: HEAD - 10]):
-        if start < end and not any(h.role and not h.rank for h in map(classify, header)):
-            continue  # it is the second row of the one before
-        end = start + 1
-        if end < len(grid.rows) and (both := _with_second_row(header, grid.rows[end][1])):
-            header, end = both, end + 1
-        after = [cells for _, cells in grid.rows[end : end + 3]]
-        if after and not any(is_numeric(cell) for cells in after for cell in cells):
-            continue
-        roles = {named.get(plain(cell)) or classify(cell).role for cell in header} - {""}
-        depths = list(filter(None, map(depth_in_heading, header)))
-        has_depth = bool(roles & {"depth", "from", units.CARBONATION})
-        labelled = "core" in roles or not depth_in_heading(header[0]) or header[0][-1].isalpha()
-        wide = len(depths) >= 2 and labelled and "from" not in roles
-        if any(map(is_numeric, header)) and not (wide or has_depth):
-            continue
-        alone = sum(map(bool, header)) < 2
-        only_fronts = units.CARBONATION in roles and all(len(cells) == 1 for cells in after)
-        if alone and not only_fronts:
-            continue
-        sure = wide and (
-            bool(roles & {"core", "depth"}) or any(re.search('[a-z"]', d) for d in depths)
-        )
-        roles = roles if sure or not wide or has_depth else set()
-        yield 2 * (len(roles) + has_depth + sure) + wide, (start, end, header)
+def _is_label(cells: list[str]) -> bool:
+    first = next(filter(None, cells))
+    return not first[-1].isdigit() and classify(first).role in ("core", "depth")
 
 
-def _with_second_row(header: list[str], below: list[str]) -> list[str] | None:
-    """The header joined with a row of units, or with the depths under one merged heading."""
-    first = next((i for i, cell in enumerate(below) if cell), 0)
-    if (
-        0 < first < len(header)
-        and not any(header[first + 1 :])
-        and (over := classify(header[first])).role == "depth"
-    ):
-        depths = [cell for cell in below[first:] if cell]
-        if len(depths) >= 2 and all(map(depth_in_heading, depths)):
-            unit = [
-                f"{cell} {over.unit}".strip() if cell[-1:].isdigit() else cell
-                for cell in below[first:]
-            ]
-            return [*header[:first], *unit]
-    return _joined(header, below) if len(header) > 1 and _is_units(below) else None
+def _holds_depth(cell: str) -> bool:
+    """Loosely, since a depth that cannot be read gets a better message later."""
+    return is_reading(cell) or quantity(cell) is not None or bool(re.match(r"\d{4}-\d\d-", cell))
 
 
-def _is_units(cells: list[str]) -> bool:
-    def is_unit(cell: str) -> bool:
-        heading, bare = classify(cell), cell.strip("[]() ")
-        if units.canonical(bare) in units.LENGTH | units.TIME:
-            return len(bare) > 1 or not bare.isupper()  # A and D are cores
-        return heading.role in ("from", "to") or (
-            bool(content_unit_in(cell)) and not (heading.role and heading.rank == 0)
-        )
-
-    if any((is_numeric(cell) or classify(cell).role) and not is_unit(cell) for cell in cells):
-        return False
-    return any(cell and is_unit(cell) for cell in cells)
-
-
-def _joined(header: list[str], below: list[str]) -> list[str]:
-    joined, last = [], ""
-    for index in range(max(len(header), len(below))):
-        top, unit = (row[index] if index < len(row) else "" for row in (header, below))
-        end = classify(unit).role in ("from", "to")
-        unit = "" if top.rstrip(")]").endswith(unit.strip("[]()")) else unit
-        last = top or (last if end else "")  # a merged heading over "from" and "to"
-        unit = "" if is_missing(unit.strip("[]()")) else unit if end else f"[{unit.strip('[]()')}]"
-        joined.append(f"{last} {unit}".strip() if unit else last)
-    return joined
-
-
-def no_readings(name: str) -> InputError:
-    return InputError(f"{name} has a header but no readings. Add them below it.")
+def _rises(cells: list[str]) -> bool:
+    return all(rough(a) < rough(b) for a, b in pairwise(cells))

@@ -1,236 +1,262 @@
-"""What a column's heading says, in English, French, German or Spanish."""
+"""What a heading, or the label of a row, says."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ..support import units
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_FILLER = _words(
-    "of the in by at per de du des la le l d en el del der im am von und and "
-    "since depuis desde seit"
+from .cells import quantity
+from .stated_units import (
+    content_unit_in,
+    is_derived,
+    length_unit_in,
+    time_unit_in,
+    without_content_unit,
 )
-_ID = _words("id no nr n num number numero nummer name nom nombre code codigo ref reference label")
-_CORES = (
-    _words("core cores carotte carottes kern bohrkern bohrkerne testigo testigos nucleo"),
-    _words("sample specimen profile borehole hole echantillon eprouvette sondage profil probe "
-           "probekorper prufkorper bohrloch muestra probeta perfil"),
-    _words("id name nom nombre bezeichnung location point position messstelle"),
-)  # fmt: skip
-_DEPTH = _words("depth depths profondeur prof tiefe profundidad")
-_NEARLY_DEPTH = _words(
-    "distance distancia abstand slice layer interval increment tranche schicht capa"
-)
-_OTHER_DEPTH = _words(
-    "cover rebar steel crack water enrobage fissure deckung betondeckung riss recubrimiento fisura "
-    "length thickness width convection"
-)
-_FROM = _words("from top start min upper begin de debut sup von anfang oben desde inicio inicial")
-_TO = _words("to bottom end max lower a fin inf bis ende unten hasta final")
-_AGE = _words(
-    "age time exposure exposed duration period temps duree exposition alter zeit dauer "
-    "expositionsdauer expositionszeit auslagerungsdauer edad tiempo exposicion duracion"
-)
-_OF_AGE = _words("concrete structure service sampling test testing beton hormigon")
-_DATE = _words("date datum fecha")
-_YEAR = _words("year annee jahr ano")
+from .vocabulary import LENGTHS, TIMES, Phrase, outside_brackets, phrase, plain
+
+NON_READINGS = {
+    "statistic": "a summary",
+    "computed": "fitted or computed",
+    "limit": "a limit",
+    "other": "another quantity",
+}
+"""The roles of numbers that are known not to be readings, in the words of a message."""
+
+DATES = ("exposed", "sampled")
+
 _BEGUN = re.compile(r"expos|start|begin|debut|inicio|built|constru|cast|open|baujahr|service")
 _TAKEN = re.compile(
-    r"sampl|cor(ed|ing)|drill|inspect|prelev|carott|nahme|muestreo|extrac|\bend|\bfin"
+    r"sampl|cor(ed|ing)|drill|inspect|prelev|carott|nahme|muestreo|amostr|preliev|extrac|survey"
+    r"|\bend|\bfin"
 )
 _AN_EVENT = re.compile(
-    r"\b(sampled|cored|drilled|built|exposed|prelevement|probenahme|entnahme|muestreo)$"
+    r"\b(sampled|cored|drilled|built|exposed|prelevement|probenahme|entnahme|muestreo)( on| in)?$"
     r"|(start|begin|debut|inicio).*expos|expos.*(start|begin)"
 )
-_CHLORIDE = re.compile(r"\b(cl|chlor\w*|clorur\w*)\b")
-_CONTENT = _words(
-    "conc concentration content value result reading teneur valeur resultat gehalt konzentration "
-    "wert messwert contenido concentracion valor resultado measured"
-)
-_NOT_A_READING = _words(
-    "threshold critical crit limit lod sd std stdev error uncertainty initial background surface "
-    "fit fitted predicted calculated model method seuil critique grenzwert umbral"
-)
-_CARBONATION = re.compile(r"\b([ck]arbonat\w*|xc)\b")
-_OPERATOR = _words("operator operateur operador prufer bediener")
-
-# Longer units come first, so that mg/kg is not read as g/kg.
-_CONTENT_UNITS = {
-    "ppm": r"\bppm\b|\b(mg ?(cl-? ?)?/ ?kg|[uμ]g ?/ ?g)\b",
-    "g/kg": r"\b(g ?(cl-? ?)?(/|per)? ?kg|mg ?/ ?g)\b",
-    "kg/m3": r"\bkg ?(cl-? ?)?(/|per|\.)? ?m ?-?3\b",
-    "lb/yd3": r"\b(lbs? ?(/|per)? ?(yd ?3|cy|cu\.? ?yd)|pcy)\b",
-    "%": r"%|\b(pct|percent|percentage|prozent|g ?/ ?100 ?g)\b",
-    "g/g": r"\b(g ?(cl-? ?)?/ ?g|kg ?/ ?kg)\b",
-}
-_BINDER = re.compile(
-    r"\b(binder|cem\w*|ciment|liant|zement\w*|bindemittel\w*|conglomerante|bwoc|z)\b"
-)
-_CONCRETE = re.compile(r"\b(concret\w*|beton\w*|hormigon)\b|%.*\b(conc|sample)\b")
-_OF_UNIT = _words("wt weight mass masse massique m ma gew masa peso w bw conc")
-_GLUED = re.compile(r"\b(depth|age|cl|chloride|conc)(mm|cm|years|days|pct|ppm)")
-_SUMMARY = re.compile(
-    r"(grand |sub)?total|sum|somme|summe|suma|average|avg|mean|median|moyenne|mediane|mittel(wert)?"
-    r"|media|mediana|promedio|s(t?d|td?\.? ?dev)|standard deviation|ecart.type|standardabweichung"
-    r"|desviacion\b.*|co?v|count"
-)
+_FROM_THE_FACE = re.compile(r"from (the )?(\w+ )?(surface|face)")
+_RESULT_OF_A_FIT = re.compile(r"cs|ci|c ?0|d ?(a|app|e|eff|nss[a-z]*|ns|0|rcm)|r ?2|rmse|sse")
 _ONLY_DIGITS = re.compile(r"[-0-9.,]*")
-_EXTREME = re.compile(r"(min|max)(i|imum|imo)?")
+_DEPTH_PREFIX = re.compile(
+    r"(?i)^(?:cl-?|chl?or\w*?|clor\w*?|c|d|x|depth|tiefe|prof\w*?)[ _=@(]*(?:at )?(?=\d)"
+)
+_DURATION = re.compile(r"(?<![\w.,/])(?<!\d-)(\d+(?:[.,]\d\d?)?)([ _-]?)([^\W\d_]+)(?!\w)")
 
 
 @dataclass(frozen=True)
 class Heading:
-    """A lower `rank` is a surer sign of the role. `foreign` is a unit that is not understood."""
+    """What a column is for, or "" if its heading does not say. A lower `rank` is a surer sign."""
 
     role: str = ""
     rank: int = 0
-    unit: str = ""
-    foreign: str = ""
-
-
-@lru_cache(maxsize=4096)
-def plain(text: str) -> str:
-    """In lower case and without accents, with the words of depthMM or age_years set apart."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("ß", "ss").replace("°", " ")
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    text = _GLUED.sub(r"\1 \2 ", text.lower())
-    return " ".join(text.replace("_", " ").replace("^", "").replace("−", "-").split())
-
-
-@lru_cache(maxsize=4096)
-def content_unit_in(text: str) -> str:
-    text = plain(text)
-    unit = next((unit for unit, form in _CONTENT_UNITS.items() if re.search(form, text)), "")
-    if unit in ("", "kg/m3", "lb/yd3"):
-        return unit
-    if _BINDER.search(text):
-        return f"{unit} binder"
-    return "% concrete" if unit == "%" and _CONCRETE.search(text) else unit
-
-
-def _unit_in(text: str, table: dict[str, float]) -> str:
-    """In brackets if there are any, else anywhere. "in" and "d" may be plain words."""
-    for part in (*re.findall(r"[\[(](.*?)[\])]", text), text):
-        words = re.findall(r'[a-z]+|"', part)
-        found = [units.canonical(word) for word in words]
-        known = [
-            u
-            for i, u in enumerate(found)
-            if u in table and (len(words[i]) > 1 or i == len(words) - 1)
-        ]
-        known = [unit for unit in known if unit != "in" or found[-1] == "in"]
-        if known:
-            return known[-1]
-    return ""
-
-
-def length_unit_in(text: str) -> str:
-    return _unit_in(plain(text), units.LENGTH)
-
-
-@lru_cache(maxsize=256)
-def is_summary(text: str, extremes: bool = True) -> bool:
-    """Whether a label is that of a total, an average or the like."""
-    text = plain(re.sub(r"[\[(].*", "", text[:60])).strip(" .:")
-    return bool(_SUMMARY.fullmatch(text) or (extremes and _EXTREME.fullmatch(text)))
-
-
-def without_unit(text: str) -> str:
-    """A core's name, from a heading such as "P1 (%)"."""
-    match = re.fullmatch(r"(.+?)\s*[\[(\uff08]([^\[(]*)[\])\uff09]", text)
-    return match[1] if match and content_unit_in(match[2]) else text
-
-
-def unit_for(role: str, text: str) -> Heading:
-    """The heading of a column whose role is known."""
-    text = plain(text[:200])
-    if role == "chloride":
-        unit = content_unit_in(text)
-        odd = re.search(r"[\[(]([^\])]*/[^\])]*|m?mol.*?|ppb)[\])]|\b(m?mol|m?g) ?/ ?\w+", text)
-    elif role in ("age", "depth", "from", "to", "carbonation"):
-        unit = _unit_in(text, units.TIME if role == "age" else units.LENGTH)
-        odd = re.search(r"[\[(]([^\])]{1,8})[\])]|\b(ft|feet|hours?|[uμ]m)\b", text)
-    else:
-        return Heading(role)
-    return Heading(role, 0, unit, "" if unit or not odd else odd[0].strip("[]()"))
 
 
 @lru_cache(maxsize=4096)
 def classify(text: str) -> Heading:
     if _ONLY_DIGITS.fullmatch(text):
         return Heading()
-    role, rank = _role(plain(text[:200]))
-    found = unit_for(role, text)
-    return Heading(role, rank, found.unit, found.foreign)
+    words = _Words(text[:200])
+    readers = (_front, _date, _depth, _chloride, _age, _slice, _bare_content, _name, _other)
+    return next((found for reader in readers if (found := reader(words))), Heading())
 
 
-def _role(text: str) -> tuple[str, int]:
-    bare = re.sub(r"[\[(].*?[\])]", " ", text).strip()
-    every, words = (set(re.findall(r"[a-z]+|\d+", part)) for part in (text, bare))
-    length, time = _unit_in(text, units.LENGTH), _unit_in(text, units.TIME)
-    content = content_unit_in(text)
-    named = {w for w in words if units.canonical(w) not in (length or None, time or None)}
-    if _CARBONATION.search(text):
-        return ("", 0) if every & _NOT_A_READING else ("carbonation", 0)
-    by_year = words & _YEAR and not words & _AGE
-    dated = words & _DATE or re.search(r"\w+datum\b|baujahr", bare) or by_year
-    if dated or (not time and _AN_EVENT.search(bare) and not words & _DEPTH):
-        if _TAKEN.search(bare) or _BEGUN.search(bare):
-            return "sampled" if _TAKEN.search(bare) else "exposed", 0
-        if not words & _YEAR:
-            return "sampled", 1
-    says_depth = words & _DEPTH or re.search(r"\w+tiefe\b|tiefen\w+", bare)
-    if says_depth and not (content and _CHLORIDE.search(bare)):
-        if every & _OTHER_DEPTH:
-            return "", 0
-        ends = every - {"de", "a"} if len(named - _DEPTH) > 1 else every  # "profondeur de coupe"
-        from_face = re.search(r"from (the )?(\w+ )?(surface|face)", text)
-        if from_face or bool(ends & _FROM) == bool(ends & _TO):
-            return "depth", 0
-        return "from" if ends & _FROM else "to", 0
-    if _CHLORIDE.search(bare):
-        others = _NOT_A_READING - {"surface"} if "from" in words else _NOT_A_READING
-        return ("", 0) if words & others else ("chloride", 0)
-    for role, marks in (("from", _FROM), ("to", _TO)):
-        sure = length or named <= {"from", "to", "von", "bis", "desde", "hasta"}
-        if sure and named & marks and named <= marks | _NEARLY_DEPTH | {"x"}:
-            return role, 1
-    named.difference_update(_FILLER)
-    if named <= _AGE | _OF_AGE and (named & _AGE or (time and len(bare.strip()) > 1 and not named)):
-        return "age", int(not time)
-    if named == {"t"} and time:
-        return "age", 1
-    if (
-        named & _NEARLY_DEPTH
-        and not every & (_OTHER_DEPTH | _ID)
-        and (length or named <= _NEARLY_DEPTH)
-    ):
-        return "depth", 1 if length else 2
-    if length and (named <= {"x", "z", "mid", "midpoint"}):
-        return "depth", 1
-    if content:
-        rest = re.sub(
-            "|".join([*_CONTENT_UNITS.values(), _BINDER.pattern, _CONCRETE.pattern]), " ", bare
-        )
-        rest_words = set(re.findall(r"[a-z]+|\d+", rest)) - _FILLER - _OF_UNIT
-        of_mix = content in ("kg/m3", "lb/yd3") and _BINDER.search(bare)
-        if (
-            rest_words <= _CONTENT | {"c"}
-            and not of_mix
-            and not (_BINDER.search(bare) and words & _CONTENT)
-        ):
-            return "chloride", 1
-    elif named and named <= _CONTENT:
-        return "chloride", 2
-    if named & _OPERATOR and named <= _OPERATOR | _ID:
-        return "operator", 0
-    for rank, nouns in enumerate(_CORES):
-        if named & nouns and named <= nouns | _ID | _CORES[1]:
-            return "core", rank
-    return "", 0
+class _Words:
+    """`every` word of a heading; those `bare` of brackets; and those `named`, without units."""
+
+    def __init__(self, text: str) -> None:
+        self.text = plain(text)
+        self.bare_text = outside_brackets(self.text).strip(" :=")
+        self.every, self.bare = phrase(self.text), phrase(self.bare_text)
+        self.derived = is_derived(text)
+        self.length = "" if self.derived else length_unit_in(text)
+        self.time = "" if self.derived else time_unit_in(text)
+        self.content = content_unit_in(text)
+        named = [w for w in self.bare.words if not self._is_unit(w)]
+        self.named = Phrase(tuple(named))
+        # The D of "Core D" is a name, though elsewhere it is French.
+        lettered = len(named) > 1 and len(named[-1]) == 1 and named[-1].isascii()
+        self.meant = Phrase(self.named.without("filler").words + (("?",) if lettered else ()))
+
+    def _is_unit(self, word: str) -> bool:
+        return LENGTHS.get(word) == self.length or TIMES.get(word) == self.time
+
+    def non_reading(self, words: Phrase) -> Heading | None:
+        if words.has("computed"):
+            return Heading("computed")
+        if words.has("limit"):
+            return Heading("limit")
+        return Heading("statistic") if words.has("spread") else None
+
+
+def _front(words: _Words) -> Heading | None:
+    if not words.every.has("carbonation"):
+        return None
+    if words.time and not words.length and words.bare.has("age", "exposure"):
+        return Heading("age")
+    if words.content and words.bare.has("chloride"):
+        return None
+    if words.derived or words.content or words.every.has("not a reading"):
+        return Heading("other")
+    return words.non_reading(words.every) or Heading(units.CARBONATION)
+
+
+def _date(words: _Words) -> Heading | None:
+    bare, text = words.bare, words.bare_text
+    by_year = bare.has("year") and not bare.has("age", "exposure")
+    event = not words.time and _AN_EVENT.search(text) and not bare.has("depth")
+    if bare.has("chloride", "depth") or not (bare.has("date") or by_year or event):
+        return None
+    if _TAKEN.search(text) or _BEGUN.search(text):
+        return Heading("sampled" if _TAKEN.search(text) else "exposed")
+    # "Data" is a date in Italian and in Portuguese, but only where it stands alone.
+    in_english = "data" in bare.words and len(bare.words) > 1
+    return None if bare.has("year") or in_english else Heading("sampled", 1)
+
+
+def _depth(words: _Words) -> Heading | None:
+    if not words.bare.has("depth") or (words.content and words.bare.has("chloride")):
+        return None
+    if words.bare.has("unit"):
+        return Heading("unit")
+    if words.every.has("other depth") or words.derived:
+        return Heading("property")
+    if words.every.has("computed"):
+        return Heading("depth", 1)
+    ends = words.every
+    if len(words.named.without("depth").words) > 1:  # as in "profondeur de coupe"
+        ends = Phrase(tuple(w for w in ends.words if w not in ("de", "a", "da", "do", "van", "od")))
+    if _FROM_THE_FACE.search(words.text) or ends.has("from") == ends.has("to"):
+        return Heading("depth")
+    return Heading("from" if ends.has("from") else "to")
+
+
+def _chloride(words: _Words) -> Heading | None:
+    bare = words.bare
+    if not bare.has("chloride"):
+        return None
+    if bare.has("unit") and not words.content:
+        return Heading("unit")
+    if "from" in bare.words:  # as in "chloride at 5 mm from the surface"
+        bare = Phrase(tuple(word for word in bare.words if word != "surface"))
+    if bare.has("not a reading") or re.search(r"\bcl-? ?\]? ?/ ?\[? ?oh\b", words.text):
+        return Heading("other")
+    in_brackets = Heading("computed") if words.every.has("computed") else None
+    return words.non_reading(bare) or in_brackets or Heading(units.CHLORIDE)
+
+
+def _age(words: _Words) -> Heading | None:
+    meant = words.meant
+    if words.derived:
+        return None
+    unit_alone = words.time and len(words.bare_text) > 1 and not meant.words
+    if meant.only("age", "exposure", "of age") and (meant.has("age", "exposure") or unit_alone):
+        return Heading("age", int(not words.time))
+    if meant.words == ("t",) and words.time:
+        return Heading("age", 1)
+    stated = words.time and not words.bare.has("chloride") and not duration_in(words.text)
+    in_brackets = words.time and time_unit_in(words.bare_text) != words.time
+    if stated and (in_brackets or meant.has("age", "exposure")):
+        return Heading("property" if meant.has("other time") else "duration")
+    return None
+
+
+def _slice(words: _Words) -> Heading | None:
+    named, meant = words.named, words.meant
+    others = set(named.without("slice").words) - {"x"}
+    for end in ("from", "to"):
+        sure = words.length or others <= {"from", "to", "von", "bis", "desde", "hasta"}
+        if sure and others and Phrase(tuple(others)).only(end):
+            return Heading(end, 1)
+    elsewhere = words.every.has("other depth", "id", "property") and not _FROM_THE_FACE.search(
+        words.text
+    )
+    if meant.has("slice") and not elsewhere and (words.length or meant.only("slice")):
+        return Heading("depth", 1 if words.length else 2)
+    symbols = {"x", "z", "mid", "midpoint"}
+    unnamed = set(meant.words) <= symbols and not set(named.words) & set("ld")
+    if words.length and (unnamed or named.words[:1] == ("x",) or named.words == ("d",)):
+        return Heading("depth", 1)
+    return None
+
+
+def _bare_content(words: _Words) -> Heading | None:
+    """A heading such as "Result" or "% of binder", which does not say of what."""
+    if not words.content:
+        sure = words.meant.words and words.meant.only("content", "measured")
+        return Heading(units.CHLORIDE, 2) if sure and not words.length else None
+    bare = words.bare
+    rest = phrase(without_content_unit(words.bare_text))
+    rest = rest.without("filler", "of unit", "binder", "concrete", "content", "measured")
+    if bare.has("binder") and (words.content in ("kg/m3", "lb/yd3") or bare.has("content")):
+        return Heading("property")  # of the mix
+    return Heading(units.CHLORIDE, 1) if set(rest.words) <= {"c"} else None
+
+
+def _name(words: _Words) -> Heading | None:
+    meant = words.meant
+    if meant.has("operator") and meant.only("operator", "id"):
+        return Heading("operator")
+    for rank, noun in enumerate(("core", "sample", "place")):
+        if meant.has(noun) and meant.only(noun, "id", "sample"):
+            return Heading("core", rank)
+    for role in ("structure", "replicate", "remark", "unit", "qualifier"):
+        if meant.has(role) and meant.only(role, "id", "content"):
+            return Heading(role)
+    return None
+
+
+def _other(words: _Words) -> Heading | None:
+    if found := words.non_reading(words.every):
+        return found
+    if is_summary(words.text, extremes=False):
+        return Heading("statistic")
+    if words.bare.has("other quantity") or _RESULT_OF_A_FIT.fullmatch(words.bare_text):
+        return Heading("other")
+    numbered = any(word.isdigit() or word == "?" for word in words.meant.words)  # as in "Zone 2"
+    if (words.bare.has("property") and not numbered) or re.match(r"[we]/[bcz]\b", words.text):
+        return Heading("property")
+    return None
+
+
+@lru_cache(maxsize=4096)
+def is_summary(text: str, extremes: bool = True) -> bool:
+    """Whether a label is that of a total, an average or the like, and says nothing else."""
+    words = phrase(outside_brackets(text[:60]))
+    kinds = ("statistic", "spread", "extreme") if extremes else ("statistic", "spread")
+    return words.has(*kinds) and words.only(*kinds, "of statistic", "filler", "chloride", "content")
+
+
+def without_unit(text: str) -> str:
+    """A core's name, from a heading such as "P1 (%)"."""
+    match = re.fullmatch(r"(.+?)\s*[\[(\uff08]([^\[(]*)[\])\uff09]", text[:200])
+    return match[1] if match and content_unit_in(match[2]) else text
+
+
+@lru_cache(maxsize=4096, typed=True)
+def depth_in(text: str) -> str:
+    """The depth that heads a column, as in "5 mm", "0-10" or "Cl_15mm (%)"; else ""."""
+    bare = re.sub(
+        r"[\[(]([^\])]*)[\])]",
+        lambda inside: f" {inside[1]}" if inside[1].strip().lower() in units.LENGTH else "",
+        text[:80],
+    )
+    unprefixed = _DEPTH_PREFIX.sub("", bare).rstrip(") ")
+    depth = type(text)(unprefixed.replace("_", "-"))  # an Exact number stays one
+    found = quantity(depth)
+    if found is None or found.limit:
+        return ""
+    known = units.canonical(found.unit) in units.LENGTH
+    return depth if known or (not found.unit and unprefixed == bare.strip()) else ""
+
+
+def duration_in(text: str) -> str:
+    """The one duration in a text such as "Cl after 90 days"; else ""."""
+    found = [
+        f"{number} {TIMES[plain(unit)]}"
+        for number, gap, unit in _DURATION.findall(text[:300].replace("_", " "))
+        # 1A, 2D and 3a are names, and 2019 年 is a date.
+        if plain(unit) in TIMES
+        and (len(unit) > 1 or not unit.isascii() or unit in ("d", "y") or (gap and unit == "a"))
+        and not re.fullmatch(r"(19|20)\d\d y", f"{number} {TIMES[plain(unit)]}")
+    ]
+    return found[0] if len(found) == 1 else ""

@@ -1,5 +1,7 @@
 """What a user can say about a file that the file leaves open."""
 
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
@@ -9,12 +11,27 @@ from ..support.errors import choices
 from ..support.option import declared
 from ..support.options import COLUMN_ROLES, OPTIONS, FileOptions
 
+AND = "+"
+"""Joins the names of several columns that have one role."""
+
+EVERY = "all"
+
 _FIELDS: dict[str, Any] = {name: (each.kind, None) for name, each in declared(FileOptions).items()}
 _Keys: Any = create_model("Keys", __config__=ConfigDict(frozen=True, extra="forbid"), **_FIELDS)
+_ROWS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
+
+
+def _as_text(value: Any, joint: str) -> Any:
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return joint.join(map(str, value))
+    return str(value) if isinstance(value, int | float) else value
 
 
 class Hints(_Keys):
-    """The `FileOptions`, checked. `density` and `binder` become numbers, in kg/m³."""
+    """The `FileOptions`, checked.
+
+    `density` and `binder` become numbers, in kg/m³. Lists of columns or of rows become one text.
+    """
 
     @field_validator("exposed", mode="before")
     @classmethod
@@ -25,6 +42,18 @@ class Hints(_Keys):
     @classmethod
     def _per_volume(cls, value: Any) -> float | None:
         return None if value is None else units.kilograms_per_cubic_metre(str(value))
+
+    @field_validator("group", "sheet", "table", "columns", "where", mode="before")
+    @classmethod
+    def _names_as_text(cls, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: _as_text(each, AND) for key, each in value.items()}
+        return _as_text(value, AND)
+
+    @field_validator("skip_rows", mode="before")
+    @classmethod
+    def _rows_as_text(cls, value: Any) -> Any:
+        return _as_text(value, ",")
 
     @field_validator(*_FIELDS)
     @classmethod
@@ -43,4 +72,21 @@ class Hints(_Keys):
         for role in self.columns or ():
             if role not in COLUMN_ROLES:
                 raise ValueError(f'columns: unknown role "{role}". {choices(role, COLUMN_ROLES)}')
+        if self.table is not None and not re.fullmatch(rf"[1-9]\d{{0,8}}|{EVERY}", self.table):
+            raise ValueError(f'table: "{self.table}" is not understood. Give a number, or {EVERY}.')
+        rows_to_skip(self)
         return self
+
+
+def rows_to_skip(hints: Hints) -> list[range]:
+    ranges = []
+    for part in filter(None, (hints.skip_rows or "").replace(" ", "").split(",")):
+        if not (ends := _ROWS.fullmatch(part)) or int(ends[2] or ends[1]) < int(ends[1]):
+            raise ValueError(f'skip_rows: "{part}" is not understood. Write, for example, 7,12-15.')
+        ranges.append(range(int(ends[1]), int(ends[2] or ends[1]) + 1))
+    return ranges
+
+
+def is_left_out(hints: Hints, role: str) -> bool:
+    """Whether the user has said that no column has this role."""
+    return (hints.columns or {}).get(role, "").lower() == "none"

@@ -1,271 +1,259 @@
-"""How a table is laid out, and what each column holds."""
+"""How a block is laid out, and what each of its columns is for."""
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ..support import units
-from ..support.errors import InputError, choices
-from .cells import is_missing, is_not_detected, is_numeric, quantity
-from .grid import Grid, Row
-from .header import TIDY, depth_in_heading, find_header
-from .headings import classify, is_summary, plain
-from .hints import Hints
-
-_VALUES = (units.CHLORIDE, units.CARBONATION)
-_NUMERIC_ROLES = ("depth", "from", "to", "age", *_VALUES)
-_NEVER_SPARE = ("depth", "from", "to", "age", "exposed", "sampled")
-_INDEX_HEADING = re.compile(r"|#|no?\.?|nr\.?|index|row|unnamed: \d+")
-_KINDS_OF_CHLORIDE = re.compile(r"tota|free|acid|water|solub|bound|libre|frei|gesamt|[ck]orr|raw")
+from ..support.errors import InputError
+from . import value_columns
+from .cells import is_not_detected, is_numeric, quantity
+from .columns import MEASURES, is_unit
+from .headings import DATES, NON_READINGS
+from .hints import is_left_out
+from .stated_units import content_unit_in, length_unit_in, time_unit_in
+from .table_view import TableView
+from .titles import Stated
+from .vocabulary import phrase
 
 Kind = Literal["long", "rows", "columns"]
+Found = dict[str, list[int]]
+
+_PLACES = ("depth", "from", "to")
+_NUMERIC_ROLES = (*_PLACES, "age", "duration", *MEASURES)
+_SINGLE_ROLES = (*_PLACES, "age", *DATES, "operator")
+_QUALIFIER = re.compile(r"[<>]=?|[≤≥]")
+_CENSORED = re.compile(r"(?i)censor|below|<|non.?detect|\b(nd|bdl)\b")
+YES = {"1", "true", "yes", "y", "x", "ja", "oui", "si", "sí"}
+_NO = {"0", "false", "no", "n", "nein", "non"}
 
 
-@dataclass(frozen=True)
+class NoReadingsError(InputError):
+    """A table holds only numbers that are known not to be readings."""
+
+
+@dataclass
 class Layout:
-    """`columns` gives the column of each role; `values` are those that hold readings.
+    """`columns` gives the column of each role, and `values` are those that hold readings.
 
-    In the layout "rows" each of those is a depth, in "columns" a core, and in "long" a replicate.
+    In the layout "rows" each of those is a depth, in "columns" a core, and in "long" a replicate
+    or an age. `core` and `group` are the columns that name those; `others` have no part in the
+    readings, and `aside` are beside the table rather than in it.
     """
 
     kind: Kind
-    header: list[str]
-    titles: list[Row]
-    body: list[Row]
     measures: str
     columns: dict[str, int]
     values: list[int]
-    notes: list[str]
+    core: list[int]
+    group: list[int]
+    others: list[int]
+    aside: list[int]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def depths(self) -> list[int]:
+        return [self.columns[role] for role in ("depth", "from") if role in self.columns]
 
 
-def find_layout(grid: Grid, hints: Hints) -> Layout:
-    titles, header, body = find_header(grid, hints)
-    return _Table(grid, hints, header, titles, body).layout()
+def find_layout(view: TableView, titles: Stated) -> Layout:
+    group = view.find(view.hints.group, "to group by") if view.hints.group else []
+    found = _candidates(view, group)
+    view.keep_rows_with([p for role in ("depth", "from") for p in found.get(role, ())])
+    found = _candidates(view, group)
+    told = {place for places in view.told.values() for place in places}
+    depths = [p for p, c in enumerate(view.columns) if c.depth and p not in told | set(group)]
+    notes: list[str] = []
+
+    def spare(*more: int) -> list[int]:
+        used = {*more, *told, *group, *(p for role in _SINGLE_ROLES for p in found.get(role, ()))}
+        return [p for p in range(len(view.columns)) if p not in used and not view.is_index(p)]
+
+    kind: Kind
+    if _is_of_fronts(view, titles, found, depths):
+        measures = units.CARBONATION
+        stated = found.get(measures) or [p for p in found.get("depth", ()) if p not in depths]
+        found = {role: places for role, places in found.items() if role not in _PLACES}
+        kind, values = value_columns.of_fronts(view, found, stated, spare())
+    elif _is_headed_by_depths(view, found, depths):
+        kind, measures = "rows", units.CHLORIDE
+        corner = [place for place in found.pop("depth", ()) if place not in depths]
+        found.setdefault("core", corner)
+        values = value_columns.at_depths(view, depths, spare(*found["core"]), notes)
+    else:
+        measures = units.CHLORIDE
+        _settle_depth(view, found)
+        kind, values = value_columns.of_chloride(view, titles, found, spare(), notes)
+    if not values:
+        raise _no_values(view, measures, spare())
+    _settle_age(view, found, values, notes)
+    columns = {role: view.one(role, found[role]) for role in _SINGLE_ROLES if found.get(role)}
+    columns |= _companions(view, spare(*values), values, columns)
+    taken = {*values, *columns.values(), *view.told.get("ignore", ())}
+    rest = [p for p in range(len(view.columns)) if p not in taken and not view.is_index(p)]
+    core = view.told.get("core") or [p for p in found.get("core", ()) if p in rest][:1]
+    aside = value_columns.beside_the_table(view, values, [p for p in rest if p not in core])
+    others = [place for place in rest if place not in aside and view.filled(place)]
+    return Layout(kind, measures, columns, values, core, group, others, aside, notes)
 
 
-class _Table:
-    """A header and its rows, while their columns are being given roles."""
-
-    def __init__(
-        self, grid: Grid, hints: Hints, header: list[str], titles: list[Row], body: list[Row]
-    ) -> None:
-        self.name, self.hints = grid.name, hints
-        self.header, self.titles, self.body = header, titles, body
-        self.notes: list[str] = []
-        self.headings = [classify(cell) for cell in header]
-        self.chosen = {
-            role: None if name.lower() == "none" else self._named(name, f"for --column {role}")
-            for role, name in (hints.columns or {}).items()
-        }
-        if hints.group is not None:
-            self.chosen["group"] = self._named(hints.group, "to group by")
-
-    def _named(self, name: str, purpose: str) -> int:
-        """By its heading, with or without the unit, or by its number from 1."""
-        bare = [plain(re.sub(r"[\[(].*", "", cell)) for cell in self.header]
-        for names, wanted in (
-            (self.header, name),
-            (list(map(plain, self.header)), plain(name)),
-            (bare, plain(name)),
-        ):
-            if names.count(wanted) == 1:
-                return names.index(wanted)
-        if name.isdecimal() and 1 <= int(name) <= len(self.header):
-            return int(name) - 1
-        raise InputError(
-            f'{self.name} has no single column "{name}" {purpose}. '
-            f"{choices(name, filter(None, self.header[:40]))} A column's number will do too."
+def _candidates(view: TableView, group: list[int]) -> Found:
+    """For each role, the columns that the user chose, or else its surest ones."""
+    told = {place for places in view.told.values() for place in places}
+    found: Found = defaultdict(list)
+    for place, column in enumerate(view.columns):
+        role = column.role
+        weak = (column.heading.rank > 0 or role == "duration") and (
+            place in group or (role in _NUMERIC_ROLES and not view.is_numeric(place))
         )
+        if role and place not in told and not weak and role not in view.told:
+            found[role].append(place)
+    for role, places in found.items():
+        filled = [place for place in places if view.filled(place)] or places
+        usable = [p for p in filled if role not in _NUMERIC_ROLES or view.is_numeric(p)] or filled
+        best = min(view.columns[place].heading.rank for place in usable)
+        found[role] = [place for place in usable if view.columns[place].heading.rank == best]
+    return dict(found) | {role: places for role, places in view.told.items() if places}
 
-    def _cells(self, column: int) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for _, cells in self.body[:2000]]
 
-    def _is_numeric(self, column: int) -> bool:
-        cells = [cell for cell in self._cells(column) if not is_missing(cell)]
-        return 2 * sum(is_numeric(c) or is_not_detected(c) for c in cells) >= max(len(cells), 1)
-
-    def _is_index(self, column: int) -> bool:
-        cells = [cell for cell in self._cells(column) if cell.isdecimal() and len(cell) < 9]
-        counts = bool(cells) and [int(c) - int(cells[0]) for c in cells] == list(range(len(cells)))
-        unnamed = _INDEX_HEADING.fullmatch(plain(self.header[column]))
-        return bool(unnamed) and (counts or not self.header[column]) and self._is_numeric(column)
-
-    def _candidates(self) -> dict[str, list[int]]:
-        """For each role, its surest columns."""
-        found: dict[str, list[int]] = defaultdict(list)
-        for column, heading in enumerate(self.headings):
-            taken = any(column == c for role, c in self.chosen.items() if role != "group")
-            weak = heading.rank > 0 and (
-                column == self.chosen.get("group")
-                or (heading.role in _NUMERIC_ROLES and not self._is_numeric(column))
-            )
-            if heading.role and not taken and not weak and heading.role not in self.chosen:
-                found[heading.role].append(column)
-        for role, columns in found.items():
-            filled = [c for c in columns if any(self._cells(c))] or columns
-            usable = [c for c in filled if role not in _NUMERIC_ROLES or self._is_numeric(c)]
-            usable = usable or filled
-            best = min(self.headings[column].rank for column in usable)
-            found[role] = [column for column in usable if self.headings[column].rank == best]
-        return found | {role: [c] for role, c in self.chosen.items() if c is not None}
-
-    def _one(self, role: str, columns: list[int]) -> int:
-        if len(columns) > 1:
-            names = [self.header[column] for column in columns]
-            unique = names.count(names[0]) == 1
-            pick = f'"{role}={names[0]}"' if unique else f"{role}={columns[0] + 1}"
+def _is_of_fronts(view: TableView, titles: Stated, found: Found, depths: list[int]) -> bool:
+    """Whether the readings are carbonation depths rather than chloride contents."""
+    if view.told.get(units.CARBONATION) or view.told.get(units.CHLORIDE):
+        return bool(view.told.get(units.CARBONATION))
+    if units.CARBONATION in view.told:
+        return False
+    contents = [view.columns[place] for place in found.get(units.CHLORIDE, ())]
+    has_depth = any(role in found for role in _PLACES) or len(depths) > 1
+    of_chloride = any(has_depth or not column.heading.rank for column in contents)
+    if fronts := found.get(units.CARBONATION):
+        slices = [place for place in depths if place not in fronts]
+        if len(slices) > 1 and units.CHLORIDE not in view.told:
             raise InputError(
-                f'{self.name} has {len(columns)} "{role}" columns: {", ".join(names[:6])}. '
-                f"Choose one, for example with --column {pick}."
+                f"{view.name} has both carbonation depths, in {view.show(fronts)}, and readings "
+                f"at depths, in {view.show(slices)}. Pass --column carbonation=none to read the "
+                "chloride, or --column chloride=none to read the carbonation."
             )
-        return columns[0]
+        return not of_chloride
+    words = [phrase(line) for line in titles.lines]
+    of_chloride = of_chloride or any(content_unit_in(column.text) for column in view.columns)
+    titled = any(line.has("carbonation") for line in words)
+    return titled and not of_chloride and not any(line.has("chloride") for line in words)
 
-    def _missing(self, role: str) -> InputError:
-        return InputError(
-            f'{self.name} has no "{role}" column; its header is: {", ".join(self.header)[:200]}. '
-            f"Pass --column {role}=NAME, or name the columns like this: {TIDY}"
-        )
 
-    def layout(self) -> Layout:
-        found = self._candidates()
-        front = units.CARBONATION in self.chosen or (
-            units.CARBONATION in found and units.CHLORIDE not in found
-        )
-        measures = units.CARBONATION if front else units.CHLORIDE
-        values = found.pop(measures, [])
-        found = {role: c for role, c in found.items() if role not in _VALUES}
-        self._settle_depth(found, front)
-        depths = [c for c, cell in enumerate(self.header) if depth_in_heading(cell)]
-        corner = [c for c in found.get("depth", []) if not self._is_numeric(c)]
-        if not front and len(depths) >= 2 and (corner or not {"depth", "from"} & set(found)):
-            found.pop("depth", None)
-            found = {"core": corner} | found if corner else found
-            return self._finish("rows", measures, found, depths)
-        if not front and not {"depth", "from"} & set(found):
-            raise self._missing("depth")
-        if len(values) == 1:
-            return self._finish("long", measures, found, values)
-        own = [c for c in values if not any(map(is_summary, plain(self.header[c]).split()[1:]))]
-        values = own or values
-        stated = {c: self.headings[c].unit for c in values}
-        matching = [
-            c for c in values if self.hints.unit and stated[c] == units.canonical(self.hints.unit)
+def _is_headed_by_depths(view: TableView, found: Found, depths: list[int]) -> bool:
+    own = [p for role in ("depth", "from") for p in found.get(role, ()) if p not in depths]
+    return len(depths) > 1 and not any(map(view.is_numeric, own))
+
+
+def _settle_depth(view: TableView, found: Found) -> None:
+    """A slice's two ends come before its middle, and a range before a point."""
+    ends = {"from", "to"} & set(found)
+    if len(ends) == 2 and "depth" not in view.told:
+        found.pop("depth", None)
+    if "depth" in found:
+        for end in ends:
+            del found[end]
+    elif len(ends) < 2:
+        raise view.missing(({"from", "to"} - ends).pop() if ends else "depth")
+    if len(found.get("depth", ())) > 1 and "depth" not in view.told:
+        ranges = [
+            place
+            for place in found["depth"]
+            if any((q := quantity(cell)) and len(q.numbers) == 2 for cell in view.cells(place))
         ]
-        if len(matching) == 1:
-            return self._finish("long", measures, found, matching)
-        names = [plain(self.header[column]) for column in values]
-        if (
-            len(set(stated.values())) > 1
-            or len(set(names)) < len(names)
-            or len({str(_KINDS_OF_CHLORIDE.findall(n)) for n in names}) > 1
+        found["depth"] = ranges or found["depth"]
+
+
+def _settle_age(view: TableView, found: Found, values: list[int], notes: list[str]) -> None:
+    """Any other column of times could be the exposure, unless it is known not to be."""
+    if not is_left_out(view.hints, "age") and "age" not in view.told:
+        ages = [place for place in found.get("age", ()) if place not in values]
+        others = [place for place in found.get("duration", ()) if place not in values]
+        exposures = [p for p in others if phrase(view.columns[p].text).has("exposure")]
+        vague = [
+            place
+            for place, column in enumerate(view.columns)
+            if column.role == "age"
+            and phrase(column.text).has("exposure")
+            and view.is_numeric(place)
+        ]
+        rivals = sorted({*ages, *(others if ages else exposures), *(vague if ages else ())})
+        found["age"] = [view.one("age", rivals, _likeliest_age(view, rivals))] if rivals else []
+    if found.get("age"):
+        for role in DATES:
+            found.pop(role, None)
+        curing = [p for p, c in enumerate(view.columns) if "curing" in phrase(c.text).words]
+        if curing and not phrase(view.columns[found["age"][0]].text).has("exposure"):
+            notes.append(
+                f"{view.show(found['age'])} is taken to count from the start of exposure. If it "
+                f"includes {view.show(curing[:1])}, subtract that."
+            )
+
+
+def _likeliest_age(view: TableView, places: list[int]) -> int:
+    """One that is called an exposure; and of those, the one in the finest unit."""
+
+    def preference(place: int) -> tuple[bool, float]:
+        text = view.columns[place].text
+        return not phrase(text).has("exposure"), units.TIME.get(time_unit_in(text), 2.0)
+
+    return min(places, key=preference)
+
+
+def _companions(
+    view: TableView, spare: list[int], values: list[int], columns: dict[str, int]
+) -> dict[str, int]:
+    """The columns that hold a part of each reading: its unit, its < or >, or its limit."""
+    found: Found = defaultdict(list)
+    for place in spare:
+        cells, column = set(view.filled(place)), view.columns[place]
+        headed = column.role == "unit"
+        if not cells or place in view.told.get("core", ()):
+            continue
+        says = column.role in ("qualifier", "remark", "") and not any(map(is_numeric, cells))
+        if says and any(_QUALIFIER.fullmatch(cell) or is_not_detected(cell) for cell in cells):
+            found["qualifier"].append(place)
+        elif column.role == "qualifier" and "U" in cells:  # the EPA's letter for "not detected"
+            found["qualifier"].append(place)
+        elif _CENSORED.search(column.text) and {cell.lower() for cell in cells} <= YES | _NO:
+            found["is below"].append(place)
+        elif column.role == "limit" and {"lod", "loq", "mdl", "detection"} & set(
+            phrase(column.text).words
         ):
-            self._one(measures, values)
-        if "core" in found or front:
-            if not values:
-                raise self._missing(measures)
-            if len({re.sub(r"\d+|\b[a-e]\b|[\[(].*", "", name) for name in names}) > 1:
-                self._one(measures, values)
-            return self._finish("long", measures, found, values)
-        cores = values or [
-            column
-            for column in self._unused(found)
-            if self.header[column]
-            and self._is_numeric(column)
-            and not is_summary(self.header[column], extremes=False)
-        ]
-        cores = cores if values or len(cores) < 3 else _without_extremes(self.header, cores)
-        if not cores or (not values and self._restarts(found)):
-            raise self._missing(measures)
-        return self._finish("columns", measures, found, cores)
+            found["limit"].append(place)
+        elif headed or (not column.role and all(map(is_unit, cells))):
+            if any(map(content_unit_in, cells)) or (headed and place - 1 in values):
+                found["unit"].append(place)
+            elif all(map(length_unit_in, cells)):
+                found["depth unit"].append(place)
+            elif all(map(time_unit_in, cells)) and "age" in columns:
+                found["age unit"].append(place)
+            elif not any(phrase(cell).has("structure") or cell.isalnum() for cell in cells):
+                found["unit"].append(place)
 
-    def _settle_depth(self, found: dict[str, list[int]], front: bool) -> None:
-        """A slice's two ends come before its middle, and a range before a point."""
-        ends = {"from", "to"} & set(found)
-        if front or (len(ends) == 2 and "depth" not in self.chosen):
-            found.pop("depth", None)
-        if front or "depth" in found:
-            for end in ends:
-                del found[end]
-        elif len(ends) == 1:
-            raise self._missing(({"from", "to"} - ends).pop())
-        if len(found.get("depth", ())) > 1:
-            ranges = [
-                c
-                for c in found["depth"]
-                if any((q := quantity(x)) and len(q.numbers) == 2 for x in self._cells(c))
-            ]
-            found["depth"] = ranges or found["depth"]
+    def nearest(role: str, places: list[int]) -> int:
+        before = -0.25 if role == "qualifier" else 0.25
+        return min(places, key=lambda place: abs(place - values[0] - before))
 
-    def _unused(self, found: dict[str, list[int]], values: list[int] | None = None) -> list[int]:
-        used = {column for columns in (*found.values(), values or []) for column in columns}
-        free = (c for c, h in enumerate(self.headings) if h.role not in _NEVER_SPARE)
-        return [column for column in free if column not in used and not self._is_index(column)]
-
-    def _places(self, found: dict[str, list[int]], *more: int) -> list[tuple[str, ...]]:
-        roles = ("depth", "from", "age", "sampled", "operator", "group")
-        columns = [*(found[role][0] for role in roles if role in found), *more]
-        depth = self._cells(columns[0]) if columns else []
-        rows = zip(*map(self._cells, columns), strict=True)
-        return [row for row, cell in zip(rows, depth, strict=True) if is_numeric(cell)]
-
-    def _restarts(self, found: dict[str, list[int]], *more: int) -> bool:
-        """Whether a depth comes again after others, as when cores follow each other."""
-        places = self._places(found, *more)
-        return len(set(places)) < sum(a != b for a, b in zip(places, [None, *places], strict=False))
-
-    def _finish(
-        self, kind: Kind, measures: str, found: dict[str, list[int]], values: list[int]
-    ) -> Layout:
-        if "age" in found:
-            found = {role: c for role, c in found.items() if role not in ("exposed", "sampled")}
-        if "core" not in found and "core" not in self.chosen and kind != "columns":
-            self._find_core(kind, measures, found, values)
-        columns = {role: self._one(role, candidates) for role, candidates in found.items()}
-        return Layout(
-            kind, self.header, self.titles, self.body, measures, columns, values, self.notes
+    if len(values) > 1 and (marks := found["qualifier"] + found["is below"]):
+        raise InputError(
+            f"{view.name}: the column {view.show(marks)} qualifies readings, but several columns "
+            "hold them. Write each < or > in the cell of its reading, or pass "
+            f"{view.flag('ignore', *marks)}."
         )
-
-    def _find_core(
-        self, kind: Kind, measures: str, found: dict[str, list[int]], values: list[int]
-    ) -> None:
-        """With no heading for the cores, one other column may plainly name them."""
-        others = self._unused(found, values)
-        if kind == "rows" or measures == units.CARBONATION:
-            first = [c for c in others if c == 0 and kind == "rows"]
-            others = [c for c in others if not self._is_numeric(c)] or first
-            others = others[:1] if others[:1] == [0] else others
-        else:
-            places = self._places(found)
-            if len(set(places)) == len(places):
-                return
-            others = [c for c in others if any(self._cells(c))]
-            if not self._restarts(found) and all(
-                re.search("rep|wieder|run|remark|note|comm", plain(self.header[c])) for c in others
-            ):
-                return
-            telling = [
-                c
-                for c in others
-                if not self._is_numeric(c)
-                and not re.search("rep|remark|note|comm|bemerk|observ", plain(self.header[c]))
-            ]
-            if len(telling) != 1 or (
-                all(self._cells(telling[0])) and self._restarts(found, telling[0])
-            ):
-                raise InputError(
-                    f"{self.name}: depths repeat, and no column is headed as the core. Pass "
-                    "--column core=NAME, or --column core=none if they are replicates of one core."
-                )
-            others = telling
-        if others:
-            found["core"] = [self._one("core", others)]
-            if heading := self.header[others[0]]:
-                self.notes.append(f'The column "{heading}" is taken to name the cores.')
+    return {role: nearest(role, places) for role, places in found.items() if places}
 
 
-def _without_extremes(header: list[str], columns: list[int]) -> list[int]:
-    """Columns called Min or Max are summaries only after the last core."""
-    while len(columns) > 1 and is_summary(header[columns[-1]]):
-        columns = columns[:-1]
-    return columns
+def _no_values(view: TableView, measures: str, spare: list[int]) -> InputError:
+    numeric = [place for place in spare if view.is_numeric(place)]
+    known = [place for place in numeric if view.columns[place].role in NON_READINGS]
+    if not known or len(known) < len(numeric):
+        return view.missing(measures)
+    kinds = " or ".join(dict.fromkeys(NON_READINGS[view.columns[p].role] for p in known))
+    fronts = any(phrase(view.columns[place].text).has("carbonation") for place in known)
+    advice = "--column carbonation=NAME" if fronts else "--column chloride=NAME"
+    return NoReadingsError(
+        f"{view.name} has no readings: {view.show(known)} is {kinds}. Give a table of the "
+        f"measurements. If this one has them, name their column with {advice}."
+    )

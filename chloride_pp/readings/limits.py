@@ -7,6 +7,7 @@ MAX_COLUMNS = 10_000
 MAX_CELLS = 4_000_000
 MAX_CORES = 50_000
 MAX_SHEETS = 1_000
+MAX_TABLES = 2_000
 MAX_UNPACKED_BYTES = 150_000_000
 
 
@@ -16,3 +17,9 @@ def check_count(name: str, count: int, limit: int, what: str) -> None:
             f"{name} has more than {limit:,} {what}, which is the limit. Keep only the readings to "
             "fit, or split them between files."
         )
+
+
+def check_shape(name: str, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    check_count(name, rows, MAX_ROWS, "rows")
+    check_count(name, columns, MAX_COLUMNS, "columns")
+    check_count(name, cells, MAX_CELLS, "cells")

@@ -18,7 +18,7 @@ SYNTHETIC_PREFIX = "synthetic-"
 
 
 class Skipped(NamedTuple):
-    """A row of the file that holds no reading."""
+    """A row of the file, or a part of one, that holds no reading."""
 
     row: int
     text: str

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 COLUMN_ROLES = (
     "core", "depth", "from", "to", "age", "exposed", "sampled", "chloride", "carbonation",
-    "operator",
+    "operator", "ignore",
 )  # fmt: skip
 STUDIES = "tran2016, tran2017, imounga2020, schoefs2023 or capra"
 
@@ -54,16 +54,30 @@ class FileOptions(MixOptions, total=False):
     depth_unit: Annotated[str | None, _readings(
         "mm", "The unit of the depths (mm, cm, m or in), if the file has none.")]
     to_unit: Annotated[str | None, _readings("UNIT", "Convert the readings to this unit.")]
-    group: Annotated[str | None, _readings(
-        "COLUMN", "The column that sorts the cores into groups, each with its own medians.")]
+    group: Annotated[str | Sequence[str] | None, _readings(
+        "COLUMN", "The column that sorts the cores into groups, each with its own medians. With "
+        "several columns, each combination of their values is a group.")]
+    where: Annotated[Mapping[str, str] | None, _readings(
+        "COLUMN=VALUE", "Read only the rows that have this value in this column, as in "
+        "bridge=North.")]
     convection: Annotated[str | None, _readings(
         "peak|none|5mm", "Leave out readings shallower than each core's peak, or than a depth; or "
         "none. Synthetic cores and carbonation depths are kept whole unless this is given.",
         otherwise="peak")]
-    sheet: Annotated[str | None, _unclear("NAME", "The workbook's sheet to read, or all.")]
-    columns: Annotated[Mapping[str, str] | None, _unclear(
+    sheet: Annotated[str | Sequence[str] | None, _unclear(
+        "NAME", "The workbook's sheet to read, or several, or all.")]
+    table: Annotated[str | int | None, _unclear(
+        "N|all", "The table to read, counted from 1, if a sheet has several. With all, each "
+        "table holds cores of its own, whatever their names.")]
+    columns: Annotated[Mapping[str, str | Sequence[str]] | None, _unclear(
         "ROLE=NAME", "The column for a role, by heading or number as in depth=Tiefe, or none to "
-        f"ignore the role. The roles are {', '.join(COLUMN_ROLES)}.")]
+        f"leave the role out. The roles are {', '.join(COLUMN_ROLES)}. Several columns may name "
+        "the core, hold readings, or be ignored.")]
+    skip_rows: Annotated[str | int | Sequence[int] | None, _unclear(
+        "7,12-15", "Rows that hold no readings, by their numbers in the file.")]
+    hidden: Annotated[str | None, _unclear(
+        "keep|skip", "Whether to read (keep) or leave out (skip) a workbook's readings that are "
+        "hidden or struck out.", among=("keep", "skip"))]
     exposed: Annotated[str | None, _unclear(
         "DATE", "The date when exposure began, for a file that has only sampling dates.")]
     dates: Annotated[str | None, _unclear(
@@ -197,7 +211,7 @@ class CommonOptions(TypedDict, total=False):
     """Arguments that many functions name in their own signatures."""
 
     source: Annotated["str | PathLike[str] | pd.DataFrame | Any", _general(
-        "SOURCE", "A file of readings (CSV, text or xlsx), a model file (TOML), or a bundled "
+        "SOURCE", "A file of readings (CSV, text, xlsx, xls or ods), a model file (TOML), or a bundled "
         f"study: {STUDIES}. In Python, also a data frame or a Model.")]
     seed: Annotated[int, _general(
         "N", "Makes the random numbers repeatable. The networks use none.",

@@ -46,13 +46,18 @@ CONVERTIBLE = {"mm": LENGTH, "y": TIME, "m2/s": DIFFUSIVITY}
 """For each inside unit, the size of the other units of its kind."""
 
 _SPELLINGS = {
-    "y": "a yr yrs year years an ans annee annees année années jahr jahre jahren ano anos año años",
-    "mo": "month months mois monat monate monaten mes meses",
-    "w": "wk wks week weeks semaine semaines woche wochen semana semanas",
-    "d": "day days jour jours tag tage tagen dia dias día días",
+    "y": "a yr yrs year years an ans annee annees année années jahr jahre jahren ano anos año años "
+    "anno anni jaar jaren år vuosi vuotta rok roky lat lata yıl yil ani год года лет 年 년",
+    "mo": "month months mois monat monate monaten mes meses mesi maanden månader måneder ay мес "
+    "месяцев ヶ月 か月 个月 개월",
+    "w": "wk wks week weeks semaine semaines woche wochen semana semanas settimane weken veckor "
+    "uker uger hafta недель 週 周",
+    "d": "day days jour jours tag tage tagen dia dias día días giorni gg dagen dagar dager dage "
+    "dygn døgn vrk dni dny gün сут суток дней дни 日 天 일",
     "in": 'inch inches " in. zoll pouce pouces pulg pulgadas',
-    "mm": "millimetre millimetres millimeter millimeters",
-    "cm": "centimetre centimetres centimeter centimeters",
+    "mm": "millimetre millimetres millimeter millimeters мм 毫米",
+    "cm": "centimetre centimetres centimeter centimeters см 厘米",
+    "m": "м",
     "mm2/day": "mm2/d",
     "mm2/year": "mm2/y mm2/yr",
     "cm2/year": "cm2/y cm2/yr",
@@ -74,6 +79,11 @@ def canonical(unit: str) -> str:
     """One spelling for each unit: "kg/m³" and "KG/M^3" both give "kg/m3"."""
     plain = re.sub(r"[\s^]", "", unit.lower()).replace("²", "2").replace("³", "3")
     return _ALIASES.get(plain, plain)
+
+
+def spellings(table: Mapping[str, float]) -> dict[str, str]:
+    """Every way to write the units of a table, each with the unit that it stands for."""
+    return {unit: unit for unit in table} | {a: u for a, u in _ALIASES.items() if u in table}
 
 
 def size(unit: str, table: Mapping[str, float], place: str) -> float:
