@@ -3,7 +3,9 @@
 import contextlib
 import functools
 import inspect
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin
 
 import typer
@@ -20,6 +22,7 @@ def takes(*wanted: type | str) -> Callable[[Command], Command]:
     """Give a command these options, by group or by name. They reach it as its `**options`.
 
     Bad input, in the flags or in the command's work, ends it with a message and no traceback.
+    A command's own `out` arrives as a list, like every flag, and is passed on as one path.
     """
     names = [n for each in wanted for n in ([each] if isinstance(each, str) else declared(each))]
 
@@ -27,46 +30,87 @@ def takes(*wanted: type | str) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def with_flags(**given: Any) -> None:
             with terminal.reporting_errors():
+                if "out" in given:
+                    given["out"] = _once("--out", given["out"] or [None])
                 command(**given | {name: _parsed(OPTIONS[name], given[name]) for name in names})
 
         *own, _ = inspect.signature(command).parameters.values()
-        flags = [_flag(OPTIONS[name]) for name in names]
-        with_flags.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
-        with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        parameters = [*map(_repeatable, own), *(_flag(OPTIONS[name]) for name in names)]
+        with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return with_flags
 
     return decorate
 
 
+def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
+    if parameter.name != "out":
+        return parameter
+    return parameter.replace(
+        annotation=Annotated[list[Path] | None, get_args(parameter.annotation)[1]]
+    )
+
+
+def _takes_several(option: Option) -> bool:
+    return any(get_origin(kind) in (Mapping, Sequence) for kind in option.kinds)
+
+
 def _flag(option: Option) -> inspect.Parameter:
-    """Typer reads switches and plain numbers. Anything else is text, which `_parsed` reads."""
-    kind: Any = option.kinds[0] if option.kinds in ([bool], [int], [float]) else str
-    text = option.help
-    if get_origin(option.kinds[0]) is Mapping:
-        kind, text = list[str], f"{text} Repeat the flag for others."
+    """Typer reads switches and plain numbers. Anything else is text, which `_parsed` reads.
+
+    A flag collects all its values, since Typer would silently keep only the last.
+    """
+    kind: Any = option.kinds[0] if option.kinds in ([int], [float]) else str
+    kind, default = (bool, option.default) if option.kinds == [bool] else (list[kind] | None, None)
+    repeats = _takes_several(option) and "," not in option.metavar
     flag = typer.Option(
         flag_of(option.name),
-        help=text,
+        help=f"{option.help} Repeat the flag for others." if repeats else option.help,
         metavar=option.metavar,
         rich_help_panel=option.section,
         show_default=False,
     )
-    annotation: Any = Annotated[kind | None if option.default is None else kind, flag]
+    annotation: Any = Annotated[kind, flag]
     keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(option.name, keyword, default=option.default, annotation=annotation)
+    return inspect.Parameter(option.name, keyword, default=default, annotation=annotation)
+
+
+def _once(flag: str, values: Sequence[Any]) -> Any:
+    if len(distinct := list(dict.fromkeys(values))) > 1:
+        given = " and as ".join(f'"{value}"' for value in distinct)
+        raise InputError(f"{flag} is given more than once: as {given}. Keep only one.")
+    return distinct[0]
 
 
 def _parsed(option: Option, typed: Any) -> Any:
+    """A flag's values, as its keyword takes them."""
     flag, kind = flag_of(option.name), option.kinds[0]
+    if kind is bool or not typed:
+        return typed if kind is bool else option.default
+    if not _takes_several(option):
+        return _once(flag, typed)
     if get_origin(kind) is Mapping:
-        return dict(_pair(option, text, get_args(kind)[1]) for text in typed or ()) or None
-    if kind != Sequence[float] or typed is None:
-        return typed
+        return _mapping(option, typed, get_args(kind)[1])
+    if "," not in option.metavar:
+        return typed[0] if len(typed) == 1 else typed
+    text = ",".join(typed)
     try:
-        return [float(part) for part in typed.split(",")]
+        return [float(part) for part in text.split(",")] if kind == Sequence[float] else text
     except ValueError:
         example = f"Write, for example, {flag} {option.metavar}."
-        raise InputError(f'{flag}: "{typed}" is not a list of numbers. {example}') from None
+        raise InputError(f'{flag}: "{text}" is not a list of numbers. {example}') from None
+
+
+def _mapping(option: Option, typed: list[str], kind: Any) -> dict[str, Any]:
+    values = defaultdict(list)
+    for text in typed:
+        name, value = _pair(option, text, float if kind is float else str)
+        values[name].append(value)
+    if kind in (float, str):
+        return {
+            name: _once(f"{flag_of(option.name)} {name}", each) for name, each in values.items()
+        }
+    return {name: each[0] if len(each) == 1 else each for name, each in values.items()}
 
 
 def _pair(option: Option, text: str, kind: type) -> tuple[str, Any]:

@@ -62,7 +62,13 @@ def _days(parser: Parser, role: str, epoch: date) -> np.ndarray:
     def day(cell: str) -> float:
         return math.nan if is_missing(cell) else dates.to_date(cell, order, epoch).toordinal()
 
-    return np.array(parser.each(role, day))
+    days = parser.each(role, day)
+    if role in parser.layout.columns:  # so that it is kept with the core in one spelling
+        heading = parser.view.columns[parser.layout.columns[role]].text
+        parser.records.about[heading] = [
+            "" if math.isnan(each) else date.fromordinal(int(each)).isoformat() for each in days
+        ]
+    return np.array(days)
 
 
 def _from_dates(parser: Parser, epoch: date) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A sheet as blocks: tables that each have their own titles, header and units."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -16,6 +17,8 @@ from .titles import states_a_fact
 
 TIDY = "core,depth [mm],age [y],chloride [% concrete]"
 
+_UNSPLIT = re.compile(r"[;\t|] ?\d")  # a number that is still behind another delimiter
+
 
 @dataclass(frozen=True)
 class Block:
@@ -31,7 +34,7 @@ def blocks_of(grid: Grid, hints: Hints) -> list[Block]:
     """In reading order; none if the sheet has no header."""
     # A depth column that is chosen by its number stands for itself alone.
     may_cut = not (hints.columns or {}).get("depth", "").isdecimal()
-    width = max((len(cells) for _, cells in grid.rows), default=0)
+    width = _width(grid.rows)
     blocks: list[Block] = []
     for indices in _strips(grid.rows, width, hints) if may_cut else [list(range(width))]:
         rows = grid.rows if len(indices) == width else _narrowed(grid.rows, indices)
@@ -44,16 +47,26 @@ def blocks_of(grid: Grid, hints: Hints) -> list[Block]:
 
 def score(grid: Grid, hints: Hints) -> tuple[int, ...]:
     """How well a way of splitting text gives a table: by its header, then by its numbers."""
-    finder = HeaderFinder(
-        grid.rows, list(range(max((len(c) for _, c in grid.rows), default=0))), hints
-    )
+    finder = HeaderFinder(grid.rows, list(range(_width(grid.rows))), hints)
     points = 0
     for header in finder.sure():
         roles = {column.role or finder.role(column.text) for column in header.columns} - {""}
         points = max(points, 1 + len(roles) + 2 * any(column.depth for column in header.columns))
     rows = [cells for _, cells in grid.rows if len(cells) > 1]
-    numbers = sum(1 if is_numeric(c) else -1 for cells in rows for c in cells if c[-1:].isdigit())
-    return points > 0 and not grid.spaced, points, numbers > 0 and not grid.spaced, numbers
+    unsplit = sum(any(map(_UNSPLIT.search, cells)) for cells in rows)
+    clean = not grid.spaced and 2 * unsplit < len(rows)
+    numbers = sum(is_numeric(cell) for cells in rows for cell in cells)
+    return (
+        points > 0 and clean,
+        points > 0 and not grid.spaced,
+        points,
+        numbers > 0 and clean,
+        numbers,
+    )
+
+
+def _width(rows: list[Row]) -> int:
+    return max((len(cells) for _, cells in rows), default=0)
 
 
 def no_header(grid: Grid, hints: Hints) -> InputError:
@@ -127,8 +140,7 @@ def _number(rows: list[Row], header: Header) -> int:
 
 
 def _widened(header: Header, body: list[Row], indices: list[int]) -> list[Column]:
-    width = max((len(cells) for _, cells in body), default=0)
-    return [*header.columns, *map(Column, indices[len(header.columns) : width])]
+    return [*header.columns, *map(Column, indices[len(header.columns) : _width(body)])]
 
 
 def _first_title(rows: list[Row], start: int, end: int, step: int) -> int:

@@ -8,19 +8,25 @@ from functools import cached_property
 from ..support import units
 from .cells import is_missing, is_numeric
 from .grid import Across, Down, at
-from .headings import Heading, classify, depth_in, duration_in, without_unit
+from .headings import Heading, classify, depth_in, duration_in, is_summary, without_unit
 from .stated_units import content_unit_in, length_unit_in, without_content_unit
 from .vocabulary import LENGTHS, TIMES, outside_brackets, phrase, plain
 
 MEASURES = (units.CHLORIDE, units.CARBONATION)
 
+_SERIAL = re.compile(r"[^\d\[(]+(\d{1,3}) ?[\[(]")
+
 
 @dataclass(frozen=True)
 class Column:
-    """`parts` are the cells of the header above it, from the top. `index` is in the sheet."""
+    """`parts` are the cells of the header above it, from the top. `index` is in the sheet.
+
+    A column that is `counted` is one of a series such as "Depth 1 (mm)" and "Depth 2 (mm)".
+    """
 
     index: int
     parts: tuple[str, ...] = ()
+    counted: bool = False
 
     @cached_property
     def text(self) -> str:
@@ -36,6 +42,8 @@ class Column:
             return whole
         lowest = classify(named[-1])
         sure = lowest.role in ("core", "depth", "age", "computed", "other") and not lowest.rank
+        if is_summary(named[-1]) and not phrase(named[-1]).has("spread"):
+            return whole  # the mean under a core's name may be all that there is of that core
         return lowest if not whole.role or (sure and whole.role == units.CHLORIDE) else whole
 
     @property
@@ -45,6 +53,8 @@ class Column:
     @cached_property
     def depth(self) -> str:
         """The depth that heads it, with the unit if its other parts give one; or ""."""
+        if self.counted:
+            return ""
         found = next(filter(None, map(depth_in, self.parts[::-1])), "")
         others = (part for part in self.parts if not depth_in(part))
         unit = next(filter(None, map(length_unit_in, others)), "")
@@ -114,7 +124,13 @@ def columns_of(stack: Sequence[list[str]], indices: Sequence[int]) -> list[Colum
             if reaching and not (blank or repeats or isinstance(reaching, Down) and found):
                 found.append(reaching)
         starts |= begun
-    return [Column(index, tuple(found)) for index, found in zip(indices, parts, strict=True)]
+    serials = [_SERIAL.match(" ".join(found)[:200]) for found in parts]
+    numbers = {int(serial[1]) for serial in serials if serial}
+    counting = len(numbers) > 1 and numbers == set(range(1, len(numbers) + 1))
+    return [
+        Column(index, tuple(found), counting and bool(serial))
+        for index, found, serial in zip(indices, parts, serials, strict=True)
+    ]
 
 
 def _only_units(below: Sequence[list[str]], place: int, heading: str) -> bool:

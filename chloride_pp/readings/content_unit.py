@@ -6,7 +6,7 @@ import pandas as pd
 from ..support import units
 from ..support.errors import InputError, listed
 from .hints import Hints
-from .shapes import MAX_RATIO
+from .shapes import MAX_RATIO, MIN_POINTS
 
 _DENSITY, _BINDER = 2400.0, 350.0  # kg/m³, of an ordinary concrete
 # A core's highest reading, in % of concrete. Pores full of saturated brine hold about 2, and clean
@@ -66,7 +66,7 @@ def _check_sizes(table: pd.DataFrame, peaks: pd.Series, unit: str, name: str) ->
         if likely
         else "Correct them, or their unit (--unit)."
     )
-    if typical > whole or (middles > whole).any():
+    if (table["value"] > whole).sum() >= MIN_POINTS and (typical > whole or middles.max() > whole):
         core = peaks.idxmax()
         row = table.loc[table["value"].idxmax(), "row"]
         raise InputError(

@@ -20,6 +20,7 @@ KEYS = ("depth", "from", units.CARBONATION)
 _MAX_ROWS = 4  # of one header
 _LOOK_AHEAD = 6  # rows, in which the numbers under a header must begin
 _MAX_WORDS = 12  # of a heading; more make a sentence
+_BARE = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _FACTS = ("age", "duration", "property", "exposed", "sampled", *NON_READINGS)
 
 
@@ -80,8 +81,10 @@ class HeaderFinder:
         if self._is_of_depths(cells) or self._is_under_a_front(place, roles):
             return True
         keys = [cell for cell, role in zip(typed, roles, strict=True) if role in KEYS]
-        if not keys or (len(typed) > 1 and all(map(is_numeric, typed[1:])) and roles[0] != "depth"):
+        if not keys:
             return False
+        if len(typed) > 1 and all(map(is_numeric, typed[1:])):  # cores with numbers for names
+            return roles[0] == "depth" and (first or not classify(typed[0]).rank)
         # Further down, a word such as "carbonated" in a row of readings must not start a table.
         return first or sum(map(bool, roles)) > 1 or any(map(length_unit_in, keys))
 
@@ -91,12 +94,20 @@ class HeaderFinder:
         if len(depths) < 2:
             return False
         roles = [self.role(cell) for cell in typed if not depth_in(cell)]
-        if "from" in roles or (self.role(typed[0]) in _FACTS and "core" not in roles):
+        of_a_property = self.role(typed[0]) in ("property", *NON_READINGS) and "core" not in roles
+        if "from" in roles or of_a_property:
             return False
+        if all(not _BARE.fullmatch(depth) for depth in depths):
+            return True
         places = [place for place, cell in enumerate(typed) if depth_in(cell)]
         together = any(b - a == 1 for a, b in pairwise(places))
-        marked = all(not re.fullmatch(r"[\d.,]+", depth) for depth in depths)
-        return marked or (together and bool({"core", "depth"} & set(roles)))
+        labelled = any(
+            role == "core" or (role == "depth" and len(cell) > 1)
+            for role, cell in zip(roles, (c for c in typed if not depth_in(c)), strict=True)
+        )
+        steps = [rough(b) - rough(a) for a, b in pairwise(depths)]
+        in_order = all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
+        return together and labelled and (in_order or "depth" in roles or len(depths) > 3)
 
     def _is_under_a_front(self, place: int, roles: list[str]) -> bool:
         """As "Days, A, B" is, under the title "Carbonation depth (mm)"."""
@@ -171,7 +182,8 @@ class HeaderFinder:
         if not words or any(map(is_not_detected, words)):
             return False
         if any(map(is_unit, words)) and roles <= {"", "from", "to"}:
-            return not any(map(is_numeric, words))
+            a_title = len(own(above)) == 1 < len(words) and above[0] and self.role(words[0])
+            return not a_title and not any(map(is_numeric, words))
         if any(classify(cell) == classify("depth") for cell in words) or self._is_of_depths(cells):
             return False  # it is the header itself, and takes the row above if it needs it
         reached = [p for p in filled if not at(above, p) or isinstance(at(above, p), Across)]

@@ -68,14 +68,17 @@ class _Words:
         self.bare_text = outside_brackets(self.text).strip(" :=")
         self.every, self.bare = phrase(self.text), phrase(self.bare_text)
         self.derived = is_derived(text)
-        self.length = "" if self.derived else length_unit_in(text)
-        self.time = "" if self.derived else time_unit_in(text)
+        # The D of "Core D" is a name, though elsewhere it is French, or a day.
+        last = "".join(self.bare.words[1:][-1:])
+        lettered = len(last) == 1 and last.isascii() and last.isalpha()
+        of_a_size = self.bare.has("age", "exposure", "depth", "slice")
+        lettered = lettered and not of_a_size and self.bare.words[0] not in ("x", "z", "t")
+        with_unit = re.sub(rf"\b{last}\b", "", self.text) if lettered else self.text
+        self.length = "" if self.derived else length_unit_in(with_unit)
+        self.time = "" if self.derived else time_unit_in(with_unit)
         self.content = content_unit_in(text)
-        named = [w for w in self.bare.words if not self._is_unit(w)]
-        self.named = Phrase(tuple(named))
-        # The D of "Core D" is a name, though elsewhere it is French.
-        lettered = len(named) > 1 and len(named[-1]) == 1 and named[-1].isascii()
-        self.meant = Phrase(self.named.without("filler").words + (("?",) if lettered else ()))
+        self.named = Phrase(tuple(w for w in self.bare.words if not self._is_unit(w)))
+        self.meant = Phrase((*self.named.without("filler").words, *(["?"] if lettered else [])))
 
     def _is_unit(self, word: str) -> bool:
         return LENGTHS.get(word) == self.length or TIMES.get(word) == self.time
@@ -123,7 +126,8 @@ def _depth(words: _Words) -> Heading | None:
     if words.every.has("computed"):
         return Heading("depth", 1)
     ends = words.every
-    if len(words.named.without("depth").words) > 1:  # as in "profondeur de coupe"
+    # These are no ends of a slice in "profondeur de coupe", or in "Depth A".
+    if len(words.named.without("depth").words) > 1 or "depth" in words.named.words:
         ends = Phrase(tuple(w for w in ends.words if w not in ("de", "a", "da", "do", "van", "od")))
     if _FROM_THE_FACE.search(words.text) or ends.has("from") == ends.has("to"):
         return Heading("depth")
@@ -210,7 +214,8 @@ def _other(words: _Words) -> Heading | None:
         return found
     if is_summary(words.text, extremes=False):
         return Heading("statistic")
-    if words.bare.has("other quantity") or _RESULT_OF_A_FIT.fullmatch(words.bare_text):
+    of_a_fit = words.derived or (words.meant.words and words.meant.only("background"))
+    if words.bare.has("other quantity") or of_a_fit or _RESULT_OF_A_FIT.fullmatch(words.bare_text):
         return Heading("other")
     numbered = any(word.isdigit() or word == "?" for word in words.meant.words)  # as in "Zone 2"
     if (words.bare.has("property") and not numbered) or re.match(r"[we]/[bcz]\b", words.text):
@@ -223,6 +228,8 @@ def is_summary(text: str, extremes: bool = True) -> bool:
     """Whether a label is that of a total, an average or the like, and says nothing else."""
     words = phrase(outside_brackets(text[:60]))
     kinds = ("statistic", "spread", "extreme") if extremes else ("statistic", "spread")
+    if words.has("kind") and words.has("chloride", "content"):  # as in "total chloride"
+        words = words.without("kind")
     return words.has(*kinds) and words.only(*kinds, "of statistic", "filler", "chloride", "content")
 
 

@@ -1,5 +1,6 @@
 """Several tables and sections as one survey, in which one name is one core."""
 
+from collections import Counter
 from collections.abc import Callable
 from itertools import combinations
 
@@ -11,6 +12,7 @@ from .context import describe
 from .hints import EVERY, Hints, is_left_out
 from .naming import JOINT
 from .sections import Section
+from .shapes import family, is_code
 from .tables import Part, Sheet
 
 _COMPARED = 50  # runs of one core, of which every pair is checked
@@ -52,11 +54,20 @@ def about_all(
 def _distinct_titles(runs: list[Section]) -> list[str]:
     """The shortest names, from their titles, that tell the runs apart. Empty if there are none."""
 
+    families = Counter(each for run in runs for each in set(map(family, run.stated.captions)))
+
     def caption(run: Section) -> str:
+        """Of several, the last of those that are most like the other runs'."""
+        return max(run.stated.captions[::-1], key=lambda text: families[family(text)], default="")
+
+    def last_caption(run: Section) -> str:
         return "".join(run.stated.captions[-1:])
 
     def age(run: Section) -> str:
         return "".join([*run.stated.ages.values(), *run.stated.dates.values()][:1])
+
+    def heading(run: Section) -> str:
+        return run.heading if is_code(run.heading) else ""
 
     def core(run: Section) -> str:
         return run.stated.core
@@ -65,6 +76,8 @@ def _distinct_titles(runs: list[Section]) -> list[str]:
         [core],
         [caption, core],
         [caption],
+        [last_caption],
+        [heading],
         [age],
         [caption, age],
     ]

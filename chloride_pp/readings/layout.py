@@ -251,9 +251,10 @@ def _no_values(view: TableView, measures: str, spare: list[int]) -> InputError:
     if not known or len(known) < len(numeric):
         return view.missing(measures)
     kinds = " or ".join(dict.fromkeys(NON_READINGS[view.columns[p].role] for p in known))
-    fronts = any(phrase(view.columns[place].text).has("carbonation") for place in known)
-    advice = "--column carbonation=NAME" if fronts else "--column chloride=NAME"
+    advice = "If this one has them, name their column with --column chloride=NAME."
+    if any(phrase(view.columns[place].text).has("carbonation") for place in known):
+        advice = "If a column has the carbonation depths, name it with --column carbonation=NAME."
     return NoReadingsError(
-        f"{view.name} has no readings: {view.show(known)} is {kinds}. Give a table of the "
-        f"measurements. If this one has them, name their column with {advice}."
+        f"{view.name} has no readings: the column {view.show(known)} is {kinds}. Give a table of "
+        f"the measurements. {advice}"
     )

@@ -221,7 +221,12 @@ class _Naming:
         )
         name = view.flag("", place).removeprefix("--column ").strip('"')[1:]
         choose = f'--where "{name}={values[0]}"'
-        if self._is_of_kinds(place) or self.layout.kind == "columns":
+        if self.layout.kind == "columns":
+            return InputError(
+                f"{start} If one column has all the readings, name it with --column "
+                f"chloride=NAME. If each column is a core, choose some rows, as with {choose}."
+            )
+        if self._is_of_kinds(place):
             return InputError(f"{start} Choose one, for example with {choose}.")
         return InputError(
             f"{start} If they are different cores, pass {view.flag('core', *sorted([*core, place]))}. "

@@ -1,7 +1,8 @@
 """What a file says of each core, apart from its readings."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,8 @@ def properties_of(
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The columns of `about` that have one value for each core, and their units."""
     cores = list(cores)
-    found, units = {}, {}
+    found: dict[str, Mapping[str, Any]] = {}
+    units = {}
     for heading, cells in about.items():
         if not (by_core := _by_core(cores, cells)):
             continue
@@ -27,15 +29,17 @@ def properties_of(
         if name in found:
             name = " ".join(heading.split())
         numbers, own_unit = _as_numbers(by_core, decimal)
-        found[name] = pd.Series(
-            numbers or {c: str(v[:]) for c, v in by_core.items()},
-            dtype=float if numbers else object,
-        )
+        found[name] = numbers or {core: cell[:] for core, cell in by_core.items()}
         units[name] = own_unit or unit
+    return properties_table(cores, found), units
+
+
+def properties_table(cores: Iterable[str], values: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    """From each property's values by core."""
     index = pd.Index(list(dict.fromkeys(cores)), name="core")
     return pd.DataFrame(
-        {name: values.reindex(index) for name, values in found.items()}, index
-    ), units
+        {name: pd.Series(own).reindex(index) for name, own in values.items()}, index
+    )
 
 
 def is_property(cores: list[str], cells: list[str]) -> bool:

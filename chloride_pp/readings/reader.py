@@ -21,6 +21,7 @@ from .joining import about_all, joined
 from .limits import MAX_CORES, check_count
 from .naming import JOINT
 from .properties import properties_of
+from .sections import NUMBERING
 from .sheets import sheets_of
 from .table import Readings, Skipped
 from .tables import Sheet
@@ -98,7 +99,7 @@ def _left_out(table: pd.DataFrame, skipped: tuple[Skipped, ...], name: str) -> I
     summaries = [row for row in skipped if row.reason == "a summary row"]
     if rows := [f'{row.row} ("{row.text.partition(",")[0]}")' for row in summaries]:
         yield f"{name}: summary rows are left out: {listed(rows)}. If one is a core, rename it."
-    for reason in NON_READINGS.values():
+    for reason in (*NON_READINGS.values(), NUMBERING):
         if numbers := list(dict.fromkeys(row.row for row in skipped if row.reason == reason)):
             yield f"{name}: rows are left out as {reason}: {listed(numbers)}."
 

@@ -1,6 +1,7 @@
 """Any layout as one record for each reading, still as text."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
@@ -10,7 +11,7 @@ from . import selection
 from .cells import is_missing, is_not_detected, is_numeric, quantity, rough
 from .columns import Column
 from .dates import is_date
-from .grid import Down, Grid, Row, text_of
+from .grid import Down, Grid, Row, at, text_of
 from .headings import DATES, classify
 from .hints import is_left_out
 from .layout import YES, Layout
@@ -240,7 +241,7 @@ def _qualified(cells: list[str], place: int, layout: Layout) -> str:
 
 
 def _note_doubts(view: TableView, layout: Layout, rows: list[Row]) -> None:
-    for place in layout.others[:_MAX_PROPERTIES]:
+    for place in [*_places_of(layout, "qualifier"), *layout.others[:_MAX_PROPERTIES]]:
         if view.columns[place].role in ("remark", "qualifier", ""):
             doubts = {
                 c
@@ -276,7 +277,7 @@ def _add_from_headings(
     if layout.kind != "columns":
         return
     cells["core"] = _joined([[column.label for column in records.columns]])
-    _add_per_column(records, layout, places)
+    _add_per_column(records, view, layout, places)
     named = {
         (column.index, name) for column, name in zip(records.columns, cells["core"], strict=True)
     }
@@ -299,30 +300,32 @@ def _are_dates(labels: list[str]) -> bool:
     )
 
 
-def _add_per_column(records: Records, layout: Layout, places: list[int]) -> None:
+def _add_per_column(records: Records, view: TableView, layout: Layout, places: list[int]) -> None:
     """With cores in columns, a row may give their ages, their names or their properties."""
-    tables: dict[int, list[Row]] = {}
+    readings_of: dict[int, list[int]] = defaultdict(list)
+    for index, section in enumerate(records.sections):
+        readings_of[section.number].append(index)
+    labels: dict[tuple[int, str], str] = {}
     for section in {id(each): each for each in records.sections}.values():
-        tables.setdefault(section.number, []).extend(section.per_column)
-    for number, rows in tables.items():
-        for _, row in rows:
+        for number, row in section.per_column[:_MAX_PROPERTIES]:
             label = label_of(row, layout)
-            role = classify(label).role
-            given = _along(row, layout.values)
+            role, given = classify(label).role, {place: at(row, place) for place in layout.values}
             if role in AGES:
                 given = {p: _with_unit(cell, time_unit_in(label)) for p, cell in given.items()}
-            key = "age" if role in AGES and any(map(is_numeric, given.values())) else role
-            table, key = (
-                (records.cells, key) if key in ("age", "unit", *DATES) else (records.about, label)
-            )
-            cells = table.setdefault(key, [""] * len(places))
-            for index, (place, section) in enumerate(zip(places, records.sections, strict=True)):
-                if section.number == number:
-                    cells[index] = given[place]
-
-
-def _along(row: list[str], places: Iterable[int]) -> dict[int, str]:
-    return {place: row[place] if place < len(row) else "" for place in places}
+                role = "age" if any(map(is_numeric, given.values())) else "property"
+            unnamed = len({view.columns[place].label for place in layout.values}) < len(given)
+            is_read = role in ("age", "unit", *DATES) or (role == "core" and unnamed)
+            if not is_read or is_left_out(view.hints, role):
+                cells = records.about.setdefault(label, [""] * len(places))
+            elif labels.setdefault((section.number, role), label) == label:
+                cells = records.cells.setdefault(role, [""] * len(places))
+            else:
+                raise InputError(
+                    f'{view.name}, row {number}: both "{labels[section.number, role]}" and '
+                    f'"{label}" could give the {role}. Leave one out with --skip-rows.'
+                )
+            for index in readings_of[section.number]:
+                cells[index] = given[places[index]]
 
 
 def _settle_hidden(records: Records, grid: Grid, view: TableView) -> None:

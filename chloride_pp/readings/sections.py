@@ -16,6 +16,8 @@ from .table import Skipped
 from .titles import Stated, kind_of, states_a_fact
 from .vocabulary import outside_brackets, phrase
 
+NUMBERING = "a numbering of the columns"
+
 _NAMES = 200  # by which the manner of a table's names is judged
 
 
@@ -23,12 +25,13 @@ _NAMES = 200  # by which the manner of a table's names is judged
 class Section:
     """A run of readings under the same `titles`, in the table of that `number` on the sheet.
 
-    Each row of `per_column` gives one fact, such as the cover, for every core in a column.
+    `heading` is that of its readings. Each row of `per_column` gives one fact, such as the cover, for every core in a column.
     `after_gap` has the numbers of the rows that do not touch the one above.
     """
 
     number: int
     opens_table: bool
+    heading: str
     titles: list[Row]
     rows: list[Row] = field(default_factory=list)
     foot: list[Row] = field(default_factory=list)
@@ -60,7 +63,7 @@ def sort_rows(block: Block, number: int, layout: Layout, step: int) -> Sorted:
 class _Sorter:
     def __init__(self, block: Block, number: int, layout: Layout, step: int) -> None:
         self.block, self.layout, self.step = block, layout, step
-        self.section = Section(number, True, [])
+        self.section = Section(number, True, block.columns[layout.values[0]].label, [])
         self.found = Sorted([self.section], [], [])
         self.lines: list[Row] = []
         self.keys = layout.depths
@@ -81,9 +84,12 @@ class _Sorter:
             if not own(cells):
                 continue
             row, gap = (number, cells), place > 0 and number - above > self.step
-            role, above = self._role(cells, gap, first=place == 0), number
+            role, above = (
+                self._role(cells, gap, body[1][1] if place == 0 < len(body) - 1 else []),
+                number,
+            )
             if role == "reading":
-                if name_below and not cells[self.layout.core[0]]:
+                if name_below and not cells[self.layout.core[0]] and not self._goes_deeper(cells):
                     cells[self.layout.core[0]] = name_below
                     self.lines.pop()
                 self._add(row, gap)
@@ -118,7 +124,7 @@ class _Sorter:
 
     def _add(self, row: Row, gap: bool) -> None:
         if self.lines and self.section.rows:
-            self.section = Section(self.section.number, False, [])
+            self.section = Section(self.section.number, False, self.section.heading, [])
             self.found.sections.append(self.section)
         for line in self.lines:
             self._skip(line, "a remark")
@@ -128,19 +134,27 @@ class _Sorter:
         self.section.rows.append(row)
         self.lines = []
 
+    def _goes_deeper(self, cells: list[str]) -> bool:
+        """Whether a row carries on the profile above, so that a line between is only a remark."""
+        rows = self.section.rows[-1:]
+        return any(rough(cells[p]) > rough(row[p]) for _, row in rows for p in self.layout.depths)
+
     def _has_value(self, cells: list[str]) -> bool:
         return any(is_reading(at(cells, place)) for place in self.layout.values)
 
     def _has_key(self, cells: list[str]) -> bool:
         return any(is_numeric(at(cells, place)) for place in self.keys)
 
-    def _role(self, cells: list[str], gap: bool, first: bool) -> str:
-        """A "reading", a "line" of text, a fact "per column", or else why the row is left out."""
+    def _role(self, cells: list[str], gap: bool, second: list[str]) -> str:
+        """A "reading", a "line" of text, a fact "per column", or else why the row is left out.
+
+        For the first row under the header, `second` is the next.
+        """
         has_value, has_key = self._has_value(cells), self._has_key(cells)
         if cells[0].startswith("# ") and not (self.layout.core == [0] and has_value):
             return "line"
-        if first and _numbers_the_columns(cells):
-            return "numbers the columns"
+        if second and _numbers_the_columns(cells, second):
+            return NUMBERING
         if has_value and has_key:
             return "reading"
         if self._is_per_column(cells):
@@ -152,6 +166,8 @@ class _Sorter:
             return "reading" if self._lacks_its_reading(cells, label, has_key, gap) else "line"
         if self.keys and (kind := "statistic" if is_summary(label) else kind_of(label, self.names)):
             return "a summary row" if kind == "statistic" else NON_READINGS[kind]
+        if self.keys and classify(label).role in NON_READINGS and not has_key:
+            return NON_READINGS[classify(label).role]
         if self.keys and phrase(label).has("control") and not any(cells[p] for p in self.keys):
             return "a control sample"
         return "reading"
@@ -226,6 +242,11 @@ class _Sorter:
         return over_numbers and (every or (gap and short))
 
 
-def _numbers_the_columns(cells: list[str]) -> bool:
+def _numbers_the_columns(cells: list[str], below: list[str]) -> bool:
+    """A reading that happened to be 1, 2, 3 would share its core or its age with the next."""
     numbers = [rough(cell.strip("()")) for cell in own(cells)]
-    return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+    shared = any(cell and cell == at(below, place) for place, cell in enumerate(cells[1:], 1))
+    counts = numbers == list(range(1, len(numbers) + 1))
+    return counts and (
+        len(numbers) > 3 or (len(numbers) == 3 and not shared and cells[0] != below[0])
+    )

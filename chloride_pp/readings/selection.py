@@ -85,7 +85,7 @@ def _kinds(words: set[str], has_blanks: bool) -> dict[str, str]:
             and not phrase(word).has("kind", "extreme")
             and word.lower() != "median"
         ):
-            found[word] = "a summary row"
+            found[word] = NON_READINGS["statistic"]
         elif not is_numeric(word) and not has_digit(word) and kind_of(word) == "computed":
             found[word] = NON_READINGS["computed"]
     return found if has_blanks or len(found) < len(words) else {}

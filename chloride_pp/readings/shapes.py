@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .cells import has_digit, rough
+from .cells import has_digit, is_numeric, rough
 
 MIN_POINTS = 3  # of a shape that is not there by chance
 MAX_RATIO = 20.0  # between the levels of two cores of one survey
@@ -58,14 +58,13 @@ def _has_profile(lines: np.ndarray) -> bool:
     return False
 
 
-def is_statistic_of(cells: Sequence[str], others: np.ndarray) -> bool:
-    """Whether cells hold the mean, sum, extreme or sd of the `others` (rows), as rounded."""
-    values = numbers_of(cells)
+def is_statistic_of(values: np.ndarray, others: np.ndarray) -> bool:
+    """Whether some values are the mean, sum, extreme or sd of the `others` (rows), as rounded."""
     known = ~np.isnan(values) & ((~np.isnan(others)).sum(axis=0) > 1)
     if not known.any():
         return False
     values, others = values[known], others[:, known]
-    decimals = max(len(re.sub(r"^[^.,]*.?|\D.*", "", cell)) for cell in cells)
+    decimals = max(len(np.format_float_positional(v, 12).partition(".")[2]) for v in values)
     tolerance = 0.51 * 10.0**-decimals + 1e-9 * np.abs(values)
     statistics = [np.nanmean(others, axis=0), np.nansum(others, axis=0)]
     if len(values) >= MIN_POINTS:  # one number can meet these by chance
@@ -108,9 +107,15 @@ def family(name: str) -> str:
 
 
 def is_odd(name: str, others: Collection[str]) -> bool:
-    """Whether a name is a word among codes, or a sentence among words."""
+    """Whether a name is a word among codes, a number among names, or a sentence among words."""
     if not others or (family(name) and family(name) in map(family, others)):
         return False
+    if is_numeric(name):
+        return len(others) > 1 and not any(map(is_numeric, others))
     wordier = len(name.split()) > 1 + max(len(other.split()) for other in others)
     among_codes = not is_code(name) and 2 * sum(map(is_code, others)) >= len(others)
-    return wordier or among_codes or name.endswith(":")
+    # As "Page 2" among "P1" and "P2".
+    among_letters = (
+        family(name) and " " in name and len(others) > 1 and len(set(map(family, others))) == 1
+    )
+    return bool(wordier or among_codes or among_letters or name.endswith(":"))

@@ -15,6 +15,8 @@ from .table import Skipped
 from .table_view import TableView
 from .titles import kind_of
 
+_AVERAGE = "it equals the mean or the sum of the others"
+_TOO_FEW = "its name is unlike the others', and it has fewer numbers"
 _COMPARED = 500  # cores, against which an odd one is held
 
 
@@ -30,19 +32,33 @@ def leave_out_strangers(records: Records, view: TableView, layout: Layout) -> No
     reasons = _by_name(list(members))
     cores = [name for name in members if name not in reasons]
     regular = [name for name in cores if shapes.is_code(name)][:_COMPARED] or cores[:_COMPARED]
+    cells = records.cells["value"]
+    levels = {
+        n: shapes.level(shapes.numbers_of([cells[i] for i in members[n][:_COMPARED]]))
+        for n in regular
+    }
     for name in cores if len(cores) <= _COMPARED else cores[-3:]:
         others = [other for other in regular if other != name]
         odd = shapes.is_odd(name, [other for other in cores[:_COMPARED] if other != name])
         if others and (odd or (layout.kind == "columns" and not shapes.is_code(name))):
             own, rest = _side_by_side(records, members[name], [members[n] for n in others])
-            cells = [records.cells["value"][index] for index in own]
-            if odd and name not in cores[:1] and shapes.is_statistic_of(cells, rest):
+            values = shapes.numbers_of([records.cells["value"][index] for index in own])
+            highest = max(levels[other] for other in others)
+            fewest = min(len(members[other]) for other in others)
+            if (
+                odd
+                and len(members[name]) < shapes.MIN_POINTS <= fewest
+                and layout.kind != "columns"
+            ):
+                raise _doubtful(records, view, layout, name, members[name], _TOO_FEW)
+            summary = odd and name != cores[0] and shapes.is_statistic_of(values, rest)
+            if summary and len(values) >= shapes.MIN_POINTS:
                 reasons[name] = "a summary row"
-            elif doubt := _doubt(shapes.numbers_of(cells), rest, odd, layout):
+            elif doubt := _AVERAGE if summary else _doubt(values, rest, highest, odd, layout):
                 raise _doubtful(records, view, layout, name, members[name], doubt)
-            elif odd and layout.kind != "columns" and len(cells) == 1:
+            elif odd and layout.measures == units.CARBONATION and layout.kind != "columns":
                 layout.notes.append(
-                    f'"{name}" is read as a core, though its name is unlike the others\'.'
+                    f'"{name}" is read as a core, though its name is unlike the rest.'
                 )
     for name, reason in reasons.items():
         if layout.kind == "columns":
@@ -72,7 +88,9 @@ def _by_name(names: list[str]) -> dict[str, str]:
         if kind:
             reasons[name] = "a summary row" if kind == "statistic" else NON_READINGS[kind]
         at_the_foot = at_the_foot and bool(kind)
-    one_series = len(reasons) == len(names) > 1 and all(map(shapes.is_code, names))
+    one_series = len(reasons) == len(names) > 1 and all(
+        shapes.is_code(name) or shapes.is_code(name.split()[0]) for name in names
+    )
     return {} if one_series else reasons
 
 
@@ -97,9 +115,8 @@ def _side_by_side(
     return own, np.clip(rest, -1e100, 1e100)
 
 
-def _doubt(own: np.ndarray, rest: np.ndarray, odd: bool, layout: Layout) -> str:
+def _doubt(own: np.ndarray, rest: np.ndarray, highest: float, odd: bool, layout: Layout) -> str:
     known = own[~np.isnan(own)]
-    highest = max(map(shapes.level, rest))
     if not len(known) or not highest:
         return ""
     if layout.measures == units.CARBONATION:
@@ -108,8 +125,6 @@ def _doubt(own: np.ndarray, rest: np.ndarray, odd: bool, layout: Layout) -> str:
         return "it is the same at every depth"
     if shapes.level(own) > shapes.MAX_RATIO * highest or (odd and shapes.level(own) > 5 * highest):
         return "its numbers are far above the others'"
-    if odd and len(known) == 1 and layout.kind == "rows" and len(layout.values) > 2:
-        return "it has only one number"
     rises = len(known) >= shapes.MIN_POINTS and known[-1] >= 0.9 * known[0]
     if odd and rises and all(map(shapes.falls, rest)):
         return "it does not fall with depth as the others do"

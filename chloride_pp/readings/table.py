@@ -133,6 +133,7 @@ class Readings(Displayed):
             "age_days": (table["age"] * DAYS_PER_YEAR).round(9),
             "value": table["value"],
             "censored": table["censored"],
+            "above": table["above"],
             "width_mm": table["width"],
             "group": table["group"],
             "operator": table["operator"],
@@ -146,6 +147,11 @@ class Readings(Displayed):
                 "measures": self.measures,
                 "understood": self.understood,
                 "readings": pd.DataFrame(columns).to_dict(orient="records"),
+                "cores": [
+                    {"core": core, "properties": values}
+                    for core, values in properties_by_core(self).items()
+                ],
+                "property_units": self.property_units,
                 "left_out": self.left_out,
                 "skipped": [
                     {"row": r, "text": text, "reason": why} for r, text, why in self.skipped
@@ -156,6 +162,11 @@ class Readings(Displayed):
 
     def __repr__(self) -> str:
         return f"<Readings of {self.name}, in {self.unit or 'no stated unit'}>\n{self.table}"
+
+
+def properties_by_core(readings: Readings) -> dict[str, dict[str, Any]]:
+    """For every core, its properties by name, with NaN where the file has none."""
+    return readings.properties.reindex(readings.table["core"].unique()).to_dict(orient="index")
 
 
 def typical_peak(readings: Readings) -> float:

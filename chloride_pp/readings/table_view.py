@@ -52,6 +52,11 @@ class TableView:
     def numbers(self, place: int) -> np.ndarray:
         return numbers_of(self.cells(place))
 
+    def level(self, place: int) -> float:
+        """The size of a column's larger numbers, which a few strays do not change."""
+        sizes = np.abs(self.numbers(place))
+        return float(np.nanquantile(np.append(sizes, 0.0), 0.8, method="lower"))
+
     def is_numeric(self, place: int) -> bool:
         cells = self.filled(place)
         return 2 * sum(map(is_reading, cells)) >= max(len(cells), 1)
@@ -133,7 +138,10 @@ class TableView:
 
     def missing(self, role: str) -> InputError:
         header = ", ".join(column.text for column in self.columns if column.text)[:200]
+        fronts = (
+            " For carbonation depths, pass --column carbonation=NAME." if role == "chloride" else ""
+        )
         return InputError(
-            f'{self.name} has no "{role}" column; its header is: {header}. '
-            f"Pass --column {role}=NAME, or name the columns like this: {TIDY}"
+            f'{self.name} has no "{role}" column; its header is: {header}. Pass --column '
+            f"{role}=NAME, or name the columns like this: {TIDY}.{fronts}"
         )

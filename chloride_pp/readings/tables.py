@@ -24,6 +24,7 @@ from .records import Records, records_of
 from .sections import Section, sort_rows
 from .selection import NothingSelectedError
 from .strangers import leave_out_strangers
+from .strays import check_strays
 from .table import ALL, Skipped
 from .table_view import TableView
 from .titles import Stated, stated_in
@@ -136,10 +137,15 @@ def _table(
     sections, skipped = [], []
     for number, block in run:
         found = sort_rows(replace(block, columns=columns), number, layout, step)
-        leftovers.check_titles(grid.name, found.sections[0].titles, layout, step)
-        skipped += found.skipped
-        if found.other_table:
-            skipped += leftovers.other_table(grid.name, found.other_table, layout, step)
+        above, others = found.sections[0].titles, found.other_table
+        leftovers.check_not_readings(view, layout, above, step, "above the header")
+        leftovers.check_not_readings(
+            view, layout, others, step, "under a header that is not understood"
+        )
+        skipped += [
+            *found.skipped,
+            *(Skipped(row[0], text_of(row), "another table") for row in others),
+        ]
         kept = {row[0] for section in found.sections for row in section.rows}
         headed = max((place + 1 for place, c in enumerate(columns) if c.parts), default=0)
         leftovers.check_widths(grid, [row for row in block.body if row[0] in kept], headed)
@@ -151,9 +157,8 @@ def _table(
         raise NoReadingsError(
             f"{grid.name} has a header but no readings{f', only rows that are {listed(list(kinds))}' if kinds else ''}. Add them below it."
         )
-    for above, section in zip([None, *sections], sections, strict=False):
-        before = above.rows[-12:] if above and not section.opens_table else []
-        leftovers.check_strays(grid.name, section, before, layout)
+    for _, of_one_table in groupby(sections, key=lambda section: section.number):
+        check_strays(grid.name, list(of_one_table), layout)
     sheet.skipped += skipped
     return _Table(view, layout, sections)
 

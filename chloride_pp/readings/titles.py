@@ -18,6 +18,7 @@ LABELS = ("core", "structure", "property", "unit", "remark", "operator", *AGES, 
 
 _PAIR = re.compile(r"([^:=\uff1a]+?)\s*[:=\uff1a]\s*([^:=\uff1a]+?)\s*(?:[;,]\s+(?=[^:=]+[:=])|$)")
 _LABEL_AND_NUMBER = re.compile(r"(\D+?) +(\d[\d.,/-]* ?[^\W\d]*)")
+_DECIMALS = re.compile(r"\d+ ?(%|[^\W\d])")
 _CO2 = re.compile(r"(\d[\d.,]* ?(?:%|ppm))\D{0,8}co2|co2\D{0,16}(\d[\d.,]* ?(?:%|ppm))")
 
 
@@ -67,7 +68,7 @@ def facts_in(cells: list[str]) -> Iterator[Fact]:
             if cells and is_numeric(value) and is_unit(cells[0]):
                 value = type(value)(f"{value} {cells.pop(0)}")
             yield Fact(cell.rstrip(" :="), value)
-        elif cells and cell[-1].isdigit() and cells[0][0].isdigit() and not is_numeric(cell):
+        elif cells and cell[-1].isdigit() and _DECIMALS.match(cells[0]) and not is_numeric(cell):
             cells[0] = f"{cell},{cells[0]}"[:300]  # a decimal comma, which split the line
         elif pairs := _PAIR.findall(cell) if re.search(r"[:=\uff1a]\s*\S", cell) else []:
             yield from (Fact(label.strip("# "), value) for label, value in pairs)
@@ -87,8 +88,10 @@ def stated_in(rows: Iterable[Row], spaced: bool) -> Stated:
         line = " ".join(own(cells))[:300]
         found.lines.append(line)
         _note_units(line, found)
+        known = len(found.captions)
         for fact in facts_in([line] if spaced else cells):
             _note(fact, found, loose)
+        del found.captions[known + 1 :]  # the rest of the line is beside the caption
     found.ages = found.ages or loose
     return found
 
@@ -107,6 +110,8 @@ def _note(fact: Fact, found: Stated, loose: dict[float, str]) -> None:
     elif role == "core" and not classify(fact.label).rank == 2:
         found.core = fact.value
     elif role in ("property", "structure", "core", *AGES):
+        if classify(fact.value).role == "property" and classify(fact.label).role != "property":
+            return  # the header of another table
         found.properties.setdefault(fact.label, fact.value)
         found.captions += [fact.value] if role != "property" or not is_numeric(fact.value) else []
     elif role not in ("unit", "remark", "operator", *NON_READINGS):

@@ -37,6 +37,7 @@ def of_chloride(
         cores = _cores(view, spare, values)
         if len(cores) > len(values):
             _check_subject(view, titles, cores)
+            _check_profiles(view, titles, found, cores)
             return "columns", cores
     if named and not values:  # one core in each row, at an age in each column
         values = [p for p in spare if view.columns[p].duration and view.is_numeric(p)]
@@ -257,10 +258,30 @@ def _cores(view: TableView, spare: list[int], headed: list[int], fronts: bool = 
 
 
 def _is_named_like_a_property(view: TableView, place: int) -> bool:
-    """As a core called "Splash zone" or "Pier" is. Its numbers then fall with depth."""
-    return view.columns[place].role in ("property", "structure") and shapes.falls(
-        view.numbers(place)
-    )
+    """As a core called "Splash zone" or "Pier" is. But its numbers change with depth."""
+    column = view.columns[place]
+    in_another_unit = column.label != outside_brackets(column.label)
+    named = column.role in ("property", "structure") and not in_another_unit
+    return named and view.is_numeric(place) and len(set(view.filled(place))) > 1
+
+
+def _check_profiles(
+    view: TableView, titles: Stated, found: dict[str, list[int]], places: list[int]
+) -> None:
+    """Where nothing says chloride, only their shape shows that some numbers are profiles of it."""
+    texts = [*titles.lines, *(column.text for column in view.columns)]
+    if view.hints.unit or any(phrase(t).has("chloride") or content_unit_in(t) for t in texts):
+        return
+    depths = view.numbers((found.get("depth") or found["from"])[0])
+    ages = view.cells(found["age"][0]) if found.get("age") else []
+    trends = []
+    for numbers in map(view.numbers, places[:50]):
+        known = ~np.isnan(numbers + depths)
+        if len(set(depths[known])) >= shapes.MIN_POINTS:
+            deep = depths[known] > np.median(np.unique(depths[known]))
+            trends.append(numbers[known][deep].mean() < 0.8 * numbers[known][~deep].mean())
+    if 2 * sum(trends) < len(trends) or 2 * len(set(ages)) > len(ages) > 2:
+        raise view.missing(units.CHLORIDE)
 
 
 def _check_subject(view: TableView, titles: Stated, places: list[int]) -> None:

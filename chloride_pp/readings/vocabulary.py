@@ -80,6 +80,7 @@ _WORDS = {
     "gränsvärde grenseverdi порог* 限界 临界",
     "not a reading": "initial background surface method coefficient coeff diffusion diffusivity "
     "rate ratio velocity *koeffizient coeficiente vitesse 係数 系数",
+    "background": "initial background",
     "other quantity": "ph sulfat* sulphat* solfat* so3 so4 nitrat* sodium potassium calcium cao "
     "nacl alkali* moisture humidity rh *feuchte feuchtigkeit humidite humedad umidade umidità "
     "vocht* temperature temp temperatur temperatura resistivity resistivite widerstand potential "

@@ -11,7 +11,10 @@ _FORMULA = r"^(?=[=+\-@\t\r])"
 
 
 def to_frame(readings: Readings, group_column: str, everything: bool = False) -> pd.DataFrame:
-    """The readings in use under the tidy header; or `everything`, with why any is left out."""
+    """The readings in use, under the tidy header.
+
+    With `everything`, also those left out and why, and the properties of the cores.
+    """
     table = readings.table if everything else readings.used
     columns = {"core": table["core"]}
     if (table["group"] != ALL).any():
@@ -26,8 +29,12 @@ def to_frame(readings: Readings, group_column: str, everything: bool = False) ->
     columns["age [y]"] = table["age"]
     value = table["value"]
     if table["censored"].any():
-        value = value.astype(object).mask(table["censored"], value.map("<{:.12g}".format))
+        limits = table["above"].map({True: ">", False: "<"}) + value.map("{:.12g}".format)
+        value = value.astype(object).mask(table["censored"], limits)
     columns[readings.measures + (f" [{readings.unit}]" if readings.unit else "")] = value
+    for name, values in readings.properties.items() if everything else ():
+        unit = readings.property_units[name]
+        columns.setdefault(f"{name} [{unit}]" if unit else name, table["core"].map(values))
     return pd.DataFrame(columns | ({"left out": table["left_out"]} if everything else {}))
 
 

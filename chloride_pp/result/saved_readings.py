@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import xarray as xr
 
+from ..readings.properties import properties_table
 from ..readings.table import Readings, Skipped
 
 
@@ -14,6 +15,9 @@ def readings_dataset(readings: Readings) -> xr.Dataset:
         for name, column in readings.table.items()
     }
     notes = {name: json.dumps(getattr(readings, name)) for name in ("skipped", "understood")}
+    if not readings.properties.empty:  # as JSON, since a user's heading need not be a netCDF name
+        by_name = {name: values.dropna().to_dict() for name, values in readings.properties.items()}
+        notes["properties"] = json.dumps({"values": by_name, "units": readings.property_units})
     return xr.Dataset(columns, attrs={"unit": readings.unit, "name": readings.name} | notes)
 
 
@@ -22,10 +26,13 @@ def readings_of(dataset: xr.Dataset) -> Readings:
     table = pd.DataFrame({name: array.values for name, array in dataset.data_vars.items()})
     if "above" not in table:  # format 1 knew only limits that a reading is below
         table.insert(list(table).index("censored") + 1, "above", False)
+    saved = json.loads(dataset.attrs.get("properties", '{"values": {}, "units": {}}'))
     return Readings(
         table,
         str(dataset.attrs["unit"]),
         str(dataset.attrs["name"]),
         skipped=tuple(Skipped(*row) for row in json.loads(dataset.attrs["skipped"])),
         understood=tuple(json.loads(dataset.attrs["understood"])),
+        properties=properties_table(table["core"], saved["values"]),
+        property_units=saved["units"],
     )

@@ -24,7 +24,11 @@ def sheet_grids(raw: bytes, path: Path) -> dict[str, tuple[Grid, bool]]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged part can raise anything, even a panic of Rust
-        cause = "is not an .xlsx workbook" if raw.startswith(_ZIP) else "is password-protected"
+        cause = (
+            "is not an .xlsx workbook"
+            if raw.startswith(_ZIP)
+            else "is a very old or password-protected workbook"
+        )
         raise InputError(
             f"{path} is damaged, or {cause}. Save it again as plain .xlsx or as CSV."
         ) from error
