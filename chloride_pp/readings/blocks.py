@@ -38,7 +38,7 @@ def blocks_of(grid: Grid, hints: Hints) -> list[Block]:
     blocks: list[Block] = []
     for indices in _strips(grid.rows, width, hints) if may_cut else [list(range(width))]:
         rows = grid.rows if len(indices) == width else _narrowed(grid.rows, indices)
-        for block in _stacked(rows, indices, hints, grid.spacing()):
+        for block in _stacked(rows, indices, hints, grid):
             block = _past_an_index(block, grid)
             blocks += _side_by_side(block, hints) if may_cut else [block]
             check_count(grid.name, len(blocks), MAX_TABLES, "tables")
@@ -125,9 +125,9 @@ def _strips(rows: list[Row], width: int, hints: Hints) -> list[list[int]]:
     return [list(range(a, b)) for a, b in pairwise([0, *starts[1:], width])]
 
 
-def _stacked(rows: list[Row], indices: list[int], hints: Hints, step: int) -> Iterator[Block]:
+def _stacked(rows: list[Row], indices: list[int], hints: Hints, grid: Grid) -> Iterator[Block]:
     headers = HeaderFinder(rows, indices, hints).all()
-    tops = [0, *(_first_title(rows, a.end, b.start, step) for a, b in pairwise(headers))]
+    tops = [0, *(_first_title(rows, a.end, b.start, grid) for a, b in pairwise(headers))]
     for header, top, bottom in zip(headers, tops, [*tops[1:], len(rows)], strict=False):
         body = rows[header.end : bottom]
         yield Block(
@@ -143,12 +143,12 @@ def _widened(header: Header, body: list[Row], indices: list[int]) -> list[Column
     return [*header.columns, *map(Column, indices[len(header.columns) : _width(body)])]
 
 
-def _first_title(rows: list[Row], start: int, end: int, step: int) -> int:
+def _first_title(rows: list[Row], start: int, end: int, grid: Grid) -> int:
     """Of the lines between two tables, those that touch only the upper one are its foot."""
     first = end
     while first > start + 1 and _is_title(rows[first - 1][1]):
         first -= 1
-    gaps = (p for p in range(first, end + 1) if rows[p][0] - rows[p - 1][0] > step)
+    gaps = (p for p in range(first, end + 1) if grid.has_gap(rows[p - 1], rows[p]))
     return next(gaps, first)
 
 

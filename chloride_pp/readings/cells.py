@@ -101,7 +101,7 @@ def is_numeric(cell: str) -> bool:
     if found is None or not found.unit:
         return found is not None
     if (unit := units.canonical(found.unit.rstrip("."))) in units.TIME:
-        return unit in ("y", "d") and cell[-1] == unit or len(found.unit) > 1 or " " in cell
+        return (unit in ("y", "d") and cell[-1] == unit) or len(found.unit) > 1 or " " in cell
     return unit in units.LENGTH or bool(content_unit_in(found.unit))
 
 

@@ -121,7 +121,7 @@ def columns_of(stack: Sequence[list[str]], indices: Sequence[int]) -> list[Colum
             said = any(above.rstrip(")]").endswith(reaching.strip("[]()")) for above in found)
             blank = is_missing(reaching.strip("[]()")) and height > 0
             repeats = reaching in found or (said and is_unit(reaching))
-            if reaching and not (blank or repeats or isinstance(reaching, Down) and found):
+            if reaching and not (blank or repeats or (isinstance(reaching, Down) and found)):
                 found.append(reaching)
         starts |= begun
     serials = [_SERIAL.match(" ".join(found)[:200]) for found in parts]

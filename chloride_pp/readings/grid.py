@@ -4,6 +4,7 @@ import datetime
 import numbers
 import unicodedata
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import pandas as pd
@@ -72,9 +73,16 @@ class Grid:
         """Whether only spaces part the cells, so that an empty one leaves no trace."""
         return " " in self.delimiter
 
-    def spacing(self) -> int:
-        """The usual step between row numbers: 2 in a file with a blank line after every row."""
+    @cached_property
+    def _step(self) -> int:
+        """Between row numbers: 2 in a file with a blank line after every row."""
         return min((b[0] - a[0] for a, b in pairwise(self.rows[:50])), default=1)
+
+    def has_gap(self, above: Row, below: Row) -> bool:
+        """Whether an empty row parts two rows. In text, a row is numbered by its first line."""
+        if (apart := below[0] - above[0]) <= self._step:
+            return False
+        return not self.delimiter or apart - "".join(above[1]).count("\n") > self._step
 
 
 def at(cells: list[str], column: int) -> str:

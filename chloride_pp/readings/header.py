@@ -102,7 +102,7 @@ class HeaderFinder:
         places = [place for place, cell in enumerate(typed) if depth_in(cell)]
         together = any(b - a == 1 for a, b in pairwise(places))
         labelled = any(
-            role == "core" or (role == "depth" and len(cell) > 1)
+            role == "core" or (role == "depth" and not re.search(r"\d|^.$", cell))
             for role, cell in zip(roles, (c for c in typed if not depth_in(c)), strict=True)
         )
         steps = [rough(b) - rough(a) for a, b in pairwise(depths)]

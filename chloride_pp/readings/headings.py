@@ -70,7 +70,7 @@ class _Words:
         self.derived = is_derived(text)
         # The D of "Core D" is a name, though elsewhere it is French, or a day.
         last = "".join(self.bare.words[1:][-1:])
-        lettered = len(last) == 1 and last.isascii() and last.isalpha()
+        lettered = bool(re.search(r"[ -][a-z]$", self.bare_text)) and len(last) == 1
         of_a_size = self.bare.has("age", "exposure", "depth", "slice")
         lettered = lettered and not of_a_size and self.bare.words[0] not in ("x", "z", "t")
         with_unit = re.sub(rf"\b{last}\b", "", self.text) if lettered else self.text

@@ -212,9 +212,9 @@ def _companions(
         if not cells or place in view.told.get("core", ()):
             continue
         says = column.role in ("qualifier", "remark", "") and not any(map(is_numeric, cells))
-        if says and any(_QUALIFIER.fullmatch(cell) or is_not_detected(cell) for cell in cells):
-            found["qualifier"].append(place)
-        elif column.role == "qualifier" and "U" in cells:  # the EPA's letter for "not detected"
+        if (
+            says and any(_QUALIFIER.fullmatch(cell) or is_not_detected(cell) for cell in cells)
+        ) or (column.role == "qualifier" and "U" in cells):
             found["qualifier"].append(place)
         elif _CENSORED.search(column.text) and {cell.lower() for cell in cells} <= YES | _NO:
             found["is below"].append(place)

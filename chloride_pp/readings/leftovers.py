@@ -1,7 +1,7 @@
 """Numbers that are left out must be seen not to be readings."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import pairwise
 
 from ..support.errors import InputError
 from . import shapes
@@ -15,7 +15,7 @@ from .table_view import TableView
 from .titles import kind_of, states_a_fact
 
 _OF_ANOTHER_TABLE = ("property", "structure", *NON_READINGS)
-_MAX_SIZE = 3.0  # times the table's largest; a number beyond it is not one of its kind
+_MAX_SIZE = 5.0  # times the table's largest; a number beyond it is not one of its kind
 
 
 def skip_flag(rows: Sequence[Row]) -> str:
@@ -41,10 +41,10 @@ def check_widths(grid: Grid, rows: list[Row], width: int) -> None:
 
 
 def check_not_readings(
-    view: TableView, layout: Layout, rows: list[Row], step: int, where: str
+    view: TableView, layout: Layout, rows: list[Row], grid: Grid, where: str
 ) -> None:
     """Around a table may stand facts, and tables of other things, but no readings."""
-    for run in _touching(rows, step):
+    for run in _touching(rows, grid):
         first = next((i for i, (_, cells) in enumerate(run) if any(map(is_numeric, cells))), None)
         if first is None:
             continue
@@ -63,9 +63,9 @@ def check_not_readings(
             )
 
 
-def _touching(rows: list[Row], step: int) -> Iterator[list[Row]]:
-    for _, run in groupby(enumerate(rows), key=lambda each: each[1][0] - step * each[0]):
-        yield [row for _, row in run]
+def _touching(rows: list[Row], grid: Grid) -> list[list[Row]]:
+    starts = (place for place in range(1, len(rows)) if grid.has_gap(rows[place - 1], rows[place]))
+    return [rows[start:end] for start, end in pairwise([0, *starts, len(rows)])]
 
 
 def _is_labelled(typed: list[str]) -> bool:

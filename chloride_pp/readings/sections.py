@@ -1,6 +1,6 @@
 """The rows of a block, sorted into readings, the lines about them, and what is left over."""
 
-import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ from . import shapes
 from .blocks import Block
 from .cells import has_digit, is_missing, is_numeric, is_reading, quantity, rough
 from .columns import is_unit
-from .grid import Across, Down, Row, at, own, text_of
+from .grid import Across, Down, Grid, Row, at, own, text_of
 from .headings import NON_READINGS, classify, is_summary
 from .layout import Layout
 from .table import Skipped
@@ -55,55 +55,52 @@ def label_of(cells: list[str], layout: Layout) -> str:
     return next((cell for p in places if (cell := at(cells, p)) and not is_reading(cell)), "")
 
 
-def sort_rows(block: Block, number: int, layout: Layout, step: int) -> Sorted:
-    """`step` is the difference between the numbers of rows that touch."""
-    return _Sorter(block, number, layout, step).sort()
+def sort_rows(block: Block, number: int, layout: Layout, grid: Grid) -> Sorted:
+    """The block is the table of that `number` in the `grid`."""
+    return _Sorter(block, number, layout, grid).sort()
 
 
 class _Sorter:
-    def __init__(self, block: Block, number: int, layout: Layout, step: int) -> None:
-        self.block, self.layout, self.step = block, layout, step
+    def __init__(self, block: Block, number: int, layout: Layout, grid: Grid) -> None:
+        self.block, self.layout, self.grid = block, layout, grid
         self.section = Section(number, True, block.columns[layout.values[0]].label, [])
         self.found = Sorted([self.section], [], [])
         self.lines: list[Row] = []
         self.keys = layout.depths
         if layout.kind == "columns" and not self.keys:  # carbonation, with an age in each row
             self.keys = [layout.columns["age"]]
+        self.first_cells = Counter(cells[0] for _, cells in block.body if cells[0][:1].isalpha())
         rows = (cells for _, cells in block.body[: 10 * _NAMES] if self._has_value(cells))
         self.names = list(dict.fromkeys(filter(None, (label_of(c, layout) for c in rows))))[:_NAMES]
 
     def sort(self) -> Sorted:
         for row in self.block.titles:
             self._skip(row, "above the header")
-            (
-                self.section.per_column if self._is_per_column(row[1]) else self.section.titles
-            ).append(row)
-        body, above, name_below = self.block.body, -math.inf, ""
-        for place, (number, whole) in enumerate(body):
-            cells = self._in_the_table(number, whole)
-            if not own(cells):
+            titles = self.section.per_column if self._is_per_column(row[1]) else self.section.titles
+            titles.append(row)
+        body = self.block.body
+        above: Row | None = None
+        for place, whole in enumerate(body):
+            row = self._in_the_table(whole)
+            if not own(row[1]):
                 continue
-            row, gap = (number, cells), place > 0 and number - above > self.step
-            role, above = (
-                self._role(cells, gap, body[1][1] if place == 0 < len(body) - 1 else []),
-                number,
+            gap, below = (
+                above is not None and self.grid.has_gap(above, row),
+                body[place + 1 : place + 2],
             )
+            numbering = above is None and below and _numbers_the_columns(row[1], below[0][1])
+            role, above = NUMBERING if numbering else self._role(row[1], gap), whole
             if role == "reading":
-                if name_below and not cells[self.layout.core[0]] and not self._goes_deeper(cells):
-                    cells[self.layout.core[0]] = name_below
-                    self.lines.pop()
                 self._add(row, gap)
             elif role == "per column":
                 self.section.per_column.append(row)
             elif role != "line":
                 self._skip(row, role)
-            elif self._heads_another_table(cells, body[place + 1 : place + 2], gap):
+            elif self._heads_another_table(row[1], below, gap):
                 self.found.other_table = body[place:]
                 break
             else:
                 self.lines.append(row)
-            core = [cells[p] for p in self.layout.core[:1]]
-            name_below = core[0] if role == "line" and own(cells) == core else ""
         self.section.foot = self.lines
         for line in self.lines:
             self._skip(line, "a remark")
@@ -112,17 +109,22 @@ class _Sorter:
     def _skip(self, row: Row, reason: str) -> None:
         self.found.skipped.append(Skipped(row[0], text_of(row), reason))
 
-    def _in_the_table(self, number: int, cells: list[str]) -> list[str]:
+    def _in_the_table(self, row: Row) -> Row:
         """A row at the table's full width, without the notes beside it."""
+        number, cells = row
         cells = ["" if isinstance(cell, Across) else cell for cell in cells]
         cells += [""] * (len(self.block.columns) - len(cells))
         if self.layout.aside and any(beside := [cells[place] for place in self.layout.aside]):
             self._skip((number, beside), "beside the table")
             for place in self.layout.aside:
                 cells[place] = ""
-        return cells
+        return number, cells
 
     def _add(self, row: Row, gap: bool) -> None:
+        if self.lines and self.layout.core:  # a line of its own may name the core below it
+            line, core = self.lines[-1][1], self.layout.core[0]
+            if own(line) == [line[core]] and not row[1][core] and not self._goes_deeper(row[1]):
+                row[1][core] = self.lines.pop()[1][core]
         if self.lines and self.section.rows:
             self.section = Section(self.section.number, False, self.section.heading, [])
             self.found.sections.append(self.section)
@@ -145,18 +147,15 @@ class _Sorter:
     def _has_key(self, cells: list[str]) -> bool:
         return any(is_numeric(at(cells, place)) for place in self.keys)
 
-    def _role(self, cells: list[str], gap: bool, second: list[str]) -> str:
-        """A "reading", a "line" of text, a fact "per column", or else why the row is left out.
-
-        For the first row under the header, `second` is the next.
-        """
+    def _role(self, cells: list[str], gap: bool) -> str:
+        """A "reading", a "line" of text, a fact "per column", or else why the row is left out."""
         has_value, has_key = self._has_value(cells), self._has_key(cells)
         if cells[0].startswith("# ") and not (self.layout.core == [0] and has_value):
             return "line"
-        if second and _numbers_the_columns(cells, second):
-            return NUMBERING
         if has_value and has_key:
-            return "reading"
+            unnamed = not any(cells[place] for place in self.layout.core)
+            a_total = unnamed and self.first_cells[cells[0]] == 1 and is_summary(cells[0], False)
+            return "a summary row" if a_total else "reading"
         if self._is_per_column(cells):
             return "per column"
         label = label_of(cells, self.layout)
@@ -175,9 +174,8 @@ class _Sorter:
     def _is_per_column(self, cells: list[str]) -> bool:
         layout, label = self.layout, label_of(cells, self.layout)
         given = [place for place in layout.values if own([at(cells, place)])]
-        in_line = (
-            len(given) == len(own(cells)) - 1
-            or self.layout.kind == "columns"
+        in_line = len(given) == len(own(cells)) - 1 or (
+            self.layout.kind == "columns"
             and not any(
                 map(
                     states_a_fact,
@@ -236,8 +234,8 @@ class _Sorter:
         headed = [place for place in places if not is_missing(cells[place])]
         over_numbers = any(is_reading(at(below[0][1], p)) for p, cell in enumerate(cells) if cell)
         short = all(len(cell.split()) <= 4 for cell in typed)
-        every = (
-            len(headed) == len(places) or set(headed) == set(self.layout.values) and len(headed) > 1
+        every = len(headed) == len(places) or (
+            set(headed) == set(self.layout.values) and len(headed) > 1
         )
         return over_numbers and (every or (gap and short))
 

@@ -127,7 +127,7 @@ def _settle_doubt(
     first = read[0]
     blocks = blocks_of(first.grid, hints)
     sure = any(
-        c.role in MEASURES and not c.heading.rank or c.depth for b in blocks for c in b.columns
+        (c.role in MEASURES and not c.heading.rank) or c.depth for b in blocks for c in b.columns
     )
     others = listed([f'"{grid.label}"' for grid in doubtful])
     if by_name or not sure:

@@ -14,8 +14,11 @@ _FAR = 2.5  # times the depth above, or the largest reading
 _RISE = 0.15  # of the highest reading; scatter can raise a profile by this much
 
 
-def check_strays(name: str, sections: list[Section], layout: Layout) -> None:
-    """The rows of one table that could be strays are those after a gap, and the last few."""
+def check_strays(name: str, sections: list[Section], layout: Layout, one_core: bool) -> None:
+    """The rows of one table that could be strays are those after a gap, and the last few.
+
+    With `one_core`, the user has said that depths which start again are replicates.
+    """
     rows = [row for section in sections for row in section.rows]
     after_gap = set().union(*(section.after_gap for section in sections))
     titled = {section.rows[0][0] for section in sections if section.titles}
@@ -29,10 +32,11 @@ def check_strays(name: str, sections: list[Section], layout: Layout) -> None:
             stray = layout.kind != "columns" and _is_unlike(cells, above, layout, apart)
         elif _name(cells, layout):
             stray = False  # a core with an odd name is judged later, with all its readings
-        elif apart and _starts_a_profile(rows[place:], above, layout, number in titled):
+        elif apart and _starts_a_profile(rows[place:], above, layout, one_core or number in titled):
             stray = False
         else:
             lone = apart and left == 1 and len(unnamed_after_gap) == 1 and number not in titled
+            lone = lone and len(layout.values) == 1 and place >= shapes.MIN_POINTS
             stray = lone or not _carries_on(cells, above, layout, apart)
         if stray:
             last = rows[-1][0] if left <= 2 * shapes.MIN_POINTS and apart else number
@@ -54,12 +58,16 @@ def _level(rows: list[list[str]], layout: Layout) -> float:
 def _starts_a_profile(
     rows: list[Row], above: list[list[str]], layout: Layout, titled: bool
 ) -> bool:
-    """Whether depths start again, with readings of the same size. Its name is asked for later."""
+    """Whether depths start again, under a title or with a change in another column."""
     first = [cells for _, cells in rows[: shapes.MIN_POINTS]]
     depths = shapes.numbers_of([cells[layout.depths[0]] for cells in (above[-1], *first)])
     again = not depths[1] > depths[0] and len(first) > 1 and depths[2] >= depths[1]
     alike = _level(first, layout) <= shapes.MAX_RATIO * _level(above, layout)
-    return bool(again and alike and (titled or len(first) == shapes.MIN_POINTS))
+    readings = {*layout.values, *layout.depths, layout.columns.get("to")}
+    changes = (
+        p not in readings and cell not in ("", above[-1][p]) for p, cell in enumerate(first[0])
+    )
+    return bool(again and alike and (titled or any(changes)))
 
 
 def _carries_on(cells: list[str], above: list[list[str]], layout: Layout, apart: bool) -> bool:

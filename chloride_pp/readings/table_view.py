@@ -55,7 +55,7 @@ class TableView:
     def level(self, place: int) -> float:
         """The size of a column's larger numbers, which a few strays do not change."""
         sizes = np.abs(self.numbers(place))
-        return float(np.nanquantile(np.append(sizes, 0.0), 0.8, method="lower"))
+        return float(np.nanquantile(np.append(sizes, 0.0), 0.8, method="higher"))
 
     def is_numeric(self, place: int) -> bool:
         cells = self.filled(place)

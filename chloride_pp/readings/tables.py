@@ -122,7 +122,7 @@ def _tables(sheet: Sheet, blocks: list[Block], hints: Hints) -> list[_Table]:
 def _table(
     sheet: Sheet, run: list[tuple[int, Block]], shared: Stated, hints: Hints, several: bool
 ) -> _Table:
-    grid, step = sheet.grid, sheet.grid.spacing()
+    grid = sheet.grid
     columns = max((block.columns for _, block in run), key=len)
     whole = replace(
         run[0][1], columns=columns, body=[row for _, block in run for row in block.body]
@@ -136,11 +136,11 @@ def _table(
     layout = find_layout(view, titles if titles.lines or several else shared)
     sections, skipped = [], []
     for number, block in run:
-        found = sort_rows(replace(block, columns=columns), number, layout, step)
+        found = sort_rows(replace(block, columns=columns), number, layout, grid)
         above, others = found.sections[0].titles, found.other_table
-        leftovers.check_not_readings(view, layout, above, step, "above the header")
+        leftovers.check_not_readings(view, layout, above, grid, "above the header")
         leftovers.check_not_readings(
-            view, layout, others, step, "under a header that is not understood"
+            view, layout, others, grid, "under a header that is not understood"
         )
         skipped += [
             *found.skipped,
@@ -158,7 +158,7 @@ def _table(
             f"{grid.name} has a header but no readings{f', only rows that are {listed(list(kinds))}' if kinds else ''}. Add them below it."
         )
     for _, of_one_table in groupby(sections, key=lambda section: section.number):
-        check_strays(grid.name, list(of_one_table), layout)
+        check_strays(grid.name, list(of_one_table), layout, is_left_out(hints, "core"))
     sheet.skipped += skipped
     return _Table(view, layout, sections)
 

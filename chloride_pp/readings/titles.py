@@ -68,7 +68,13 @@ def facts_in(cells: list[str]) -> Iterator[Fact]:
             if cells and is_numeric(value) and is_unit(cells[0]):
                 value = type(value)(f"{value} {cells.pop(0)}")
             yield Fact(cell.rstrip(" :="), value)
-        elif cells and cell[-1].isdigit() and _DECIMALS.match(cells[0]) and not is_numeric(cell):
+        elif (
+            cells
+            and cell[-1].isdigit()
+            and _DECIMALS.match(cells[0])
+            and is_numeric(cells[0])
+            and not is_numeric(cell)
+        ):
             cells[0] = f"{cell},{cells[0]}"[:300]  # a decimal comma, which split the line
         elif pairs := _PAIR.findall(cell) if re.search(r"[:=\uff1a]\s*\S", cell) else []:
             yield from (Fact(label.strip("# "), value) for label, value in pairs)

@@ -177,7 +177,12 @@ def _without_summaries(view: TableView, places: list[int]) -> list[int]:
             column.label
         )
 
-    return [place for place in places if not summarises(view.columns[place])] or places
+    own = [place for place in places if not summarises(view.columns[place])] or places
+    labels = [view.columns[place].parts[-1] for place in own]
+    if len(own) > 2 and shapes.is_odd(labels[-1], labels[:-1]):  # a mean, in another language
+        others = np.array([view.numbers(place) for place in own[:-1]])
+        return own[:-1] if shapes.is_statistic_of(view.numbers(own[-1]), others) else own
+    return own
 
 
 def _of_one_kind(
