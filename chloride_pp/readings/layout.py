@@ -54,7 +54,10 @@ class Layout:
 
     @property
     def depths(self) -> list[int]:
-        return [self.columns[role] for role in ("depth", "from") if role in self.columns]
+        return self.places_of("depth", "from")
+
+    def places_of(self, *roles: str) -> list[int]:
+        return [self.columns[role] for role in roles if role in self.columns]
 
 
 def find_layout(view: TableView, titles: Stated) -> Layout:
@@ -184,7 +187,8 @@ def _settle_age(view: TableView, found: Found, values: list[int], notes: list[st
         for role in DATES:
             found.pop(role, None)
         curing = [p for p, c in enumerate(view.columns) if "curing" in phrase(c.text).words]
-        if curing and not phrase(view.columns[found["age"][0]].text).has("exposure"):
+        age = view.columns[found["age"][0]].text
+        if curing and time_unit_in(age) in ("d", "w") and not phrase(age).has("exposure"):
             notes.append(
                 f"{view.show(found['age'])} is taken to count from the start of exposure. If it "
                 f"includes {view.show(curing[:1])}, subtract that."

@@ -68,7 +68,7 @@ def records_of(grid: Grid, view: TableView, layout: Layout, sections: list[Secti
     kept = [is_wanted and not reason for is_wanted, reason in zip(wanted, reasons, strict=True)]
     if not all(kept):  # a name may be given once, on a row that is left out
         rows = _with_gaps_filled(
-            rows, [*layout.core, *layout.group, *_places_of(layout, "age", "depth", *DATES)]
+            rows, [*layout.core, *layout.group, *layout.places_of("age", "depth", *DATES)]
         )
         rows, of_row = list(compress(rows, kept)), list(compress(of_row, kept))
     _note_doubts(view, layout, rows)
@@ -88,7 +88,7 @@ def records_of(grid: Grid, view: TableView, layout: Layout, sections: list[Secti
     ]
     cells = {role: [column[r] for r, _ in order] for role, column in by_role.items()}
     cells["value"] = [_qualified(rows[r][1], place, layout) for r, place in order]
-    described = [*layout.others, *_places_of(layout, *DATES)]
+    described = [*layout.others, *layout.places_of(*DATES)]
     described = [
         p for p in described if [p] != layout.core and view.columns[p].role not in _NOT_PROPERTIES
     ]
@@ -108,10 +108,6 @@ def records_of(grid: Grid, view: TableView, layout: Layout, sections: list[Secti
     _add_from_headings(records, view, layout, [place for _, place in order])
     _settle_hidden(records, grid, view)
     return records
-
-
-def _places_of(layout: Layout, *roles: str) -> list[int]:
-    return [layout.columns[role] for role in roles if role in layout.columns]
 
 
 def _with_gaps_filled(rows: list[Row], places: list[int]) -> list[Row]:
@@ -241,7 +237,7 @@ def _qualified(cells: list[str], place: int, layout: Layout) -> str:
 
 
 def _note_doubts(view: TableView, layout: Layout, rows: list[Row]) -> None:
-    for place in [*_places_of(layout, "qualifier"), *layout.others[:_MAX_PROPERTIES]]:
+    for place in [*layout.places_of("qualifier"), *layout.others[:_MAX_PROPERTIES]]:
         if view.columns[place].role in ("remark", "qualifier", ""):
             doubts = {
                 c

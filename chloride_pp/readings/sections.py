@@ -159,7 +159,7 @@ class _Sorter:
         if self._is_per_column(cells):
             return "per column"
         label = label_of(cells, self.layout)
-        if self._is_a_fact(own(cells), label):
+        if self._is_a_fact(own(cells), has_value):
             return "line"
         if not has_value:
             return "reading" if self._lacks_its_reading(cells, label, has_key, gap) else "line"
@@ -187,16 +187,17 @@ class _Sorter:
         of_cores = layout.kind == "columns" and len(given) > min(1, len(layout.values) - 1)
         return bool(of_cores and known and in_line and classify(label).role != "remark")
 
-    def _is_a_fact(self, typed: list[str], label: str) -> bool:
-        """As "Cover (mm), 50" is. But a core may be called "Deck" or "Splash zone"."""
-        if not states_a_fact(typed) or is_reading(typed[0]):
+    def _is_a_fact(self, typed: list[str], has_value: bool) -> bool:
+        """As "Cover (mm), 50" is. But a core may be called "Abutment" or "Splash zone"."""
+        label = typed[0]
+        if is_reading(label) or not states_a_fact(typed):
             return False
-        heading = classify(typed[0])
+        heading = classify(label)
         may_be_a_name = heading.role in ("property", "structure") or heading.rank == 2
-        plain_words = typed[0] == outside_brackets(typed[0]) and not typed[0].endswith(":")
-        others = [name for name in self.names if name != label]
-        named = not self.keys or self.layout.core
-        return not (may_be_a_name and plain_words and named and not shapes.is_odd(label, others))
+        plain_words = label == outside_brackets(label) and not label.endswith(":")
+        of_a_core = may_be_a_name and plain_words and not phrase(label).has("other depth")
+        named_rows = bool(self.layout.core) or not self.keys
+        return not (of_a_core and named_rows and (has_value or label in self.names))
 
     def _lacks_its_reading(self, cells: list[str], label: str, has_key: bool, gap: bool) -> bool:
         """Whether a row with no number for a reading is still that of a core, and not a remark."""
@@ -220,7 +221,8 @@ class _Sorter:
         headings = any(
             classify(text).role and not is_unit(text) and len(own(cells)) > 2 for text in texts
         )
-        return bool(like_a_name and self.names and not headings)
+        in_every_column = len(texts) == len(self.layout.values)
+        return bool(like_a_name and self.names and in_every_column and not headings)
 
     def _heads_another_table(self, cells: list[str], below: Sequence[Row], gap: bool) -> bool:
         typed = own(cells)

@@ -65,7 +65,7 @@ def _substances(view: TableView, layout: Layout, place: int, words: set[str]) ->
     if len(ours) > 1 and any(phrase(word).has("kind") for word in ours):
         raise InputError(
             f"{view.name}: the column {view.columns[place]} has several kinds of chloride: "
-            f'{listed(ours)}. Choose one, for example with --where "{where(view, place)}={ours[0]}".'
+            f"{listed(ours)}. Choose one, for example with {view.where(place, ours[0])}."
         )
     if not ours and theirs and len(theirs) == len(words) and layout.measures == units.CHLORIDE:
         raise InputError(
@@ -89,8 +89,3 @@ def _kinds(words: set[str], has_blanks: bool) -> dict[str, str]:
         elif not is_numeric(word) and not has_digit(word) and kind_of(word) == "computed":
             found[word] = NON_READINGS["computed"]
     return found if has_blanks or len(found) < len(words) else {}
-
-
-def where(view: TableView, place: int) -> str:
-    """A column's name, as --where takes it."""
-    return view.flag("", place).removeprefix("--column ").strip('"').removeprefix("=")

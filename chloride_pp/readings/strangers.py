@@ -123,7 +123,7 @@ def _doubt(own: np.ndarray, rest: np.ndarray, highest: float, odd: bool, layout:
         return "its number is far above the others'" if shapes.level(own) > 4 * highest else ""
     if len(known) > 1 and (known == known[0]).all() and any(map(shapes.falls, rest)):
         return "it is the same at every depth"
-    if shapes.level(own) > shapes.MAX_RATIO * highest or (odd and shapes.level(own) > 5 * highest):
+    if shapes.level(own) > shapes.MAX_RATIO * highest or (odd and shapes.level(own) > shapes.MAX_RATIO / 2 * highest):
         return "its numbers are far above the others'"
     rises = len(known) >= shapes.MIN_POINTS and known[-1] >= 0.9 * known[0]
     if odd and rises and all(map(shapes.falls, rest)):

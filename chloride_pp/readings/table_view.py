@@ -110,18 +110,18 @@ class TableView:
 
     def flag(self, role: str, *places: int) -> str:
         """The flags that give these columns a role, as they are typed."""
-        flags = []
-        for place in places:
-            text = self.columns[place].text
-            typable = self._place(text) == place and not re.search(r'["$`\\!\n]', text)
-            if not typable or len(text) > 60 or text.lower() == "none":
-                text = str(self.columns[place].index + 1)
-                text = text if self._place(text) == place else self.columns[place].text
-            pair = f"{role}={text}"
-            flags.append(
-                f"--column {pair}" if re.fullmatch(r"[\w=]+", pair) else f'--column "{pair}"'
-            )
-        return " ".join(flags)
+        return " ".join(_typed("--column", f"{role}={self._typable(place)}") for place in places)
+
+    def where(self, place: int, value: str) -> str:
+        """The flag that chooses the rows with a value in a column."""
+        return _typed("--where", f"{self._typable(place)}={value[:60]}")
+
+    def _typable(self, place: int) -> str:
+        """A column's heading if that is short, plain and its own; else its number."""
+        text, number = self.columns[place].text, str(self.columns[place].index + 1)
+        awkward = len(text) > 60 or text.lower() == "none" or re.search(r'["$`\\!=\n]', text)
+        by_number = (awkward or self._place(text) != place) and self._place(number) == place
+        return number if by_number else text
 
     def show(self, places: Iterable[int]) -> str:
         return listed([self.columns[place] for place in places], 8)
@@ -145,3 +145,7 @@ class TableView:
             f'{self.name} has no "{role}" column; its header is: {header}. Pass --column '
             f"{role}=NAME, or name the columns like this: {TIDY}.{fronts}"
         )
+
+
+def _typed(flag: str, value: str) -> str:
+    return f"{flag} {value}" if re.fullmatch(r"[\w=]+", value) else f'{flag} "{value}"'

@@ -33,9 +33,11 @@ def of_chloride(
         return "long" if named or len(told) == 1 else "columns", told
     values = _without_summaries(view, found.get(units.CHLORIDE, []))
     vague = all(view.columns[place].heading.rank for place in values)
-    if not named and vague and units.CHLORIDE not in view.told:
+    lettered = all(shapes.is_code(view.columns[place].label) for place in values)  # as "C (%)"
+    if not named and vague and lettered and units.CHLORIDE not in view.told:
         cores = _cores(view, spare, values)
-        if len(cores) > len(values):
+        alike = [p for p in cores if not values or content_unit_in(view.columns[p].text)]
+        if len(alike) > len(values):
             _check_subject(view, titles, cores)
             _check_profiles(view, titles, found, cores)
             return "columns", cores

@@ -95,7 +95,7 @@ _WORDS = {
     "technician lab laboratory labor laboratoire measurement reading",
     "remark": "remark remarks note notes nota notas comment* bemerkung* anmerkung* hinweis "
     "remarque* observation* observacion* observaç* obs opmerking* page seite source signed "
-    "signature checked approved printed примечание 備考 备注",
+    "signature tested checked approved printed примечание 備考 备注",
     "continued": "continued cont contd suite fortsetzung continuacion",
     "unit": "unit units unite einheit unidad unidade unità eenheid enhet enhed jednostka uom 単位 "
     "单位",
