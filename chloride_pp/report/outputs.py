@@ -17,7 +17,7 @@ from ..readings import to_csv, to_frame
 from ..result import Result
 from ..result.layout import write_tree
 from ..support.charts import Chart
-from ..support.files import FIGURE_KINDS, Writer, text_writer, write_together
+from ..support.files import FIGURE_KINDS, Writer, text_writer, write_folder, write_together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,13 +35,6 @@ def json_writer(document: Mapping[Any, Any]) -> Writer:
 
 def csv_writer(table: pd.DataFrame) -> Writer:
     return text_writer(to_csv(table))
-
-
-def write_folder(out: Place, writers: Mapping[str, Writer], stale: tuple[str, ...] = ()) -> None:
-    """A `stale` file that this run does not write would mislead beside the others, so it goes."""
-    write_together({Path(out, file): write for file, write in writers.items()})
-    for file in set(stale) - set(writers):
-        Path(out, file).unlink(missing_ok=True)
 
 
 def _write_figure(draw: _Draw, kind: str, path: Path) -> None:

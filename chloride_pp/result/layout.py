@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..model import Hierarchy, Node
 from ..reliability import Cells, Lognormals
+from ..support.interrupts import uninterrupted
 from ..support.statistics import STATISTICS
 from .between import weighted_points
 from .states import States
@@ -48,7 +49,11 @@ class Outcome:
 
 
 def write_tree(tree: xr.DataTree, path: Path) -> None:
-    """As netCDF, with checksums. Callers stage the file."""
+    """As netCDF, with checksums. Callers stage the file.
+
+    HDF5 crashes the process after a write of its own fails or is interrupted. So it builds the
+    file in memory, and Python writes the bytes.
+    """
     checked = {"zlib": True, "complevel": 1, "fletcher32": True}
     encoding = {
         node.path: {
@@ -58,7 +63,9 @@ def write_tree(tree: xr.DataTree, path: Path) -> None:
         }
         for node in tree.subtree
     }
-    tree.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    with uninterrupted():
+        content = tree.to_netcdf(engine="h5netcdf", encoding=encoding)
+    path.write_bytes(content)
 
 
 def summary_dataset(marginals: Mapping[str, Marginal]) -> xr.Dataset:

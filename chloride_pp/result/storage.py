@@ -1,5 +1,6 @@
 """Opening a saved result."""
 
+import io
 import json
 from collections.abc import Callable
 from os import PathLike
@@ -11,6 +12,10 @@ import xarray as xr
 from ..laws import Array, Law
 from ..model import Hierarchy, from_toml
 from ..support.errors import InputError, need
+from ..support.files import cause_of
+from ..support.interrupts import uninterrupted
+from ..support.journal import recover
+from ..support.locks import locked_for_writing
 from .layout import FORMAT
 from .result import Result
 from .saved_readings import readings_of
@@ -37,7 +42,7 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
     Raises
     ------
     InputError
-        If the file is missing, damaged, or from a later version.
+        If the file is missing, unreadable, damaged, or from a later version.
 
     Examples
     --------
@@ -47,16 +52,14 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
     """
     need(path, str | PathLike, "the name of a saved result")
     path = Path(path)
-    if not path.is_file():
-        raise InputError(f"{path} is not a file. Check the name and the folder.")
+    content = _content(path)
     try:
-        with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as opened:
+        with (
+            uninterrupted(),  # HDF5 calls back into Python to read, and cannot be stopped there
+            xr.open_datatree(content, engine="h5netcdf", decode_timedelta=False) as opened,
+        ):
             _check_format(opened, path)
-            if opened.nbytes > _MAX_BYTES:
-                raise InputError(
-                    f"{path} unpacks to more than {_MAX_BYTES // 10**9} GB, which no saved fit "
-                    "does. Restore it from a copy, or fit again."
-                )
+            _check_size(opened.nbytes, path)
             tree = opened.load()
         model = from_toml(tree.attrs["model"], f"the model in {path}", _own_law(tree, path, law))
         result = Result(tree, Hierarchy(model, readings_of(tree["readings"].to_dataset())))
@@ -64,10 +67,40 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
     except InputError:
         raise
     except (OSError, KeyError, ValueError, RuntimeError, TypeError, IndexError) as error:
+        if locked_for_writing(path):
+            raise InputError(
+                f"{path} is locked by another program that is changing it. Close it there, and "
+                "try again."
+            ) from error
         raise InputError(
             f"{path} is damaged, or is not a netCDF file. Restore it from a copy, or fit again."
         ) from error
     return result
+
+
+def _content(path: Path) -> io.BytesIO:
+    """Python reads the file, since HDF5 refuses a locked one and hides why a read failed."""
+    try:
+        if not path.exists():
+            recover(path.parent)  # a run may have been killed just as it replaced the file
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Check the name and the folder.")
+        _check_size(path.stat().st_size, path)
+        return io.BytesIO(path.read_bytes())
+    except OSError as error:
+        if isinstance(error, PermissionError):
+            remedy = "Check its permissions, and close any program that has it open."
+        else:
+            remedy = "Check its name and its disk, and try again."
+        raise InputError(f"{path} cannot be read: {cause_of(error)}. {remedy}") from None
+
+
+def _check_size(size: int, path: Path) -> None:
+    if size > _MAX_BYTES:
+        raise InputError(
+            f"{path} unpacks to more than {_MAX_BYTES // 10**9} GB, which no saved fit does. "
+            "Restore it from a copy, or fit again."
+        )
 
 
 def _check_format(tree: xr.DataTree, path: Path) -> None:
