@@ -4,6 +4,8 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 
 def run(code):
     return subprocess.run(
@@ -37,23 +39,82 @@ print(*np.sort((8 * even_points(8, 2)[:, 1]).astype(int)))
     assert not done.stderr
 
 
-def test_a_command_stops_on_ctrl_c_in_a_callback():
-    done = run("""
-import signal, time
-import typer
-from chloride_pp.cli.terminal import reporting_errors
+AT_AN_IMPORT = """
+import signal, sys, time
 
-class Interrupted:
+class InCallback:
     def __del__(self):
         signal.raise_signal(signal.SIGINT)
 
+def plain():
+    signal.raise_signal(signal.SIGINT)
+
+def in_exec():
+    exec("plain()")
+
+def swallowed():
+    try:
+        plain()
+    except BaseException:
+        pass
+
+def disguised():
+    try:
+        plain()
+    except BaseException:
+        sys.excepthook(*sys.exc_info())  # as NumPy's C interface does
+    raise ImportError("numpy.core.multiarray failed to import")
+
+def slow_to_tidy():
+    try:
+        plain()
+    finally:
+        time.sleep(0.2)
+        print("tidied")
+
+class Finder:
+    def find_spec(self, name, *others):
+        if name == "{module}":
+            {how}()
+            for _ in range(3000):
+                time.sleep(0.01)
+            print("went on")
+
+sys.meta_path.insert(0, Finder())
+sys.argv[1:] = ["read", "capra"]
+from chloride_pp.cli import main
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "how"),
+    [
+        ("typer", "plain"),
+        ("typer", "in_exec"),
+        ("typer", "swallowed"),
+        ("chloride_pp.api", "swallowed"),
+        ("chloride_pp.api", "InCallback"),
+        ("chloride_pp.api", "disguised"),
+        ("chloride_pp.api", "slow_to_tidy"),
+    ],
+)
+def test_ctrl_c_during_an_import_stops_the_command(module, how):
+    done = run(AT_AN_IMPORT.format(module=module, how=how))
+    assert (done.returncode, done.stderr) == (130, "Interrupted. Earlier results are intact.\n")
+    assert done.stdout == ("tidied\n" if how == "slow_to_tidy" else "")
+
+
+def test_ctrl_c_waits_for_the_end_of_a_block_that_must_not_stop():
+    done = run("""
+import signal
+from chloride_pp.support.interrupts import uninterrupted
+
 try:
-    with reporting_errors():
-        Interrupted()
-        for _ in range(1000):
-            time.sleep(0.01)
-except typer.Exit as stop:
-    print(stop.exit_code)
+    with uninterrupted():
+        signal.raise_signal(signal.SIGINT)
+        print("finished")
+except KeyboardInterrupt:
+    print("stopped")
 """)
-    assert done.stdout == "130\n"
-    assert done.stderr == "Interrupted. Earlier results are intact.\n"
+    assert done.stdout.split() == ["finished", "stopped"]

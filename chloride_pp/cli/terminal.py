@@ -2,9 +2,7 @@
 
 import json
 import shutil
-import signal
 import sys
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -17,12 +15,15 @@ from rich.text import Text
 from ..report import rendering
 from ..report.text import printable
 from ..support.errors import InputError
+from ..support.files import NO_ROOM, cause_of
+from ..support.interrupts import caused_by_interrupt
 from ..support.progress import Progress
+from . import status
 
 if TYPE_CHECKING:
     from ..report.tables import Table
 
-BAD_INPUT, FAILED_CHECKS, INTERRUPTED = 2, 3, 130
+FAILED_CHECKS = status.FAILED_CHECKS
 
 
 def _console(stderr: bool = False) -> Console:
@@ -37,27 +38,24 @@ def tell(message: str) -> None:
     _console(stderr=True).print(printable(message), soft_wrap=True)
 
 
-def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
-    """Python drops a Ctrl-C that lands in a callback, such as those of Numba's compiler."""
-    if isinstance(lost.exc_value, KeyboardInterrupt):
-        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
-    else:
-        sys.__unraisablehook__(lost)
-
-
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    usual, sys.unraisablehook = sys.unraisablehook, _interrupt_again
     try:
         yield
     except InputError as error:
+        if caused_by_interrupt(error):
+            raise KeyboardInterrupt from None
         tell(f"Error: {error}")
-        raise typer.Exit(BAD_INPUT) from None
-    except KeyboardInterrupt:
-        tell("Interrupted. Earlier results are intact.")
-        raise typer.Exit(INTERRUPTED) from None
-    finally:
-        sys.unraisablehook = usual
+        raise typer.Exit(status.BAD_INPUT) from None
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        # Our own files give an InputError, so this is one that a library keeps.
+        tell(
+            f"Error: {error.filename or 'A cache or temporary file'} cannot be written: "
+            f"{cause_of(error)}. Make room on the disks of your home and temporary folders."
+        )
+        raise typer.Exit(status.BAD_INPUT) from None
 
 
 @contextmanager
