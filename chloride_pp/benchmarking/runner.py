@@ -8,13 +8,14 @@ from pathlib import Path
 
 from ..support.errors import InputError
 from ..support.files import text_writer, write_together
+from ..support.interrupts import hidden_from_children
 from ..support.progress import Progress
 from ..support.threads import cpu_count
 from .cases import Answer, Case, answer, software
+from .cluster import on_cluster
 
 _Finished = Generator[tuple[Case, Answer], None, None]
 
-CONNECT_SECONDS = 10  # after which a scheduler counts as absent
 _IDLE_SECONDS = 20  # after which the workers of a killed run leave
 
 
@@ -33,7 +34,7 @@ def run_cases(
         return answers, reused
     done = f"; {reused} more are already done" if reused else ""
     progress(f"Running {len(waiting)} cases{done}")
-    stream = _on_dask(waiting, scheduler, progress) if scheduler else _locally(waiting, workers)
+    stream = on_cluster(waiting, scheduler, progress) if scheduler else _locally(waiting, workers)
     with closing(stream):
         for case, found in stream:
             answers[case.key] = found
@@ -64,7 +65,8 @@ def _locally(cases: Sequence[Case], workers: int | None) -> _Finished:
     env = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
     pool = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env=env)
     try:
-        futures = {pool.submit(answer, case, software()): case for case in cases}
+        with hidden_from_children():  # this process answers Ctrl-C, and ends its workers
+            futures = {pool.submit(answer, case, software()): case for case in cases}
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BrokenProcessPool:
@@ -74,39 +76,3 @@ def _locally(cases: Sequence[Case], workers: int | None) -> _Finished:
         ) from None
     finally:
         pool.shutdown(kill_workers=True)
-
-
-def _on_dask(cases: Sequence[Case], address: str, progress: Progress) -> _Finished:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise InputError(
-            f'No Dask scheduler answers at "{address}". Start one with "dask scheduler", and give '
-            "the address that it prints, such as tcp://127.0.0.1:8786."
-        ) from None
-    with client:
-        if not client.nthreads():
-            progress("Waiting for a worker to join the scheduler")
-        futures = {
-            client.submit(answer, case, software(), pure=False, priority=-index): case
-            for index, case in enumerate(cases)
-        }
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield futures[future], future.result()
-            except distributed.KilledWorker:
-                yield futures[future], Answer(None, "Every worker that took it died.", crashed=True)
-            except InputError:
-                raise
-            except Exception as error:
-                raise InputError(
-                    f"The cluster could not run a case ({type(error).__name__}: {error}). Check "
-                    "that the scheduler is up, and that it and every worker have this version of "
-                    "chloride_pp. Cases that were saved are not repeated."
-                ) from None

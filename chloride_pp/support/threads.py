@@ -1,6 +1,5 @@
 """Work on several cores, with results that do not depend on how many there are."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,9 +15,12 @@ Answer = TypeVar("Answer")
 _MAX_THREADS = 4  # beyond this the interpreter's lock leaves little to gain
 
 
+@cache
 def cpu_count() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and a container's CPU quota."""
+    import loky
+
+    return int(loky.cpu_count())
 
 
 @cache

@@ -8,7 +8,7 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.benchmarking import cases as cases_module
-from chloride_pp.benchmarking import runner
+from chloride_pp.benchmarking import cluster as cluster_module
 from chloride_pp.benchmarking.cases import Case, answer, software
 from chloride_pp.benchmarking.recovery import rank, recover
 from chloride_pp.benchmarking.runner import run_cases
@@ -141,7 +141,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
 def test_a_scheduler_that_does_not_answer_is_named(subject, monkeypatch):
     import socket
 
-    monkeypatch.setattr(runner, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

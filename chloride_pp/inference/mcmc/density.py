@@ -20,7 +20,10 @@ from ...support.threads import in_order
 from .graph import Inputs, build_graph, graph_inputs
 from .stack import pt, pytensor, quiet
 
-_MAX_COMPILED = 16  # forms of model kept in a process; the oldest goes first
+# Forms of model kept in a process; the one unused for longest goes first. Dropping one frees little
+# of its memory, since Numba keeps the machine code, and compiling it again takes more. So the limit
+# leaves room for all the forms that a benchmark comes back to.
+_MAX_COMPILED = 8
 _COMPILED: dict[Hashable, "_Compiled"] = {}
 
 _REALS = types.CPointer(types.double)
@@ -49,8 +52,9 @@ class Density:
                 del _COMPILED[next(iter(_COMPILED))]
             _COMPILED[key] = _compile(hierarchy, inputs)
             self.compile_seconds = time.perf_counter() - began
-        self.function, self._arrays = _COMPILED[key].logp, _flat(inputs)
-        self.start = np.asarray(_COMPILED[key].start(*self._arrays))
+        compiled = _COMPILED[key] = _COMPILED.pop(key)  # now last in line to go
+        self.function, self._arrays = compiled.logp, _flat(inputs)
+        self.start = np.asarray(compiled.start(*self._arrays))
         self.buffer = _buffer(*self._arrays, 0)
         self._sizes = {name: len(hierarchy.nodes_named(name)) for name in hierarchy.names}
         self._sizes |= dict.fromkeys(model.varying, len(hierarchy.cores))

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ...support.arviz_import import import_arviz
+from ...support.threads import cpu_count
 
 
 @contextmanager
@@ -96,8 +97,9 @@ def sample(density: "Density", **settings: Any) -> tuple[np.ndarray, xr.Dataset]
     nutpie's blocking call answers Ctrl-C with a cut-short trace, which could pass for a result.
     """
     compiled = _for_nutpie(density)
+    cores = min(settings["chains"], cpu_count())  # nutpie would count all of the machine's
     running = nutpie.sample(
-        compiled, blocking=False, progress_bar=False, save_warmup=False, **settings
+        compiled, blocking=False, progress_bar=False, save_warmup=False, cores=cores, **settings
     )
     try:
         with quiet():
