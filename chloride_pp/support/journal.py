@@ -85,6 +85,10 @@ class Journal:
         for name in self.names:
             if os.path.lexists(self.old(name)) and not os.path.lexists(self.target(name)):
                 self.old(name).replace(self.target(name))
+        # On a disk with a coarse clock, an earlier file could later pass for a stamped one.
+        self.file.seek(0)
+        self.file.truncate(len(self.file.readline()))
+        self.stamps = {}
 
 
 def _stamp(path: Path) -> list[int]:
@@ -99,7 +103,7 @@ def journalled(folder: Path, names: Sequence[str]) -> Iterator[Journal]:
     journal = None
     try:
         with uninterrupted():
-            journal = Journal(path, path.open("xb", buffering=0), list(names))
+            journal = Journal(path, path.open("xb+", buffering=0), list(names))
         try_lock(journal.file.fileno())
         journal.append(journal.names)
         yield journal

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import threading
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -113,6 +114,18 @@ def test_a_kill_at_any_point_leaves_one_whole_report_after_the_next_run(report):
         for folder in (*as_if_killed(killed, check_folder), killed):  # killed again, or not
             check_folder(folder)
             assert contents(folder) == (EARLIER if step < RENAMES else LATER)
+
+
+def test_an_earlier_file_of_the_same_size_and_time_is_not_taken_for_a_new_one(report):
+    def on_a_coarse_clock(path):
+        path.write_text("new")
+        os.utime(path, (0, 0))
+
+    os.utime(report / "a", (0, 0))
+    write = partial(write_folder, writers=dict.fromkeys(WRITERS, on_a_coarse_clock))
+    for killed in as_if_killed(as_if_killed(report, write)[3], check_folder):
+        check_folder(killed)
+        assert contents(killed) == EARLIER
 
 
 def test_a_file_edited_after_a_kill_is_kept(report):
