@@ -10,7 +10,7 @@ import pandas as pd
 from .analysis.comparison import Comparison, run_all
 from .inference.bn.histogram import steps
 from .inference.fit import chosen_fit, run
-from .inference.least_squares import LeastSquares, least_squares
+from .inference.least_squares import LeastSquares, check_usable, least_squares
 from .laws import is_bundled
 from .model import Model, Simulation, terms_of, validated, with_data
 from .model.commented import commented_toml
@@ -81,7 +81,8 @@ def fit(
     Returns
     -------
     Result
-        The posterior, with its checks and warnings. Read `ok` and `warnings` before relying on it.
+        The posterior, with its checks and warnings. Rely on it only if it is `ok` and has no
+        `doubts`.
 
     Raises
     ------
@@ -253,6 +254,11 @@ def lsq(
     LeastSquares
         Each core's Cs, Ci and D, with their standard errors.
 
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or no core has enough readings to fit.
+
     Examples
     --------
     >>> cp.lsq("imounga2020").cores[["core", "Cs", "D"]].shape
@@ -262,6 +268,7 @@ def lsq(
     model, readings = _read(source, seed, options)
     if OPTIONS["initial"].check(initial) is None and model is not None:
         initial = terms_of(model).known_initial
+    check_usable(readings, initial)
     found = least_squares(readings, initial)
     if out is not None:
         outputs.write_least_squares(found, out)

@@ -12,7 +12,8 @@ from ..inference.bn.histogram import fit_refined
 from ..inference.fit import run
 from ..model import Hierarchy
 from ..result import Result, assemble, hierarchy_of
-from ..result.result import papers_behind
+from ..result.adequacy import Finding, distinct
+from ..result.result import findings_of, papers_behind
 from ..support.display import Displayed
 from ..support.errors import InputError, NoHistogramError, TooLargeError
 from ..support.options import OPTIONS
@@ -104,6 +105,11 @@ class Comparison(Displayed):
         """The warnings of all fits, and the verdict if `bn` and `mcmc` disagree."""
         return fit_warnings(self) + ([] if self.agrees else [self.verdict])
 
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings that a prior, a slip of units or a misfit may decide the answer."""
+        return [finding.text for finding in _findings(self) if finding.doubt]
+
     def discretisation(self, states: Sequence[int] = (3, 4, 6, 8)) -> pd.DataFrame:
         """Fit `bn` again with few states, and give how far each fit is from `mcmc` at worst.
 
@@ -176,6 +182,7 @@ class Comparison(Displayed):
                 "agrees": self.agrees,
                 "ok": self.ok,
                 "warnings": self.warnings,
+                "doubts": self.doubts,
             }
         )
 
@@ -189,8 +196,13 @@ def existing_fits(comparison: Comparison) -> dict[str, Result]:
 
 def fit_warnings(comparison: Comparison) -> list[str]:
     """The warnings without the verdict, for where that is shown apart from them."""
-    of_fits = (text for result in existing_fits(comparison).values() for text in result.warnings)
-    return [*dict.fromkeys(of_fits), *comparison._notes]
+    return [*(finding.text for finding in _findings(comparison)), *comparison._notes]
+
+
+def _findings(comparison: Comparison) -> list[Finding]:
+    """Where the fits say one thing with different numbers, those of `bn` are kept."""
+    results = sorted(existing_fits(comparison).values(), key=lambda fit: fit.backend != "bn")
+    return distinct(finding for result in results for finding in findings_of(result))
 
 
 def run_all(hierarchy: Hierarchy, seed: int, progress: Progress, **options: Any) -> Comparison:

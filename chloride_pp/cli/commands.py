@@ -1,17 +1,19 @@
 """The commands. Each hands its flags to the Python function of the same name."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..report.text import as_warnings
+from ..report.text import as_doubts, as_warnings
 from ..support import options as declared
 from ..support.version import __version__
 from . import terminal
 from .flags import takes
 
 if TYPE_CHECKING:
+    from ..report.tables import Table
     from ..result import Result
 
 app = typer.Typer(
@@ -58,6 +60,19 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document inst
 Report = Annotated[Path | None, _out("A folder for a report, its tables and the saved result.")]
 
 
+def _print_answer(
+    heading: tuple[str, list[str]],
+    opening: list[str],
+    understood: Sequence[str],
+    shown: list["Table"],
+    closing: list[str],
+) -> None:
+    """A weak answer says so in its `opening`, before anything else."""
+    title, lines = heading
+    first = [*opening, ""] if opening else []
+    terminal.print_report(title, [*first, *lines, *understood], shown, closing)
+
+
 @app.command()
 @takes("seed", "figures", declared.CompareOptions)
 def compare(
@@ -80,7 +95,8 @@ def compare(
         terminal.print_json(comparison.to_dict())
     else:
         shown, closing = differences.comparison_tables(comparison), differences.closing(comparison)
-        terminal.print_report(*tables.heading(differences.network(comparison)), shown, closing)
+        network, opening = differences.network(comparison), differences.opening(comparison)
+        _print_answer(tables.heading(network), opening, network.readings.understood, shown, closing)
     terminal.tell(f"Wrote {out / 'comparison.html'}, with the fits beside it.")
     raise typer.Exit(0 if comparison.ok else terminal.FAILED_CHECKS)
 
@@ -95,8 +111,10 @@ def _conclude(
     else:
         fits = {result.backend: result}
         shown = tables.forecast_tables(fits) if forecast_only else tables.fit_tables(result)
-        closing = [*as_warnings(result.warnings), *answer.paragraphs(result)]
-        terminal.print_report(*tables.heading(result), shown, closing)
+        understood = () if forecast_only else result.readings.understood
+        closing = as_warnings(result.warnings, but=result.doubts)
+        closing += [*map(" ".join, answer.answers(result)), answer.trust(result)]
+        _print_answer(tables.heading(result), answer.opening(result), understood, shown, closing)
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
     raise typer.Exit(0 if result.ok else terminal.FAILED_CHECKS)
@@ -129,7 +147,7 @@ def predict(
         progress("Integrating the probability of initiation")
         changed = api.predict(result, out=out, **options)
         whole = changed.to_dict()
-    keys = ("format", "groups", "limit_state", "data", "diagnostics", "warnings")
+    keys = ("format", "groups", "limit_state", "data", "diagnostics", "warnings", "doubts")
     _conclude(changed, {key: whole[key] for key in keys} if as_json else None, True, out)
 
 
@@ -165,8 +183,9 @@ def lsq(
     if as_json:
         terminal.print_json(found.to_dict())
     else:
-        shown, closing = report.lsq_tables(found), as_warnings(found.warnings)
-        terminal.print_report(*report.heading(found.readings), shown, closing)
+        shown, closing = report.lsq_tables(found), as_warnings(found.warnings, but=found.doubts)
+        heading, opening = report.heading(found.readings), as_doubts(found.doubts)
+        _print_answer(heading, opening, found.readings.understood, shown, closing)
     if out:
         terminal.tell(f"Wrote {out / 'lsq.csv'} and lsq.json.")
 

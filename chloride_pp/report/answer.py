@@ -8,7 +8,7 @@ import xarray as xr
 from ..readings import ALL
 from ..result import Result, hierarchy_of
 from ..support.units import MAX_YEARS
-from . import tables
+from . import tables, text
 
 
 def _percent(probability: float) -> str:
@@ -65,8 +65,9 @@ def answers(result: Result) -> Iterator[list[str]]:
 
 
 def paragraphs(result: Result) -> list[str]:
-    """The answer for each group, and then whether to trust it."""
-    return [*map(" ".join, answers(result)), trust(result)]
+    """The answer for each group: after the reasons not to rely on it, or before its verdict."""
+    said = list(map(" ".join, answers(result)))
+    return [*lines, *said] if (lines := opening(result)) else [*said, trust(result)]
 
 
 def meaning(result: Result) -> str:
@@ -79,14 +80,33 @@ def meaning(result: Result) -> str:
     )
 
 
-def trust(result: Result) -> str:
-    found, count = result.diagnostics, len(result.warnings)
+def opening(result: Result) -> list[str]:
+    """Why not to rely on a weak answer, to go before any number. A sound one has no such lines."""
+    if failure := _failure(result):
+        return [failure, *text.as_warnings(result.doubts)]
+    return text.as_doubts(result.doubts)
+
+
+def _failure(result: Result) -> str | None:
+    found = result.diagnostics
     if not found["ok"]:
         return f"Do not rely on this fit. {found['verdict']} {found['next_step']}"
     if result.unidentified:
         return (
             f"Do not rely on this fit: the readings do not identify {result.unidentified[0]}, so "
             "any forecast rests on its prior."
+        )
+    return None
+
+
+def trust(result: Result) -> str:
+    count = len(result.warnings)
+    if failure := _failure(result):
+        return failure
+    if result.doubts:
+        return (
+            "Do not rely on this answer yet. The computation passed its checks, but the readings "
+            "may not be what decides it: see the top."
         )
     if result.backend == "bn-histogram":
         return (
@@ -98,7 +118,7 @@ def trust(result: Result) -> str:
         return f"The computation passed its checks, but read {warnings} before you rely on it."
     return (
         "The fit can be trusted as far as its assumptions hold: the computation passed its "
-        "checks, and nothing in the readings speaks against the model."
+        "checks, the readings decide the answer, and nothing in them speaks against the model."
     )
 
 

@@ -94,16 +94,18 @@ def comparison_tables(comparison: Comparison, everything: bool = False) -> list[
     found = [tables.priors(results["bn"])]
     if everything and "bn-histogram" in results:
         found.append(tables.priors(results["bn-histogram"]))
-    found += [tables.left_out(results["bn"].readings, everything), posterior(comparison)]
+    found += [*tables.not_used(results["bn"].readings, everything), posterior(comparison)]
     found += [parents(comparison), population(comparison), *tables.forecast_tables(results)]
     return [table for table in (*found, split(comparison), tables.checks(results)) if table.rows]
 
 
 def verdict(comparison: Comparison) -> str:
     mean, sd, quantile = AGREEMENT[:3]
+    caveat = " Agreement does not settle the warnings at the top." if comparison.doubts else ""
     return (
         f"{comparison.verdict} Limits: means {mean:g} sd, quantiles {quantile:g} sd, sds {sd:.0%}, "
         f"probabilities {PROBABILITY_AGREEMENT:g}; or {MC_ERRORS} Monte Carlo (MC) errors."
+        f"{caveat}"
     )
 
 
@@ -112,6 +114,14 @@ def network(comparison: Comparison) -> Result:
     return existing_fits(comparison)["bn"]
 
 
+def opening(comparison: Comparison) -> list[str]:
+    """Why not to rely on a weak answer, to go before any number. A sound one has no such lines."""
+    if failed := [name for name, fit in existing_fits(comparison).items() if not fit.ok]:
+        verdict = f"Do not rely on {' or '.join(failed)}: it failed its own checks. See Checks."
+        return [verdict, *text.as_warnings(comparison.doubts)]
+    return text.as_doubts(comparison.doubts)
+
+
 def closing(comparison: Comparison) -> list[str]:
-    advice = tables.advice(network(comparison))
-    return [*text.as_warnings(fit_warnings(comparison)), *advice, verdict(comparison)]
+    lesser = text.as_warnings(fit_warnings(comparison), but=comparison.doubts)
+    return [*lesser, *tables.advice(network(comparison)), verdict(comparison)]

@@ -29,19 +29,21 @@ def fit_page(result: Result) -> str:
         *pictures.reliability(),
         *tables.forecast_tables(results),
         *pictures.cores(),
-        tables.left_out(result.readings, everything=True),
+        *tables.not_used(result.readings, everything=True),
         *pictures.population(),
         tables.population(result),
         *pictures.posterior(),
         tables.posterior(result),
     ]
+    opening = answer.opening(result)
     return _page(
         results,
+        opening=opening,
         answers=list(answer.answers(result)),
         meaning=answer.meaning(result),
-        verdict=answer.trust(result),
+        verdict="" if opening else answer.trust(result),
         ok=result.ok,
-        warnings=result.warnings,
+        warnings=[text for text in result.warnings if text not in result.doubts],
         sections=sections,
         closing=[tables.priors(result), tables.checks(results)],
         bibtex=result.bibtex(),
@@ -49,17 +51,15 @@ def fit_page(result: Result) -> str:
 
 
 def comparison_page(comparison: Comparison) -> str:
-    verdict = differences.verdict(comparison)
-    if not comparison.ok:
-        verdict = f"A fit failed its own checks: see Checks below. {verdict}"
     pictures = Pictures(existing_fits(comparison))
     return _page(
         existing_fits(comparison),
+        opening=differences.opening(comparison),
         answers=[],
         meaning=" ".join(tables.advice(pictures.main)),
-        verdict=verdict,
+        verdict=differences.verdict(comparison),
         ok=comparison.ok and comparison.agrees,
-        warnings=fit_warnings(comparison),
+        warnings=[text for text in fit_warnings(comparison) if text not in comparison.doubts],
         sections=[*pictures, *differences.comparison_tables(comparison, everything=True)],
         closing=[],
         bibtex=comparison.bibtex(),

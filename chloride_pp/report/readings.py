@@ -5,7 +5,7 @@ import math
 from ..inference.least_squares import LeastSquares
 from ..readings import ALL, Readings
 from . import text
-from .tables import Table, depth_of, left_out, survey_size, value_of
+from .tables import Table, depth_of, not_used, survey_size, value_of
 
 
 def heading(readings: Readings) -> tuple[str, list[str]]:
@@ -23,12 +23,9 @@ def read_tables(readings: Readings, max_rows: int = 60) -> list[Table]:
         rows.append([*labels, str(row.row), depth_of(row), f"{row.age:.4g}", value_of(row)])
     header = [*map(str.capitalize, names), "Row", "Depth (mm)", "Age (y)", "Reading"]
     note = f"The first {len(rows)}; the JSON has all." if len(rows) < len(used) else ""
-    skipped = [[str(each.row), each.reason, each.text] for each in readings.skipped]
-    title = f"Other rows left out: {len(skipped)}"
     found = [
         Table("Readings", note, header, rows, labels=len(names)),
-        left_out(readings, everything=True),
-        Table(title, "", ["Row", "Reason", "Text"], skipped, labels=3),
+        *not_used(readings, everything=True),
     ]
     return [table for table in found if table.rows]
 
@@ -48,4 +45,4 @@ def lsq_tables(found: LeastSquares) -> list[Table]:
     header = ["Core", "Age (y)", "Readings", "Cs", "Ci", "D (1e-12 m²/s)", "RMSE"]
     note = f"Estimate ± standard error. {initial}"
     fits = Table("Least squares on each core", note, header, rows)
-    return [table for table in (fits, left_out(found.readings, everything=False)) if table.rows]
+    return [fits, *not_used(found.readings, everything=False)]

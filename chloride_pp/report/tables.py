@@ -17,6 +17,7 @@ from . import text
 Results = Mapping[str, Result]
 
 _MAX_LISTED = 12  # readings left out, so that they do not fill the terminal
+_MAX_SKIPPED, _MAX_TEXT = 5, 50  # likewise for other rows, and the characters of each
 _STATISTICS = ["mean", "sd", "5 %", "median", "95 %"]
 
 
@@ -111,7 +112,9 @@ def depth_of(row: Any) -> str:
 
 
 def value_of(row: Any) -> str:
-    sign = "<" if row.censored else ""
+    sign = ""
+    if row.censored:
+        sign = ">" if row.above else "<"
     return "" if np.isnan(row.value) else f"{sign}{row.value:g}"
 
 
@@ -125,6 +128,27 @@ def left_out(readings: Readings, everything: bool) -> Table:
     note = f"The first {len(shown)}; the JSON has all." if len(shown) < len(table) else ""
     header = ["Core", "Reason", "Row", "Depth (mm)", "Reading"]
     return Table(f"Readings left out: {len(table)}", note, header, rows, labels=2)
+
+
+def skipped(readings: Readings, everything: bool) -> Table:
+    """The rows of the file that hold no reading."""
+    rows = [[str(each.row), each.reason, each.text] for each in readings.skipped]
+    title, note = f"Other rows left out: {len(rows)}", ""
+    if not everything:
+        if len(rows) > _MAX_SKIPPED:
+            note = f"The first {_MAX_SKIPPED}; the JSON has all."
+        rows = [[row, reason, _shortened(cells)] for row, reason, cells in rows[:_MAX_SKIPPED]]
+    return Table(title, note, ["Row", "Reason", "Text"], rows, labels=3)
+
+
+def _shortened(cells: str) -> str:
+    return cells if len(cells) <= _MAX_TEXT else f"{cells[: _MAX_TEXT - 3]}..."
+
+
+def not_used(readings: Readings, everything: bool) -> list[Table]:
+    """All that the fit did not take from the file."""
+    found = [left_out(readings, everything), skipped(readings, everything)]
+    return [table for table in found if table.rows]
 
 
 def is_unidentified(result: Result, name: str) -> bool:
@@ -230,7 +254,7 @@ def forecast_tables(results: Results) -> list[Table]:
 
 def fit_tables(result: Result) -> list[Table]:
     results = {result.backend: result}
-    tables = [priors(result), left_out(result.readings, everything=False), posterior(result)]
+    tables = [priors(result), *not_used(result.readings, everything=False), posterior(result)]
     tables += [population(result), *forecast_tables(results), checks(results)]
     return [table for table in tables if table.rows]
 

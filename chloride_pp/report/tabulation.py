@@ -1,6 +1,6 @@
 """The tables of each kind of object, by name, as Jupyter and `print` show them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,7 +18,7 @@ from . import readings as reading_tables
 from . import tables as fit_tables
 from .benchmark import tables as benchmark_tables
 from .tables import Table
-from .text import as_warnings
+from .text import WARNING, as_doubts, as_warnings
 
 _Part = Table | str
 _Sections = dict[str, Callable[[], Iterable[_Part]]]
@@ -71,7 +71,18 @@ def tables(value: object, *names: str) -> Tables:
             raise InputError(f'There is no table "{name}". {choices(name, sections)}')
     parts = (part for name in names or sections for part in sections[name]())
     filled = (part for part in parts if (part.rows if isinstance(part, Table) else part))
-    return Tables(tuple(filled))
+    return Tables(tuple(_without_repeated_warnings(filled)))
+
+
+def _without_repeated_warnings(parts: Iterable[_Part]) -> Iterator[_Part]:
+    """A doubt belongs both to the answer and to the warnings."""
+    shown: set[str] = set()
+    for part in parts:
+        if isinstance(part, str) and part.startswith(WARNING):
+            if part in shown:
+                continue
+            shown.add(part)
+        yield part
 
 
 def _sections(value: object) -> _Sections:
@@ -90,7 +101,7 @@ def _sections(value: object) -> _Sections:
             }
         case LeastSquares():
             return {
-                "cores": lambda: reading_tables.lsq_tables(value),
+                "cores": lambda: [*as_doubts(value.doubts), *reading_tables.lsq_tables(value)],
                 "warnings": lambda: as_warnings(value.warnings),
             }
         case Ledger():
@@ -121,7 +132,7 @@ def _of_comparison(comparison: Comparison) -> _Sections:
     results = existing_fits(comparison)
     main = results["bn"]
     return {
-        "answer": lambda: [differences.verdict(comparison)],
+        "answer": lambda: [*differences.opening(comparison), differences.verdict(comparison)],
         "warnings": lambda: as_warnings(fit_warnings(comparison)),
         "data": lambda: _data(main),
         "priors": lambda: [fit_tables.priors(main)],
@@ -135,7 +146,7 @@ def _of_comparison(comparison: Comparison) -> _Sections:
 
 
 def _data(result: Result) -> list[_Part]:
-    return [*fit_tables.heading(result)[1], fit_tables.left_out(result.readings, everything=False)]
+    return [*fit_tables.heading(result)[1], *fit_tables.not_used(result.readings, everything=False)]
 
 
 def _of_ledger(ledger: Ledger) -> _Sections:

@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
 
 from ..support.units import DAYS_PER_YEAR, MAX_YEARS
+
+WARNING = "Warning: "
 
 _MIN_PROBABILITY, _MAX_INDEX = 1e-6, 4.75  # the least that is shown, and its reliability index
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
@@ -66,5 +68,13 @@ def age(years: float) -> str:
     return f"{years:.3g} years" if years >= 2 else f"{years * DAYS_PER_YEAR:.3g} days"
 
 
-def as_warnings(messages: Iterable[str]) -> list[str]:
-    return [f"Warning: {message}" for message in messages]
+def as_warnings(messages: Iterable[str], but: Container[str] = ()) -> list[str]:
+    return [WARNING + message for message in messages if message not in but]
+
+
+def as_doubts(doubts: Sequence[str]) -> list[str]:
+    """The lines with which a weak answer opens."""
+    if not doubts:
+        return []
+    these = "this warning" if len(doubts) == 1 else f"these {len(doubts)} warnings"
+    return [f"Do not rely on this answer until you have settled {these}.", *as_warnings(doubts)]

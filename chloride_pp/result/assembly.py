@@ -10,7 +10,7 @@ from ..model import Hierarchy, to_toml
 from ..support.serialise import strict
 from ..support.version import versions
 from . import layout
-from .adequacy import review
+from .adequacy import review_once
 from .result import Result, posterior_of
 from .saved_readings import readings_dataset
 
@@ -42,7 +42,7 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
         datasets[f"population_{index}"] = layout.summary_dataset(outcome.population[group])
     result = Result(xr.DataTree.from_dict(datasets), hierarchy)
     posterior_of(result).opened.update(outcome.states)
-    warnings, unidentified = review(posterior_of(result))
+    warnings, unidentified = review_once(posterior_of(result))
     result.tree.attrs["warnings"] = json.dumps([*records["warnings"], *warnings])
     result.tree.attrs["unidentified"] = json.dumps(unidentified)
     return result

@@ -17,6 +17,10 @@ def data_dict(readings: Readings) -> dict[str, Any]:
         "cores": len(readings.cores),
         "readings": len(readings.used),
         "left_out": readings.left_out,
+        "skipped": [
+            {"row": row, "text": text, "reason": why} for row, text, why in readings.skipped
+        ],
+        "understood": list(readings.understood),
     }
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
+from ..model.profile_fit import fit_profiles
 from ..reliability import BAND_LEVELS, Lognormals, Population, assess, has_closed_form
 from ..support.errors import InputError
 from . import layout
@@ -47,6 +48,12 @@ class Posterior:
     def population(self, errors: bool = False) -> pd.DataFrame:
         tables = {group: self.population_of(group, errors) for group in self.hierarchy.groups}
         return pd.concat(tables, names=["group", "parameter"])
+
+    @cached_property
+    def profiles(self) -> pd.DataFrame:
+        """Least squares on each core, which the checks hold against the posterior."""
+        hierarchy = self.hierarchy
+        return fit_profiles(hierarchy.readings.used, ["core"], hierarchy.terms.known_initial)
 
     @property
     def distinct_groups(self) -> list[str]:

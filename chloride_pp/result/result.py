@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.files import write_together
 from ..support.serialise import strict
-from .adequacy import forecast_warnings
+from .adequacy import Finding, distinct, review
 from .documents import data_dict, reliability_dict, statistics_dict
 from .layout import write_tree
 from .posterior import Posterior
@@ -92,8 +92,20 @@ class Result(Displayed):
 
     @property
     def warnings(self) -> list[str]:
-        """Where the readings, the fit or the forecast are weak."""
-        return [*self._record("warnings"), *forecast_warnings(self._posterior)]
+        """Where the readings, the fit or the forecast are weak. The `doubts` come first."""
+        return [finding.text for finding in self._findings]
+
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings that a prior, a slip of units or a misfit may decide the answer."""
+        return [finding.text for finding in self._findings if finding.doubt]
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        fresh = list(review(self._posterior))
+        texts = {finding.text for finding in fresh}  # earlier versions saved some of these too
+        saved = [Finding(text) for text in self._record("warnings") if text not in texts]
+        return distinct([*saved, *fresh])
 
     @property
     def unidentified(self) -> list[str]:
@@ -271,6 +283,7 @@ class Result(Displayed):
                 "versions": self.versions,
                 "seconds": self.seconds,
                 "warnings": self.warnings,
+                "doubts": self.doubts,
             }
         )
 
@@ -322,6 +335,10 @@ class Result(Displayed):
 
 def posterior_of(result: Result) -> Posterior:
     return result._posterior
+
+
+def findings_of(result: Result) -> list[Finding]:
+    return result._findings
 
 
 def hierarchy_of(result: Result) -> Hierarchy:

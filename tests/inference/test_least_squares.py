@@ -62,4 +62,44 @@ def test_a_detection_limit_counts_only_where_the_fit_is_above_it():
     "value", [np.full(6, 0.3), DEPTHS / 100, np.zeros(6), 0.02 + 0.001 * np.cos(DEPTHS)]
 )
 def test_a_profile_that_does_not_fall_has_no_d(value, initial):
-    assert np.isnan(lsq(DEPTHS, value, initial=initial).D)
+    assert np.isnan(lsq(DEPTHS, value, initial=initial, convection="none").D)
+
+
+def profiles(cores, depths):
+    """Cs = 0.8, D = 3e-12 and 120 days. `cores` gives each name its Ci."""
+    rows = [
+        (name, x, content(x, 120 / 365.25, 0.8, 3e-12, Ci))
+        for name, Ci in cores.items()
+        for x in depths
+    ]
+    return pd.DataFrame(rows, columns=["core", "depth [mm]", "chloride [%]"]).assign(
+        **{"age [d]": 120}
+    )
+
+
+def test_a_profile_that_stops_above_the_background_is_in_doubt():
+    short = profiles({"A": 0.01}, [1, 3, 5, 7, 10, 13])
+    short.loc[5, "chloride [%]"] += 0.07
+    found = cp.lsq(short)
+    assert found.cores["D"].item() < 0.7 * 3e-12
+    assert "Ci is a large share of Cs in: A" in found.doubts[0]
+    assert "--initial" in found.to_dict()["doubts"][0]
+    assert not cp.lsq(short, initial=0.01).warnings
+
+
+def test_a_high_background_that_the_profile_shows_is_no_fault():
+    assert not cp.lsq(profiles({"A": 0.15}, [1, 4, 8, 14, 25, 30, 35])).warnings
+
+
+def test_a_background_far_above_that_of_the_other_cores_is_named():
+    cores = dict.fromkeys("ABCD", 0.01) | {"cracked": 0.2}
+    found = cp.lsq(profiles(cores, [1, 4, 8, 14, 25, 30, 35]))
+    assert "in: cracked (25%)." in found.warnings[0]
+    assert not found.doubts
+
+
+def test_two_depths_are_too_few_unless_the_initial_content_is_known():
+    table = profiles({"A": 0.0}, [2, 8])
+    with pytest.raises(cp.InputError, match=r"no core has measured readings at 3 .*--initial"):
+        cp.lsq(table, convection="none")
+    assert pytest.approx(3) == cp.lsq(table, convection="none", initial=0).cores["D"].item() * 1e12

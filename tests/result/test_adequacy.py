@@ -48,11 +48,13 @@ def test_a_flat_profile_shows_no_d():
 
 def test_a_rising_profile_is_not_ingress():
     rising = profile([0.02, 0.05, 0.06, 0.09, 0.13, 0.14])
-    with pytest.raises(cp.InputError, match="do not look like ingress from this face: A"):
-        cp.fit(rising)
-    found = cp.lsq(rising).to_dict()
+    for command in (cp.fit, cp.lsq):
+        with pytest.raises(cp.InputError, match="do not look like ingress from this face: A"):
+            command(rising)
+    found = cp.lsq(rising, convection="none").to_dict()
     assert found["cores"][0]["D"] is None
-    assert "ingress from this face" in found["warnings"][0]
+    assert "ingress from this face" in found["warnings"][1]
+    assert "not identifiable" in found["doubts"][0]
 
 
 @pytest.mark.slow
@@ -78,7 +80,7 @@ def test_d_that_rises_with_age_pushes_n_against_zero():
     ]
     table = pd.DataFrame(rows, columns=["core", "depth [mm]", "age [y]", "chloride [%]"])
     result = cp.fit(table, law="ageing", initial=0, states=8)
-    assert said(result, "push n against its prior's bound of 0")
+    assert "push n against its prior's bound of 0" in result.doubts[0]
 
 
 @pytest.mark.slow
