@@ -1,5 +1,6 @@
 """How a back-end's answer is laid out as xarray datasets, and read back from them."""
 
+import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,9 +64,11 @@ def write_tree(tree: xr.DataTree, path: Path) -> None:
         }
         for node in tree.subtree
     }
+    # Without a target xarray returns a memoryview, which crashes Python 3.12 if an error keeps it.
+    content = io.BytesIO()
     with uninterrupted():
-        content = tree.to_netcdf(engine="h5netcdf", encoding=encoding)
-    path.write_bytes(content)
+        tree.to_netcdf(content, engine="h5netcdf", encoding=encoding)
+    path.write_bytes(content.getvalue())
 
 
 def summary_dataset(marginals: Mapping[str, Marginal]) -> xr.Dataset:
