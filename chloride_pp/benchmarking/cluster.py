@@ -1,8 +1,9 @@
 """Run cases on a Dask cluster, and watch its workers so that a run never waits in silence."""
 
+import logging
 import time
-from collections.abc import Collection, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..support.errors import InputError, listed
@@ -19,7 +20,7 @@ def on_cluster(
     cases: Sequence[Case], address: str, progress: Progress
 ) -> Generator[tuple[Case, Answer], None, None]:
     """Each case with its answer, as it finishes."""
-    with _connect(address) as client:
+    with _connected(address) as client:
         futures = {
             client.submit(answer, case, software(), pure=False, priority=-index): case
             for index, case in enumerate(cases)
@@ -35,7 +36,8 @@ def on_cluster(
                 time.sleep(_POLL_SECONDS)
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
@@ -43,12 +45,20 @@ def _connect(address: str) -> Any:
             "--scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     try:
-        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError):
         raise InputError(
             f'No Dask scheduler answers at "{address}". Start one with "dask scheduler", and give '
             "the address that it prints, such as tcp://127.0.0.1:8786."
         ) from None
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)  # it logs tracebacks for a lost scheduler, which we report
+    try:
+        with client:
+            yield client
+    finally:
+        logger.setLevel(level)
 
 
 def _answer_of(future: Any) -> Answer | None:
@@ -82,6 +92,7 @@ class _Watch:
         self._client, self._own_keys, self._progress = client, own_keys, progress
         self._next_look = 0.0
         self._paused: set[str] = set()
+        self._usage = ""
         self._stalled_since: float | None = None
         self._left_at_restart: int | None = None
 
@@ -101,19 +112,19 @@ class _Watch:
                 f"{len(stuck)} of {len(workers)} Dask workers paused for lack of memory: "
                 f"{listed(list(stuck), 3)}"
             )
+            self._usage = _usage_of(next(iter(stuck.values())))
             self._restart(stuck, cases_left)
-        if not stuck or len(stuck) < len(workers):
+        # A cluster's manager may drop a worker that is slow to restart, so none may come back.
+        stalled = len(stuck) == len(workers) and (stuck or cases_left == self._left_at_restart)
+        if not stalled:
             self._stalled_since = None
         elif self._stalled_since is None:
             self._stalled_since = now
         elif now - self._stalled_since >= STALLED_SECONDS:
-            worker = next(iter(stuck.values()))
             raise InputError(
-                "Every Dask worker is paused for lack of memory. One uses "
-                f"{worker['metrics']['memory'] / 1e9:.2g} GB, and its limit is "
-                f"{worker['memory_limit'] / 1e9:.2g} GB. Start the workers again with a higher "
-                "limit, such as: dask worker ADDRESS --nthreads 1 --memory-limit 3GB. Cases that "
-                "were saved are not repeated."
+                f"Every Dask worker has stopped for lack of memory, with {self._usage}. Start the "
+                "workers again with a higher limit, such as: dask worker ADDRESS --nthreads 1 "
+                "--memory-limit 3GB. Cases that were saved are not repeated."
             )
 
     def _restart(self, stuck: dict[str, Any], cases_left: int) -> None:
@@ -139,3 +150,8 @@ class _Watch:
 def _paused_and_idle(worker: dict[str, Any]) -> bool:
     running = worker["metrics"].get("task_counts", {}).get("executing")
     return worker["status"] == "paused" and not running
+
+
+def _usage_of(worker: dict[str, Any]) -> str:
+    used, limit = worker["metrics"]["memory"] / 1e9, worker["memory_limit"] / 1e9
+    return f"{used:.2g} GB in use and a limit of {limit:.2g} GB"

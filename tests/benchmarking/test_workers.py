@@ -25,7 +25,7 @@ def test_a_run_whose_workers_are_all_paused_says_so_and_ends():
         dashboard_address=None, scheduler_kwargs=loopback, silence_logs=logging.CRITICAL,
     ) as local:  # fmt: skip
         local.sync(local.workers[0].memory_manager.memory_monitor, local.workers[0])
-        with pytest.raises(cp.InputError, match=r"limit is 0\.001 GB.*--memory-limit"):
+        with pytest.raises(cp.InputError, match=r"limit of 0\.001 GB.*--memory-limit"):
             list(cluster.on_cluster(["a case"], local.scheduler_address, said.append))
     assert said[0].startswith("1 of 1 Dask workers paused for lack of memory: tcp://127.0.0.1")
 
@@ -59,6 +59,8 @@ def test_only_idle_workers_without_others_data_are_restarted_and_only_while_that
     workers.clear()
     watch.look(8)
     assert said[-1] == "Waiting for a worker to join the scheduler"
+    with pytest.raises(cp.InputError, match="lack of memory"):  # none came back from its restart
+        watch.look(8)
 
 
 def test_local_workers_leave_ctrl_c_to_the_command(monkeypatch):
