@@ -94,8 +94,8 @@ class Law:
     description, source
         What the law assumes, in sentences for a report; and who published it.
     initiation
-        `initiation(cover, threshold, **parameters)` is the age at which the function reaches the
-        threshold at the cover. Without it, that age is found by bisection. For a carbonation
+        `initiation(cover, threshold, **parameters)` is the first age at which the function
+        reaches the threshold at the cover. Without it, that age is searched for. For a carbonation
         front, the threshold is the cover itself.
     measures
         The kind of reading. None suits either.

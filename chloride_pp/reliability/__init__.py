@@ -6,6 +6,7 @@ from .curves import BAND_LEVELS, TIMES
 from .integrand import has_closed_form
 from .population import Cells, Lognormals, Population
 from .states import by_state
+from .times import search_warnings
 
 __all__ = [
     "BAND_LEVELS",
@@ -18,4 +19,5 @@ __all__ = [
     "band_of_states",
     "by_state",
     "has_closed_form",
+    "search_warnings",
 ]

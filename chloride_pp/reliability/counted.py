@@ -10,6 +10,7 @@ from ..support.threads import in_order
 from .curves import BAND_LEVELS, TIMES, Band, probit
 from .point_rule import POINTS, rule_for
 from .population import Population
+from .times import Times
 
 _BAND_POINTS = 2048  # the fewest for one draw's curve; its noise then hardly widens the band
 _CHUNK = 2**17  # points worked on at a time: 1 MB an array, which stays in the processor's cache
@@ -23,7 +24,7 @@ class Counted:
 
     def __init__(self, law: Law, limit: LimitState, population: Population) -> None:
         self._law, self._limit = law, limit
-        rule = rule_for(population, limit)
+        rule, times_of = rule_for(population, limit), Times(law, limit, population)
         share = np.sqrt(population.weights)
         counts = np.ceil(POINTS * share / share.sum()).astype(int)
         states = np.repeat(np.arange(len(counts)), counts)
@@ -31,7 +32,7 @@ class Counted:
 
         def chunk(start: int) -> np.ndarray:
             part = slice(start, start + _CHUNK)
-            return rule.times(law, population, states[part], points[part])
+            return times_of(rule.at(law, population, states[part], points[part]))
 
         times = np.concatenate(list(in_order(chunk, range(0, len(states), _CHUNK))))
         weights = rule.weights[points] * population.weights[states] / counts[states]
@@ -106,13 +107,14 @@ def _for_each_state(
 ) -> np.ndarray:
     """`summarise` takes the times and weights of some states' points, with a row for each state."""
     rule, count = rule_for(draws, limit), len(draws.weights)
+    times_of = Times(law, limit, draws)
     each = max(_BAND_POINTS, POINTS >> (count - 1).bit_length())
     rows = max(_CHUNK // each, 1)
 
     def chunk(start: int) -> np.ndarray:
         states = np.arange(start, min(start + rows, count))[:, None]
         points = (states * each + np.arange(each)) % POINTS
-        return summarise(rule.times(law, draws, states, points), rule.weights[points])
+        return summarise(times_of(rule.at(law, draws, states, points)), rule.weights[points])
 
     return np.concatenate(list(in_order(chunk, range(0, count, rows))))
 

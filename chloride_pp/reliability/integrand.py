@@ -12,8 +12,9 @@ from scipy.special import expit, ndtr, ndtri
 
 from ..laws import Array, Law, Role
 from ..model import Distribution, LimitState
+from .points import Points
 from .population import Lognormals, Population
-from .times import times_to_initiation
+from .times import Times
 
 # Looking the normal distribution up is several times as fast as `ndtr`. These steps keep it right
 # to 1e-4, and to 0.1 % of a probability of 1e-4. It is 0 or 1 from 8.2 sds on.
@@ -93,7 +94,7 @@ class Integrand:
         arguments = {name: values[name] for name in self.law.arguments}
         weights = np.broadcast_to(weights, coordinates.shape[1:])
         if not self.solved:
-            return Counts(times_to_initiation(self.law, cover, threshold, arguments), weights)
+            return Counts(self._times(Points(self.law, cover, threshold, arguments)), weights)
         spread = self._lognormal(self.solved, states)[1]
         return Integrals(self.law, cover, threshold, arguments, weights, spread, above, below)
 
@@ -112,6 +113,10 @@ class Integrand:
     def _quantile(self, distribution: Distribution, coordinate: np.ndarray) -> Array:
         index = (coordinate * _QUANTILES).astype(np.intp)
         return _quantiles(distribution, self.tails).take(index, mode="clip")
+
+    @cached_property
+    def _times(self) -> Times:
+        return Times(self.law, self.limit, self.population)
 
     @cached_property
     def _below_initial(self) -> np.ndarray | None:

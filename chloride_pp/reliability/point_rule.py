@@ -1,4 +1,4 @@
-"""Times to initiation, at the points of a quadrature rule over a new core, cover and threshold."""
+"""The points of a quadrature rule over a new core, cover and threshold."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 from ..laws import Array, Law
 from ..model import Distribution, LimitState
 from ..support.statistics import even_points
+from .points import Points
 from .population import Population
-from .times import times_to_initiation
 
 POINTS = 2**20  # with these, a probability of 1e-4 is right to 5 %
 
@@ -29,35 +29,40 @@ class Rule:
     cover: np.ndarray
     threshold: np.ndarray
 
-    def times(self, law: Law, population: Population, states: Array, points: Array) -> np.ndarray:
-        """The time to initiation for each pair of state and point; infinite if it never comes."""
+    def at(self, law: Law, population: Population, states: Array, points: Array) -> Points:
+        """For each pair of a state and the number of a point."""
         normals = {name: z[points] for name, z in self.normals.items()}
         values = population.arguments(states, normals)
         arguments = {name: values[name] for name in law.arguments}
-        cover, threshold = self.cover[points], self.threshold[points]
-        return times_to_initiation(law, cover, threshold, arguments)
+        return Points(law, self.cover[points], self.threshold[points], arguments)
 
 
-@lru_cache(maxsize=2)
-def _rule(
-    varying: tuple[str, ...], cover: float | Distribution, threshold: float | Distribution | None
+def make_rule(
+    varying: tuple[str, ...],
+    cover: float | Distribution,
+    threshold: float | Distribution | None,
+    count: int,
+    widening: float,
 ) -> Rule:
     """Without a threshold the law gives a front, which has to reach the cover."""
     random = sum(isinstance(value, Distribution) for value in (cover, threshold))
-    standard = ndtri(np.ascontiguousarray(even_points(POINTS, len(varying) + random).T))
-    weights = np.exp(-(_WIDENING**2 - 1) / 2 * (standard**2).sum(axis=0))
-    columns = iter(_WIDENING * standard)
+    standard = ndtri(np.ascontiguousarray(even_points(count, len(varying) + random).T))
+    weights = np.exp(-(widening**2 - 1) / 2 * (standard**2).sum(axis=0))
+    columns = iter(widening * standard)
     normals = {name: next(columns) for name in varying}
 
     def at_points(value: float | Distribution) -> np.ndarray:
         if isinstance(value, Distribution):
             return value.quantile(np.clip(ndtr(next(columns)), 1e-15, 1 - 1e-15))
-        return np.broadcast_to(value, POINTS)
+        return np.broadcast_to(value, count)
 
     covers = at_points(cover)
     thresholds = covers if threshold is None else at_points(threshold)
     return Rule(weights / weights.mean(), normals, covers, thresholds)
 
 
+_kept_rule = lru_cache(maxsize=2)(make_rule)
+
+
 def rule_for(population: Population, limit: LimitState) -> Rule:
-    return _rule(tuple(population.spread), limit.cover, limit.threshold)
+    return _kept_rule(tuple(population.spread), limit.cover, limit.threshold, POINTS, _WIDENING)

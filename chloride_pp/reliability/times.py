@@ -1,63 +1,88 @@
-"""The time to initiation for given values of a law's arguments."""
+"""The time to initiation: the first age at which a law reaches the threshold at the cover."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..laws import Array, Law
+from ..laws import Law
+from ..model import LimitState
+from ..support.weighted import equally_weighted
+from .crossing import first_crossing, only_crossing
+from .curves import TIMES
+from .point_rule import make_rule
+from .points import Points, undefined
+from .population import Population
+from .sequences import kronecker
+from .stretches import FINE_AGES, stretches_for
 
-# Ranges of age in years, and the halvings on a log scale that find a time in them to 0.03 %.
-_USUAL, _HALVINGS = (1e-6, 1e9), 16
-_WIDEST, _WIDE_HALVINGS = (1e-100, 1e100), 20  # a law can still cube these without overflow
+_TRIAL_POINTS = 512
+_TRIAL_WIDENING = 2.0  # the trial's points then reach 6 sds into each tail
 
-
-def times_to_initiation(
-    law: Law, cover: Array, threshold: Array, arguments: Mapping[str, Array]
-) -> np.ndarray:
-    """In years: zero if corrosion starts at once, and infinite if it never does."""
-    if law.initiation:
-        return law.initiation(cover, threshold, **arguments)
-    times = _bisect(law, cover, threshold, arguments, _USUAL, _HALVINGS)
-    with np.errstate(all="ignore"):
-        at_first, at_last = (_reached(law, cover, threshold, arguments, age) for age in _WIDEST)
-        outside = ((times == 0) & ~at_first) | (np.isinf(times) & at_last)
-        if outside.any():
-
-            def picked(value: Array) -> np.ndarray:
-                return np.broadcast_to(value, times.shape)[outside]
-
-            few = {name: picked(value) for name, value in arguments.items()}
-            times[outside] = _bisect(
-                law, picked(cover), picked(threshold), few, _WIDEST, _WIDE_HALVINGS
-            )
-    return times
+_CHECKED_POINTS = 1024
+_NOTABLE = 0.0025  # of those points: a quarter of the limit of agreement for a probability
+_LATE = 1.001  # a time that is this many times too late is beyond the search's own tolerance
 
 
-def _reached(
-    law: Law, cover: Array, threshold: Array, arguments: Mapping[str, Array], age: Array
-) -> np.ndarray:
-    return np.asarray(law.function(cover, np.asarray(age), **arguments) >= threshold)
+class Times:
+    """Finds the times, in years, of points from one population and limit state.
 
-
-def _bisect(
-    law: Law,
-    cover: Array,
-    threshold: Array,
-    arguments: Mapping[str, Array],
-    ages: tuple[float, float],
-    halvings: int,
-) -> np.ndarray:
-    """For a law that does not fall with age. A time outside `ages` comes out as zero or infinite.
-
-    SciPy's `elementwise.find_root` takes three times as long on so many points.
+    A time is zero if corrosion starts at once, and infinite if it never does.
     """
 
-    def reached(log_age: Array) -> np.ndarray:
-        return _reached(law, cover, threshold, arguments, np.exp(log_age))
+    def __init__(self, law: Law, limit: LimitState, population: Population) -> None:
+        self._stretches = []
+        if not law.initiation:
+            # By the root of the weight, since rare states decide small probabilities.
+            states = equally_weighted(np.sqrt(population.weights), _TRIAL_POINTS)
+            self._stretches = stretches_for(
+                _points(law, limit, population, states, _TRIAL_WIDENING)
+            )
 
-    earliest, latest = np.log(ages)
-    middle, step = (earliest + latest) / 2, (latest - earliest) / 4
-    for _ in range(halvings):
-        middle = middle + np.where(reached(middle), -step, step)
-        step /= 2
-    return np.where(reached(earliest), 0.0, np.where(reached(latest), np.exp(middle), np.inf))
+    def __call__(self, points: Points) -> np.ndarray:
+        if closed_form := points.law.initiation:
+            return closed_form(points.cover, points.threshold, **points.arguments)
+        if self._stretches:
+            return first_crossing(points.flat(), self._stretches).reshape(points.shape)
+        return only_crossing(points.flat()).reshape(points.shape)
+
+
+def _points(
+    law: Law, limit: LimitState, population: Population, states: np.ndarray, widening: float
+) -> Points:
+    """One for each of the states."""
+    varying = tuple(population.spread)
+    rule = make_rule(varying, limit.cover, limit.threshold, len(states), widening)
+    return rule.at(law, population, states, np.arange(len(states)))
+
+
+def search_warnings(law: Law, limit: LimitState, population: Population) -> Iterator[str]:
+    """Where the search for a time is in doubt, by a check on other points and at other ages."""
+    if law.initiation:
+        return
+    points = _points(
+        law, limit, population, equally_weighted(population.weights, _CHECKED_POINTS), 1
+    )
+    times, horizon = Times(law, limit, population)(points), max(limit.years)
+
+    without_value = np.array([undefined(points.value(age)) & (age < times) for age in TIMES])
+    if (share := without_value.any(axis=0).mean()) > _NOTABLE:
+        first, last = TIMES[without_value.any(axis=1)][[0, -1]]
+        yield (
+            f"At {share:.1%} of places, the law {law.name} has no value (NaN, or an overflow) at "
+            f"some ages from {first:.3g} to {last:.5g} years, before corrosion has started. The "
+            "forecast takes it to be under the threshold then, which may be unsafe. Give the law a "
+            "value at every age."
+        )
+
+    # Ages at uneven places between the search's own, so that no period is in step with both.
+    between = FINE_AGES[:-1] + np.diff(FINE_AGES) * kronecker(len(FINE_AGES) - 1, 1)[0]
+    reached, missed = np.zeros(points.shape, dtype=bool), 0.0
+    for age in np.union1d(between[between < horizon], limit.years):
+        reached |= points.reached(age)
+        missed = max(missed, float((reached & (times > _LATE * age)).mean()))
+    if missed > _NOTABLE:
+        yield (
+            f"The law {law.name} has peaks that are too brief for the search to follow. The "
+            f"probability of initiation is too low, at some ages by {missed:.2g} or more. Smooth "
+            "the law, or use its upper envelope."
+        )
