@@ -3,9 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NOTEBOOKS := $(wildcard notebooks/*.ipynb)
 OVERVIEW := notebooks/discrete-vs-continuous.ipynb
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+LOWEST := .venv-lowest
+PARALLEL := --numprocesses 2 --dist loadgroup
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest $(PARALLEL)
 
-.PHONY: demo test test-slow docs lab notebooks install $(NOTEBOOKS)
+.PHONY: demo test test-slow test-lowest docs lab notebooks install $(NOTEBOOKS)
 
 demo: install
 	$(BIN)/chloride-pp compare imounga2020
@@ -19,6 +21,16 @@ test: $(VENV)/.installed-dev
 
 test-slow: $(VENV)/.installed-dev
 	$(PYTEST) -m slow
+
+# With each library at the lowest version that pyproject.toml allows. The test tools are the newest.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct \
+		--extra dask --output-file $(LOWEST)/lowest.txt pyproject.toml
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/lowest.txt \
+		--editable '.[test]'
+	OMP_NUM_THREADS=1 $(LOWEST)/bin/pytest $(PARALLEL) -m "not slow"
 
 # From nothing each time, since Sphinx does not repeat the warnings of a page that it has kept.
 docs: $(VENV)/.installed-docs
