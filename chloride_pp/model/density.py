@@ -14,9 +14,18 @@ from collections.abc import Iterable
 from functools import singledispatch
 
 import numpy as np
+import pandas as pd
 from scipy.special import log_ndtr, stdtr
 
 from ..laws import Array, gammaln, log
+
+
+def signs_of(table: pd.DataFrame) -> np.ndarray:
+    """For each reading: 1 if it is below its limit, -1 if it is above, and 0 if it was measured.
+
+    A censored reading says only that its error, times this sign, is less than that of its limit.
+    """
+    return np.where(table["censored"], np.where(table["above"], -1.0, 1.0), 0.0)
 
 
 def is_normal(nu: Array) -> bool:
@@ -57,7 +66,10 @@ def add_log_kernel(total: Array, readings: Iterable[tuple[Array, Array]], nu: Ar
 
 
 def log_below(score: Array, nu: Array) -> Array:
-    """The log-probability of a reading below a limit, which is `score` scales above the centre."""
+    """The log-probability of a reading below a limit, which is `score` scales above the centre.
+
+    The density is symmetric, so that of a reading above the limit is `log_below(-score, nu)`.
+    """
     if not (isinstance(nu, float) and nu == 4):
         return log_cdf(score, nu)
     root = (4 + score**2) ** 0.5  # for nu = 4 there is a closed form

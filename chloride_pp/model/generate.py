@@ -43,7 +43,13 @@ def log_likelihood(hierarchy: Hierarchy, per_reading: Values) -> np.ndarray:
     measured = log_density(residual, squared, nu)
     if not hierarchy.censored.any():
         return measured
-    return np.where(hierarchy.censored, log_below(residual / squared**0.5, nu), measured)
+    scores = hierarchy.signs * residual / squared**0.5
+    return np.where(hierarchy.censored, log_below(scores, nu), measured)
+
+
+def misfit(hierarchy: Hierarchy, residual: np.ndarray) -> np.ndarray:
+    """The residuals, but zero where the law is on the same side of a limit as the reading."""
+    return np.where(hierarchy.signs * residual > 0, 0.0, residual)
 
 
 def unbiased(hierarchy: Hierarchy, per_reading: Values) -> Array:

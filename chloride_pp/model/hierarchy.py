@@ -3,7 +3,7 @@
     log X[core] ~ Normal(log X_median + sum of log factors, X_log_sd)    for each varying X
     reading     ~ StudentT(nu, C + bias[operator], scale(C)),            C = law(depth, age; ...)
 
-C is averaged over a reading's slice. A censored reading only says that it is below its limit.
+C is averaged over a reading's slice. A censored reading only says on which side of a limit it is.
 The equations take NumPy arrays and PyTensor tensors alike, so both back-ends share them.
 """
 
@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..laws import Array, Scaling, log
 from ..readings import Readings
-from .density import is_normal
+from .density import is_normal, signs_of
 from .description import Model, terms_of
 from .distributions import Distribution
 from .matching import check_match
@@ -95,6 +95,15 @@ class Hierarchy:
     @cached_property
     def censored(self) -> np.ndarray:
         return self.readings.used["censored"].to_numpy()
+
+    @cached_property
+    def signs(self) -> np.ndarray:
+        """1 for a reading below its limit, -1 for one above, and 0 for one that was measured."""
+        return signs_of(self.readings.used)
+
+    @cached_property
+    def above(self) -> np.ndarray:
+        return self.signs < 0
 
     @cached_property
     def nodes(self) -> list[Node]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..laws import Array
 from ..laws.chloride import fick, fick_over_slice
+from .density import signs_of
 
 PARAMETERS = ("Cs", "Ci", "D")
 
@@ -36,7 +37,8 @@ class _Profiles:
         self.depth, self.width, self.age, self.value = (
             table[name].to_numpy(float)[order] for name in ("depth", "width", "age", "value")
         )
-        self.counted = ~table["censored"].to_numpy()[order]
+        self.signs = signs_of(table)[order]
+        self.counted = self.signs == 0
         self.sizes = np.bincount(index)
         self.starts = self.sizes.cumsum() - self.sizes
 
@@ -85,8 +87,13 @@ class _Profiles:
         return best, least < np.minimum(squares[0], squares[-1]) - 1e-10 * self.sum(self.value**2)
 
     def places(self) -> np.ndarray:
-        """How many different depths and ages count in each profile."""
-        rows = np.array([self.index, self.depth, self.age])[:, self.counted]
+        """How many different depths and ages count in each profile.
+
+        Where one is above a limit, only the measured do: a range of curves can meet all the limits.
+        """
+        open_above = self.per_reading(np.logical_or.reduceat(self.signs < 0, self.starts))
+        kept = np.where(open_above, self.signs == 0, self.counted)
+        rows = np.array([self.index, self.depth, self.age])[:, kept]
         rows = rows[:, np.lexsort(rows)]
         first = np.diff(rows, prepend=-1).any(axis=0)
         return np.bincount(rows[0, first].astype(int), minlength=len(self.sizes))
@@ -111,17 +118,16 @@ def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) 
     """One row for each profile of a tidy table. Ci is `initial`, or estimated if that is None.
 
     After the columns `by` come Cs, Ci and D (m²/s), their standard errors, `rmse` and `readings`.
-    All estimates are NaN where the profile does not identify D. A reading below a detection limit
-    counts only where the fit is above that limit, and then as a reading at the limit.
+    All estimates are NaN where the profile does not identify D. A censored reading counts only
+    where the fit is on the other side of its limit, and then as a reading at the limit.
     """
     index = table.groupby(list(by), sort=False).ngroup().to_numpy()
     profiles = _Profiles(table, index, initial)
-    censored = ~profiles.counted
     for _ in range(5):
         log_D, inside = profiles.search()
         squares, Cs, Ci = profiles.solve(log_D)
         fitted = profiles.fitted(log_D, Cs, Ci)
-        counted = ~censored | (fitted > profiles.value)
+        counted = (profiles.signs == 0) | (profiles.signs * (fitted - profiles.value) > 0)
         if (counted == profiles.counted).all():
             break
         profiles.counted = counted

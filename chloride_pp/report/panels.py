@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..model.density import signs_of
 from ..readings import ALL, Readings
 from ..result import posterior_of
 from ..result.bands import core_band, new_core_band
@@ -108,11 +109,12 @@ def profile(
         rows = rows[rows[column] == wanted]
     along = "depth" if readings.measures == CHLORIDE else "age"
     at, value, width = (rows[column].to_numpy() for column in (along, "value", "width"))
-    out, below = (rows["left_out"] != "").to_numpy(), rows["censored"].to_numpy()
+    out, signs = (rows["left_out"] != "").to_numpy(), signs_of(rows)
     used = "synthetic readings" if readings.synthetic else "readings"
     kinds: dict[str, tuple[np.ndarray, dict[str, Any]]] = {
-        used: (~out & ~below, {"marker": "."}),
-        "below this limit": (~out & below, {"marker": "v", "markerfacecolor": "none"}),
+        used: (~out & (signs == 0), {"marker": "."}),
+        "below this limit": (~out & (signs > 0), {"marker": "v", "markerfacecolor": "none"}),
+        "above this limit": (~out & (signs < 0), {"marker": "^", "markerfacecolor": "none"}),
         "left out": (out, {"marker": "x", "color": "0.4"}),
     }
     for name, (which, look) in kinds.items():

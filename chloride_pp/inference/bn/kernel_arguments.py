@@ -44,8 +44,8 @@ def arguments_of(tables: "Tables", narrowest: float) -> tuple[tuple[Any, ...], n
         size = content_ratio(own.unit, tables.hierarchy.readings.unit, "The noise curve") / unit
         powers = size ** -np.arange(len(own.coefficients), dtype=float)
         curve = size * np.r_[own.least, own.up_to, own.beyond, (own.coefficients * powers)[::-1]]
-    censored = tables.cores.readings[:, 4] > 0
-    readings = (tables.unbiased() / unit, censored, content, lift, curve)
+    signs = tables.cores.readings[:, 4]
+    readings = (tables.unbiased() / unit, signs, content, lift, curve)
     terms = (values["noise_floor"] / unit, values["noise_rel"], values.get("noise_factor", 0))
     shared = (row, level, *(by_state(term) ** 2 for term in terms), by_state(values["nu"]))
     nodes = []
@@ -54,5 +54,5 @@ def arguments_of(tables: "Tables", narrowest: float) -> tuple[tuple[Any, ...], n
         stretch = np.hstack([*axis.span[:2], narrowest * axis.span.length / axis.count])
         nodes.append((axis.x, axis.width_at(axis.x), stretch, location, spread))
     arrays = (tuple(map(np.ascontiguousarray, each)) for each in (readings, shared, *nodes))
-    constant = (~censored).sum() * (log_constant(values["nu"]) - np.log(unit))
+    constant = (signs == 0).sum() * (log_constant(values["nu"]) - np.log(unit))
     return (tables.cores.starts, *arrays), by_state(constant)

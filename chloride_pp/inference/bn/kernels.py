@@ -50,12 +50,13 @@ def _log(values: np.ndarray, spare: np.ndarray) -> None:
 @inner
 def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: np.ndarray) -> None:
     """Take one reading into the rows of `work`: the products of scales, of sums and of chances."""
-    observed, censored, content, lift, curve = readings
+    observed, signs, content, lift, curve = readings
     row, level, floor, relative, factor, nu = shared
     value, base, rise = observed[reading, s], content[reading, row[s]], lift[reading]
     up, least, share, per_nu = level[s], floor[s], relative[s], 1 / nu[s]
     scales, sums, chances, more = work[0], work[1], work[2], work[3]
-    if not curve.size and not censored[reading]:
+    sign = signs[reading]
+    if not curve.size and sign == 0:
         for k in range(len(base)):
             centre = base[k] + up * rise[k]
             scale, residual = least + share * centre * centre, value - centre
@@ -71,7 +72,7 @@ def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: n
         for k in range(len(base)):
             size = max(more[k], lowest) if base[k] + up * rise[k] <= up_to else beyond
             more[k] = weight * size * size
-    if not censored[reading]:
+    if sign == 0:
         for k in range(len(base)):
             centre = base[k] + up * rise[k]
             scale, residual = least + share * centre * centre + more[k], value - centre
@@ -80,7 +81,7 @@ def _multiply_in(readings: Arrays, shared: Arrays, reading: int, s: int, work: n
         return
     for k in range(len(base)):  # the closed form for nu = 4, as in `density.log_below`
         centre = base[k] + up * rise[k]
-        scale, gap = least + share * centre * centre + more[k], value - centre
+        scale, gap = least + share * centre * centre + more[k], sign * (value - centre)
         root = np.sqrt(4 * scale + gap * gap)
         part = (4 * scale / (root + abs(gap)) + (abs(gap) + gap)) / root
         chances[k] *= part * part * (3 - part) / 4

@@ -21,7 +21,7 @@ Inputs = dict[str, np.ndarray]
 def build_model(hierarchy: Hierarchy) -> Any:
     """The `pm.Model`. Variables are named as in a summary; the readings are `observed`.
 
-    Readings below a detection limit are not among them, but in the potential `censored`.
+    Readings below or above a limit are not among them, but in the potential `censored`.
     """
     return build_graph(hierarchy, graph_inputs(hierarchy), to_compile=False)[0]
 
@@ -80,6 +80,8 @@ def _likelihood(centre: Array, squared: Array, nu: Array, data: Values, to_compi
         kind("observed", mu=mu, sigma=pt.sqrt(variance), observed=observed, dims=dims, **shape)
     if "censored" in data:
         score = ((data["value"] - centre) / pt.sqrt(squared))[data["censored"]]
+        if "sign" in data:
+            score = data["sign"] * score
         pm.Potential("censored", density.log_below(score, nu))
 
 
@@ -93,6 +95,8 @@ def graph_inputs(hierarchy: Hierarchy) -> Inputs:
         inputs["censored"] = np.flatnonzero(hierarchy.censored)
         inputs["measured"] = np.flatnonzero(~hierarchy.censored)
         inputs["measured_value"] = inputs["value"][inputs["measured"]]
+    if hierarchy.above.any():
+        inputs["sign"] = hierarchy.signs[hierarchy.censored]
     inputs["core"] = hierarchy.core_of_reading
     inputs["level"] = sites.level
     inputs["core_age"] = used.groupby(hierarchy.core_of_reading)["age"].mean().to_numpy()

@@ -20,6 +20,8 @@ def data_groups(hierarchy: Hierarchy) -> dict[str, xr.Dataset]:
         "censored": ("reading", hierarchy.censored),
         "core_index": ("reading", hierarchy.core_of_reading),
     }
+    if hierarchy.above.any():
+        constants["above"] = ("reading", hierarchy.above)
     return {
         "observed_data": xr.Dataset({"observed": ("reading", used["value"].to_numpy())}, coords),
         "constant_data": xr.Dataset(constants, coords),

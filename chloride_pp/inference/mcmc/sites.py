@@ -12,12 +12,16 @@ from scipy.special import ndtr
 
 from ...laws import Array
 from ...model import Hierarchy, Node
-from ...model.generate import fitted, log_likelihood, unbiased
+from ...model.generate import fitted, log_likelihood, misfit, unbiased
 
 _SWEEPS = 12  # of EM; the picture need only be rough
 _NUDGE = 1e-5  # relative, for slopes by forward differences
 # The steps that a node tries, in normal scores of its prior.
 _MOVES = np.concatenate([[0.0], np.geomspace(0.003, 1.5, 9), -np.geomspace(0.003, 1.5, 9)])
+# The weight of the site of a core that is only known to be above its limits. Such a core does not
+# narrow as the noise falls, so a full site makes a funnel. With none, a limit is so steep a wall
+# that the sampler diverges. This mixed best without divergences on synthetic carbonation surveys.
+_UNBOUNDED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,11 @@ def estimate_sites(hierarchy: Hierarchy) -> Sites:
             for node in hierarchy.nodes:
                 search.move_node(node, points)
         search.move_cores()
-        return search.sites()
+        sites = search.sites()
+    unbounded = np.bincount(hierarchy.core_of_reading, ~hierarchy.above) == 0
+    for each in (sites.precision, sites.potential, *sites.coupling.values()):
+        each[unbounded] *= _UNBOUNDED
+    return sites
 
 
 class _Search:
@@ -103,8 +111,7 @@ class _Search:
         """
         hierarchy, arguments = self.hierarchy, self._arguments(self.u)
         content = fitted(hierarchy, arguments)
-        residual = np.nan_to_num(unbiased(hierarchy, arguments) - content)
-        residual = np.where(hierarchy.censored, np.minimum(residual, 0), residual)
+        residual = misfit(hierarchy, np.nan_to_num(unbiased(hierarchy, arguments) - content))
         scale, nu = hierarchy.squared_scale(content, arguments), arguments["nu"]
         weight = np.nan_to_num(damping * (1 + 1 / nu) / (scale + residual**2 / nu))
         weight = weight * np.where(hierarchy.censored & (residual == 0), 0.1, 1.0)

@@ -324,6 +324,11 @@ def growth_check(result: Result, *, seed: int = 0) -> GrowthCheck:
     cores = [len(set(hierarchy.core_of_reading[end])) for end in (first, last)]
     if ages.min() == ages.max() or min(cores) < 2:
         raise InputError("Growth needs two or more cores at a first age, and at a later one.")
+    if hierarchy.above[first | last].any():
+        raise InputError(
+            "Growth is measured by mean depths, and a reading above a limit leaves a mean unknown. "
+            "Leave out the ages that have one."
+        )
     values = hierarchy.per_core(posterior_of(result).draws)
     values = hierarchy.per_reading(values | draw_cores(hierarchy, values, rng))
     content = fitted(hierarchy, values)

@@ -28,6 +28,7 @@ def all_readings(source: Source, seed: int, options: Options) -> Readings:
         raise InputError(f"{readings.name} holds carbonation depths. This needs chloride profiles.")
     table = readings.table.copy()
     table.loc[table["censored"], "left_out"] = "below the detection limit"
+    table.loc[table["censored"] & table["above"], "left_out"] = "above a limit"
     return replace(readings, table=table)
 
 

@@ -1,5 +1,7 @@
 """The compiled loops against the tables in plain NumPy, on synthetic surveys."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,7 @@ from chloride_pp.inference.bn.hierarchical.axes import Axis
 from chloride_pp.inference.bn.hierarchical.grid import GridNetwork
 from chloride_pp.inference.bn.hierarchical.network import Parents
 from chloride_pp.inference.bn.hierarchical.structure import Structure
-from chloride_pp.model.sources import prepare
+from chloride_pp.model.sources import joined, prepare
 from chloride_pp.support.spans import Span
 
 from helpers import HEADER, content
@@ -52,6 +54,8 @@ CASES = {
     "fixed noise": {"noise": {"floor": 0.02, "rel": 0.05}},
     "censoring": {"limit": 0.15, "noise": {"rel": 0.1}},
     "a core wholly censored": {"limit": 0.35},
+    "above a limit": {"top": 0.25, "noise": {"rel": 0.1}},
+    "a core wholly above": {"top": 0.3, "limit": 0.1, "lengths": (1, 9, 4)},
     "bias": {"noise": {"bias": BIAS}},
     "curve": {"noise": {"curve": CURVE}},
     "curve alone": {"noise": {"curve": CURVE, "floor": 0.0, "nu": NU}},
@@ -71,6 +75,7 @@ CASES = {
         "shared": {"Ci": CI},
         "noise": {"curve": CURVE, "bias": BIAS, "rel": 0.05},
         "limit": 0.1,
+        "top": 0.3,
         "half": 1,
         "lengths": (2, 11, 19),
     },
@@ -78,9 +83,21 @@ CASES = {
 
 
 def network_of(
-    write, law="fick", shared=(), noise=(), lengths=(4, 3, 5), ages=(1,), limit=0, half=0, size=1.0
+    write,
+    law="fick",
+    shared=(),
+    noise=(),
+    lengths=(4, 3, 5),
+    ages=(1,),
+    limit=0,
+    top=np.inf,
+    half=0,
+    size=1.0,
 ):
-    """Its `ages` are multiples of each core's own, and `half` is half the width of a slice."""
+    """Its `ages` are multiples of each core's own, and `half` is half the width of a slice.
+
+    Readings below `limit` or above `top` are censored.
+    """
     rows = []
     for i, length in enumerate(lengths):
         for x, times in ((x, t) for x in np.linspace(6, 50, length).round(1) for t in ages):
@@ -104,7 +121,12 @@ def network_of(
         "% concrete", "% concrete" if size <= 1 else "ppm"
     )
     path = write(header + "".join(rows))
-    structure = Structure(prepare(model, {"data": path, "convection": "none"}, 0))
+    readings = prepare(model, {"data": path, "convection": "none"}, 0).readings
+    table, above = readings.table, readings.table["value"] > top
+    table = table.assign(
+        value=table["value"].clip(upper=top), censored=table["censored"] | above, above=above
+    )
+    structure = Structure(joined(model, replace(readings, table=table)))
     x = np.array([-2, -0.3, 0, 0.4, 2.5]) + 0.1 * np.arange(len(lengths))[:, None]
     counts = zip(varying.items(), (11, 14), strict=True)
     cores = {name: Axis(Span.around(np.log(middle) + x), n) for (name, middle), n in counts}

@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import chloride_pp as cp
-from chloride_pp.inference.mcmc.graph import graph_inputs
+from chloride_pp.inference.mcmc.graph import build_model, graph_inputs
 from chloride_pp.inference.mcmc.stack import pm, quiet
-from chloride_pp.model.sources import prepare
+from chloride_pp.model.sources import joined, prepare
 
 from helpers import HEADER, content, small_model, survey
 
@@ -101,18 +103,21 @@ def test_precise_cores_are_centred_and_vague_ones_are_not(tmp_path):
 
 
 @pytest.mark.parametrize("nu", [4.0, 2.5, np.inf])
-def test_a_reading_below_a_limit_enters_as_a_probability(write, nu):
+def test_a_reading_below_or_above_a_limit_enters_as_a_probability(write, nu):
     parameters = {
         "Cs": cp.Shared(prior=cp.LogNormal(median=1, log_sd=1)),
         "D": cp.Fixed(value=4e-13),
     }
-    path = write(HEADER + "A,5,20,0.4\nA,30,20,<0.05\nA,60,20,<0.05\n")
-    model = cp.pymc_model(
-        small_model(parameters=parameters, noise=cp.Noise(floor=0.03, nu=nu)), data=path
-    )
+    path = write(HEADER + "A,5,20,0.4\nA,30,20,<0.05\nA,60,20,<0.05\nA,10,20,<0.3\n")
+    plain = small_model(parameters=parameters, noise=cp.Noise(floor=0.03, nu=nu))
+    readings = prepare(plain, {"data": path}, 0).readings
+    table = readings.table.assign(above=readings.table["depth"] == 10)
+    model = build_model(joined(plain, replace(readings, table=table)))
     (found,) = evaluate(model, [model.datalogp], {"Cs_log__": np.log(0.5)})
-    near, *deep = (content(x, 20, 0.5, 4e-13) for x in (5, 30, 60))
+    near, high, *deep = (content(x, 20, 0.5, 4e-13) for x in (5, 10, 30, 60))
     assert found == pytest.approx(
-        stats.t.logpdf(0.4, nu, near, 0.03) + stats.t.logcdf(0.05, nu, deep, 0.03).sum(),
+        stats.t.logpdf(0.4, nu, near, 0.03)
+        + stats.t.logsf(0.3, nu, high, 0.03)
+        + stats.t.logcdf(0.05, nu, deep, 0.03).sum(),
         abs=1e-6,  # PyMC keeps some constants in single precision
     )

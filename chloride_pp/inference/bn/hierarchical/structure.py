@@ -18,8 +18,8 @@ _FEW_READINGS = 24  # in random synthetic surveys, that chance mattered with up 
 class Cores:
     """Some cores of one group. The readings of core i are the rows `starts[i]` to `starts[i + 1]`.
 
-    The columns of `readings` are depth, age, value, width, censored, and for each bias whether its
-    operator took the reading.
+    The columns of `readings` are depth, age, value, width, the sign of `Hierarchy.signs`, and for
+    each bias whether its operator took the reading.
     """
 
     numbers: np.ndarray
@@ -74,7 +74,7 @@ class Structure:
         ]
         self.nodes = sorted(nodes, key=self.parent_of)
         columns = [used[name].to_numpy(float) for name in ("depth", "age", "value", "width")]
-        rows = np.column_stack([*columns, hierarchy.censored, *hierarchy.read_by.values()])
+        rows = np.column_stack([*columns, hierarchy.signs, *hierarchy.read_by.values()])
         order = np.argsort(core_of, kind="stable")
         rows, groups = rows[order], hierarchy.group_of_core[core_of[order]]
         self.cores: dict[str, Cores] = {}

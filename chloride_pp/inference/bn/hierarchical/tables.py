@@ -110,14 +110,15 @@ class Tables:
 
     def _log_likelihoods(self) -> np.ndarray:
         """log P(a core's readings | s, its states), with axes (core, s, core's state)."""
-        censored, nu = self.cores.readings[:, 4] > 0, self.values["nu"]
+        signs, nu = self.cores.readings[:, 4], self.values["nu"]
         with np.errstate(all="ignore"):
             content = self.content(self.values)
             residual = self.unbiased()[..., None] - content
             scale = self.hierarchy.squared_scale(content, self.values)
             logs = log_density(residual, scale, nu)
-            if censored.any():
-                logs[censored] = log_below((residual / np.sqrt(scale))[censored], nu)
+            if (censored := signs != 0).any():
+                scores = (residual / np.sqrt(scale))[censored]
+                logs[censored] = log_below(signs[censored, None, None] * scores, nu)
         # Where a law has no value, the readings are impossible.
         return np.fmax(np.add.reduceat(logs, self.cores.starts[:-1]), -1e300)
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ....laws import Array
 from ....model import Histogram, Model, terms_of
+from ....model.density import signs_of
 from ....readings import ALL
 from ....support.errors import InputError, NoHistogramError
 from ....support.units import CARBONATION, DAYS_PER_YEAR
@@ -42,10 +43,14 @@ def description(model: Model) -> Histogram:
 
 
 def samples_of(model: Model, rows: pd.DataFrame) -> tuple[dict[Place, np.ndarray], int]:
-    """The readings at each child, and how many are left out because only one core has them."""
+    """The readings at each child, and how many are left out because only one core has them.
+
+    A histogram has no place for a limit. A reading below one counts as half of it, and a reading
+    above one as the limit itself.
+    """
     children = description(model).children
     rows = rows.round({"depth": 6, "width": 6, "age": 9})
-    rows = rows.assign(value=rows["value"].mask(rows["censored"], rows["value"] / 2))
+    rows = rows.assign(value=rows["value"].mask(signs_of(rows) > 0, rows["value"] / 2))
     if children.depths is not None:
         rows = rows[rows["depth"].isin(np.round(children.depths, 6))]
     samples, unshared = {}, 0

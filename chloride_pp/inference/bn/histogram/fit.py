@@ -113,10 +113,12 @@ def _warnings(hierarchy: Hierarchy, done: Sequence[Step]) -> Iterator[str]:
             )
     if beyond := sum(step.beyond_range for step in done):
         yield f"Readings beyond their child's range, and so put in its end state: {beyond}."
-    if censored := int(hierarchy.censored.sum()):
+    if below := int((hierarchy.signs > 0).sum()):
+        yield f"Readings below a detection limit, and so put at half of it in a histogram: {below}."
+    if above := int(hierarchy.above.sum()):
         yield (
-            "Readings below a detection limit, and so put at half of it in a histogram: "
-            f"{censored}."
+            f"Readings above a limit, and so put at that limit in a histogram: {above}. This "
+            "understates them, on the unsafe side. The bn and mcmc fits take them as they are."
         )
     if unshared := sum(step.unshared for step in done):
         yield (
