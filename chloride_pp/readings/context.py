@@ -1,6 +1,7 @@
 """Which titles hold for which readings, on a sheet with several tables or sections."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 from ..support import units
 from ..support.errors import InputError
@@ -21,8 +22,10 @@ def of_the_sheet(grid: Grid, blocks: list[Block]) -> Stated:
     shared = {
         key: getattr(first, key) for key in _SHARED if not any(getattr(s, key) for s in later)
     }
-    elsewhere = {label for stated in later for label in stated.properties}
-    properties = {k: v for k, v in first.properties.items() if k not in elsewhere}
+    # What stands under a core's name, or is the kind of thing that each table states, is its own.
+    general = takewhile(lambda row: not stated_in([row], grid.spaced).core, blocks[0].titles)
+    each_has_its_own = any(stated.properties for stated in later)
+    properties = {} if each_has_its_own else stated_in(general, grid.spaced).properties
     return Stated(**shared, properties=properties, lines=first.lines)
 
 

@@ -20,6 +20,7 @@ from .vocabulary import phrase
 Kind = Literal["long", "rows", "columns"]
 Found = dict[str, list[int]]
 
+_EARLIEST_YEAR = 1800
 _PLACES = ("depth", "from", "to")
 _NUMERIC_ROLES = (*_PLACES, "age", "duration", *MEASURES)
 _SINGLE_ROLES = (*_PLACES, "age", *DATES, "operator")
@@ -107,6 +108,8 @@ def _candidates(view: TableView, group: list[int]) -> Found:
     found: Found = defaultdict(list)
     for place, column in enumerate(view.columns):
         role = column.role
+        if role == "age" and phrase(column.text).has("year") and view.level(place) > _EARLIEST_YEAR:
+            role = "sampled"
         weak = (column.heading.rank > 0 or role == "duration") and (
             place in group or (role in _NUMERIC_ROLES and not view.is_numeric(place))
         )

@@ -95,11 +95,14 @@ def _rising(table: pd.DataFrame) -> list[str]:
 
 
 def _peak_depths(table: pd.DataFrame) -> np.ndarray:
-    """For each row, the shallowest depth at which its profile is highest (replicates averaged)."""
+    """For each row, the shallowest depth at which its profile is highest (replicates averaged).
+
+    A reading above a limit could be the highest, so it counts as a peak.
+    """
     profile, depth = _profile_of(table), table["depth"].to_numpy()
     place = pd.factorize(profile + 1j * depth)[0]
     level = table["value"].groupby(place).mean().to_numpy()[place]
-    at_peak = level == _highest(profile, level)[profile]
+    at_peak = (level == _highest(profile, level)[profile]) | table["above"].to_numpy()
     return -_highest(profile[at_peak], -depth[at_peak])[profile]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .cells import has_digit, is_numeric, rough
 
@@ -18,7 +19,12 @@ Numbers = Sequence[float] | np.ndarray
 
 def numbers_of(cells: Sequence[str]) -> np.ndarray:
     """NaN where a cell holds no number."""
-    return np.clip([rough(cell) for cell in cells], -1e100, 1e100)
+    return bounded([rough(cell) for cell in cells])
+
+
+def bounded(numbers: ArrayLike) -> np.ndarray:
+    """Small enough to be squared and summed."""
+    return np.clip(numbers, -1e100, 1e100)
 
 
 def level(values: Numbers) -> float:

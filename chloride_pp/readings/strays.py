@@ -32,7 +32,7 @@ def check_strays(name: str, sections: list[Section], layout: Layout, one_core: b
             stray = layout.kind != "columns" and _is_unlike(cells, above, layout, apart)
         elif _name(cells, layout):
             stray = False  # a core with an odd name is judged later, with all its readings
-        elif apart and _starts_a_profile(rows[place:], above, layout, one_core or number in titled):
+        elif _starts_a_profile(rows[place:], above, layout, one_core or number in titled):
             stray = False
         else:
             lone = apart and left == 1 and len(unnamed_after_gap) == 1 and number not in titled
@@ -88,8 +88,8 @@ def _carries_on(cells: list[str], above: list[list[str]], layout: Layout, apart:
         fewer = len(own(cells)) < min(len(own(row)) for row in above)
         return not ((apart and (rises or far or fewer)) or (far and rises) or (high and fewer))
     start = np.flatnonzero(np.diff(depths, prepend=np.inf) < 0)[-1:].sum()
-    if apart or high:
-        return False
+    if apart or high or depth in depths:  # a depth that comes again is asked about later
+        return not (apart or high)
     expected = np.interp(depth, depths[start:], [_level([row], layout) for row in above[start:]])
     return bool(start or abs(value - expected) <= 0.3 * max(expected, highest / 10))
 

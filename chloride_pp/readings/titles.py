@@ -12,6 +12,8 @@ from .headings import DATES, NON_READINGS, classify, duration_in
 from .stated_units import content_unit_in, length_unit_in, time_unit_in, without_content_unit
 from .vocabulary import LENGTHS, outside_brackets, phrase, plain
 
+SUMMARY_ROW = "a summary row"
+
 AGES = ("age", "duration")
 LABELS = ("core", "structure", "property", "unit", "remark", "operator", *AGES, *DATES)
 """The roles of words that state a fact when a value follows them."""

@@ -31,7 +31,7 @@ def of_chloride(
     if told := view.told.get(units.CHLORIDE):
         _note_rivals(view, told, spare, notes)
         return "long" if named or len(told) == 1 else "columns", told
-    values = _without_summaries(view, found.get(units.CHLORIDE, []))
+    values = _without_summaries(view, found.get(units.CHLORIDE) or _calculated(view, spare, notes))
     vague = all(view.columns[place].heading.rank for place in values)
     lettered = all(shapes.is_code(view.columns[place].label) for place in values)  # as "C (%)"
     if not named and vague and lettered and units.CHLORIDE not in view.told:
@@ -160,6 +160,18 @@ def _margin(view: TableView, start: int) -> int:
 def _above(column: Column) -> tuple[str, ...]:
     """What a column's header says besides its depth."""
     return tuple(part for part in column.parts if not is_reading(part) and len(column.parts) > 1)
+
+
+def _calculated(view: TableView, spare: list[int], notes: list[str]) -> list[int]:
+    """With no other readings beside it, a content that is "calculated" is so from a titration."""
+    for place in spare:
+        words = phrase(view.columns[place].text)
+        if words.has("chloride") and words.has("calculated") and view.is_numeric(place):
+            fitted = words.without("calculated").has("computed", "not a reading", "limit")
+            if not fitted and units.CHLORIDE not in view.told:
+                notes.append(f"{view.columns[place]} is taken to hold measurements, and not a fit.")
+                return [place]
+    return []
 
 
 def _holds_contents(view: TableView, place: int) -> bool:

@@ -75,6 +75,7 @@ _WORDS = {
     "computed model modelled modeled simulated simulation theoretical regression erf erfc fick "
     "residual residuals interpolated smoothed trend ajust* calcule modele courbe berechnet* "
     "modell anpassung* kurve calculad* modelo curva calcolat* berekend расчет* 計算 近似 拟合 预测",
+    "calculated": "calculated calc calcule berechnet* calculad* calcolat* berekend расчет* 計算",
     "limit": "threshold critical crit ccrit ccr limit limits limite lod loq mdl seuil critique "
     "grenzwert kritisch* schwellenwert umbral critico limiar soglia drempel* grenswaarde "
     "gränsvärde grenseverdi порог* 限界 临界",

@@ -39,7 +39,7 @@ CASES = {
         HEADER + "".join(f"c{i},5,20,1\n" for i in range(50_001))
     ),
     "bytes when unpacked": lambda path: workbook(path, [b" " * 2**20] * 160),
-    "4,000,000 cells": lambda path: workbook(path, [b'<row><c r="XFD1"/></row>'] * 100_000),
+    "4,000,000 cells": lambda path: workbook(path, [b'<row r="9000"><c r="AAA9000"><v>1</v></c></row>']),
 }
 
 

@@ -71,7 +71,7 @@ def test_no_content_unit_and_blank_readings_are_warnings(write):
         ("core,depth [mm],depth [in],age [y],chloride\nA,1,1,2,3\n", {}, '2 "depth" columns'),
         (HEADER + "A,5,20,0.3\n\nA,9,20,high\n", {}, 'row 4: chloride is "high"'),
         (HEADER + "A,5,20,inf\n", {}, "row 2.*not a number"),
-        (HEADER + "A,5,20,>0.5\n", {}, "row 2.*not a number"),
+        (HEADER + "A,>5,20,0.5\n", {}, "row 2.*not a number"),
         (HEADER + "A,5,20,0.1-0.2\n", {}, "row 2.*not a number"),
         (HEADER + "A,5,20,ND\n", {}, "row 2.*--detection-limit"),
         (HEADER + "A,20-10,20,0.3\n", {}, "row 2: the slice ends before"),
@@ -140,8 +140,22 @@ def test_names_that_differ_only_in_spelling_stay_apart_with_a_warning(write):
     assert '"P 1" and "p1"' in readings.warnings[0]
 
 
-def test_a_stray_byte_leaves_other_names_alone_and_another_alphabet_is_refused(write):
+def test_a_stray_byte_leaves_other_names_alone(write):
     rows = (HEADER + "Pilé,5,20,0.4\n").encode() + "Zoë,5,20,0.3\n".encode("cp1252")
     assert read(write(rows)).cores == ["Pilé", "Zoë"]
-    with pytest.raises(InputError, match="Save it as UTF-8"):
-        read(write((HEADER + "Опора,5,20,0.4\n").encode("cp1251")))
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [
+        ("Опора", "cp1251"),
+        ("Podpora wiaduktu łączącego", "cp1250"),
+        ("橋脚の側面", "shift_jis"),
+        ("桥墩侧面", "gbk"),
+        ("Culée été", "mac_roman"),
+        ("Profondità", "cp1252"),
+        ("Søyle 3 ½", "cp1252"),
+    ],
+)
+def test_a_code_page_is_detected(write, name, code_page):
+    assert read(write(f"{HEADER}{name},5,20,0.4\n".encode(code_page))).cores == [name]

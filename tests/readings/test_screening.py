@@ -51,3 +51,8 @@ def test_only_implausible_negative_readings_are_named(write):
     assert len(screened.used) == 3
     assert "A at 20 mm" in screened.warnings[0]
     assert "A at 9 mm" not in screened.warnings[0]
+
+
+def test_a_reading_above_a_limit_is_not_left_out_as_shallower_than_the_peak(write):
+    rows = "A,2,9,>0.5\nA,6,9,0.6\nA,10,9,0.3\nA,14,9,0.1\n"
+    assert depths(screen(read(write(HEADER + rows)), "peak")) == {"A": [2, 6, 10, 14]}

@@ -13,7 +13,7 @@ from ...support.units import CHLORIDE, content_ratio
 from ..posterior import Posterior
 from .finding import Finding
 
-DEPTH_UNIT = "correct the unit in their heading, or remove it there and pass --depth-unit"
+DEPTH_UNIT = "correct their heading, or pass --depth-unit"
 
 _THINNEST, _THICKEST = 10.0, 200.0  # mm: the least cover that codes allow, and more than any asks
 _THIN_SHARE = 0.1  # of a distribution of covers; at the usual target, so many set the service life

@@ -9,7 +9,17 @@ from ...readings import Readings
 from ...support.errors import InputError
 from ...support.units import CHLORIDE
 from ..posterior import Posterior
-from . import acceleration, background, forecast, limit_slips, priors, profiles, residuals, slips
+from . import (
+    acceleration,
+    background,
+    censoring,
+    forecast,
+    limit_slips,
+    priors,
+    profiles,
+    residuals,
+    slips,
+)
 from .finding import Finding
 
 
@@ -38,6 +48,7 @@ def review(posterior: Posterior) -> Iterator[Finding]:
         yield from slips.of_profiles(readings, posterior.profiles, may_be_fast)
     else:
         yield from slips.of_fronts(readings, may_be_fast)
+    yield from censoring.mostly_limits(readings)
     yield from background.against_threshold(posterior)
     if posterior.backend != "bn-histogram":
         if readings.measures == CHLORIDE:
