@@ -5,12 +5,13 @@ import pandas as pd
 
 from ..support import units
 from ..support.errors import InputError, listed
-from . import shapes
+from .structure import shapes
 from .table import SYNTHETIC_PREFIX
 
 # The depths of one profile. A laboratory rarely grinds more layers than the first, and a scanner
 # that gives more than the second also gives scatter.
 _MANY_DEPTHS, _CURVE_DEPTHS = 20, 40
+_SENTINELS = (99, 999, 9999, 99999)  # which loggers and databases write for "no value"
 
 
 def check_rows(table: pd.DataFrame, name: str, measures: str) -> None:
@@ -19,7 +20,14 @@ def check_rows(table: pd.DataFrame, name: str, measures: str) -> None:
     )
     top = depth - np.abs(width) / 2
     largest = 5000 if measures == units.CARBONATION else 1e7
+    nines = np.isin(np.abs(value), _SENTINELS)
+    sentinel = nines & (np.abs(value) > shapes.MAX_RATIO * shapes.level(value[~nines]))
     faults = [
+        (
+            sentinel & ~nines.all(),
+            measures + " is {value:g}, which seems to stand for a missing value. Empty the cell, "
+            "or pass --skip-rows {row}.",
+        ),
         ((table["group"] == "").to_numpy(), "the group is empty. Give the group of every core."),
         (np.isnan(depth), "the depth is empty. Fill it in, or pass --skip-rows {row}."),
         (np.isnan(age), "the age is empty. Give the age of every core."),
@@ -73,7 +81,8 @@ def check_for_curves(table: pd.DataFrame, name: str, vouched: bool) -> list[str]
             raise InputError(
                 f'{name}, row {rows["row"].min()}: the {len(rows)} values of "{core}" have no '
                 "scatter, so they are a fitted or computed curve, and not readings. Give the "
-                f'measurements. If they are simulated on purpose, start their name with "{SYNTHETIC_PREFIX}".'
+                "measurements. If they are simulated on purpose, start their name with "
+                f'"{SYNTHETIC_PREFIX}".'
             )
     if not curves:
         return []

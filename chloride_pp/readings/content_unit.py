@@ -6,23 +6,24 @@ import pandas as pd
 from ..support import units
 from ..support.errors import InputError, listed
 from .hints import Hints
-from .shapes import MAX_RATIO, MIN_POINTS
+from .structure.shapes import MAX_RATIO, MIN_POINTS
 
 _DENSITY, _BINDER = 2400.0, 350.0  # kg/m³, of an ordinary concrete
 # A core's highest reading, in % of concrete. Pores full of saturated brine hold about 2, and clean
 # concrete has about 0.005.
 _USUAL_PEAK = 1e-3, 5.0
+_LIKELY_UNITS = ("ppm", "% concrete", "kg/m3")
 
 
 def in_one_unit(
     table: pd.DataFrame, name: str, hints: Hints
 ) -> tuple[pd.DataFrame, str, list[str]]:
-    """From a table with a column `unit`. It gives the table without that, the unit, and warnings."""
+    """A table without its column `unit`; the one unit of its values; and warnings."""
     stated, table = table["unit"].where(table["value"].notna(), ""), table.drop(columns="unit")
     if (stated == "mm").any():
         return table, "mm", []
-    declared, unit = units.canonical(hints.unit or ""), max(stated.unique(), key=len)
-    if not all(units.compatible(unit, other) for other in stated.unique()):
+    declared, unit = units.canonical(hints.unit or ""), units.common(stated.unique())
+    if unit is None:
         return _converted(table, stated, name, hints), units.canonical(hints.to_unit), []
     _check_unstated(table, stated, name)
     peaks, warnings = table.groupby("core", sort=False)["value"].max().dropna(), []
@@ -55,34 +56,24 @@ def _is_usual(peak: float, unit: str) -> bool:
 
 def _check_sizes(table: pd.DataFrame, peaks: pd.Series, unit: str, name: str) -> list[str]:
     """A lone slip is left to the fit's heavy tails. A whole core or survey of them is a unit's."""
-    whole = (
-        100.0 if unit.startswith("%") else 100 / _percent_of_concrete(unit.removesuffix(" binder"))
-    )
-    middles = table.groupby("core", sort=False)["value"].median()
     typical = float(peaks.median())
-    likely = [u for u in ("ppm", "% concrete", "kg/m3") if _is_usual(typical, u) and u != unit]
-    advice = (
-        f'If they are in another unit, correct the file, or pass --unit, for example --unit "{likely[0]}".'
-        if likely
-        else "Correct them, or their unit (--unit)."
-    )
-    if (table["value"] > whole).sum() >= MIN_POINTS and (typical > whole or middles.max() > whole):
-        core = peaks.idxmax()
-        row = table.loc[table["value"].idxmax(), "row"]
+    whole = 100.0 if "%" in unit else 100 / _percent_of_concrete(unit.removesuffix(" binder"))
+    likely = [other for other in _LIKELY_UNITS if _is_usual(typical, other) and other != unit]
+    advice = "Correct them, or their unit."
+    if likely:
+        advice = f'Correct the file. Or if they are in {likely[0]}, pass --unit "{likely[0]}".'
+    middles = table.groupby("core", sort=False)["value"].median()
+    if (table["value"] > whole).sum() >= MIN_POINTS and max(typical, middles.max()) > whole:
+        worst = table.loc[table["value"].idxmax()]
         raise InputError(
-            f'{name}, row {row}: core "{core}" has {peaks[core]:g} {unit} of chloride, which is '
-            f"impossible: it is more than the sample weighs. {advice}"
+            f'{name}, row {worst["row"]}: core "{worst["core"]}" has {worst["value"]:g} {unit} of '
+            f"chloride, which is impossible: it is more than the sample weighs. {advice}"
         )
     if typical <= 0 or _is_usual(typical, unit):
         return []
-    size = (
-        "more than concrete can hold"
-        if typical * _percent_of_concrete(unit) > 1
-        else "less than clean concrete holds"
-    )
-    return [
-        f"{name}: a typical core's highest reading is {typical:.3g} {unit}, which is {size}. {advice}"
-    ]
+    high = typical * _percent_of_concrete(unit) > 1
+    size = "more than concrete can hold" if high else "less than clean concrete holds"
+    return [f"{name}: a typical core's highest reading, {typical:.3g} {unit}, is {size}. {advice}"]
 
 
 def _check_unstated(table: pd.DataFrame, stated: pd.Series, name: str) -> None:
@@ -100,24 +91,19 @@ def _check_unstated(table: pd.DataFrame, stated: pd.Series, name: str) -> None:
 
 def _converted(table: pd.DataFrame, stated: pd.Series, name: str, hints: Hints) -> pd.DataFrame:
     declared = units.canonical(hints.unit or "")
-    found = [unit for unit in stated[table["value"].notna()].unique()]
+    found = list(stated[table["value"].notna()].unique())
     if hints.to_unit is None:
-        other = next(
-            unit
-            for unit in found
-            if not units.compatible(unit, max(found[:2], key=len))
-            or not units.compatible(unit, found[0])
+        odd = next(
+            unit for count, unit in enumerate(found, 1) if units.common(found[:count]) is None
         )
-        row = table["row"][(stated == other).idxmax()]
-        basis = (
-            ' Say what the % is of, with --unit "% concrete" or "% binder".' if "%" in found else ""
-        )
+        basis = ' Say what the % is of, with --unit "% concrete" or "% binder".'
         raise InputError(
-            f"{name}, row {row}: the readings are in {listed(list(filter(None, found)))}. Give all "
-            f'in one unit, or convert them, for example with --to-unit "% concrete".{basis}'
+            f"{name}, row {table['row'][(stated == odd).idxmax()]}: the readings are in "
+            f"{listed(list(filter(None, found)))}. Give all in one unit, or convert them, for "
+            f'example with --to-unit "% concrete".{basis if "%" in found else ""}'
         )
     ratios = {"": np.nan}
     for unit in found:
-        full = max(unit, declared, key=len) if units.compatible(unit, declared) else unit
+        full = units.common({unit, declared}) or unit
         ratios[unit] = units.content_ratio(full, hints.to_unit, name, hints.density, hints.binder)
     return table.assign(value=table["value"] * stated.map(ratios))

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from .dates import EPOCH
 from .limits import check_shape
+from .words.dates import EPOCH
 
 Row = tuple[int, list[str]]
 """A row's number in the file, and its trimmed cells."""
@@ -47,6 +47,9 @@ class Hidden:
     rows: set[int] = field(default_factory=set)
     columns: set[int] = field(default_factory=set)
     cells: set[tuple[int, int]] = field(default_factory=set)
+
+    def __bool__(self) -> bool:
+        return bool(self.rows or self.columns or self.cells)
 
     def covers(self, row: int, column: int) -> bool:
         return row in self.rows or column in self.columns or (row, column) in self.cells

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..support.errors import InputError, listed
-from .context import describe
 from .hints import EVERY, Hints, is_left_out
-from .naming import JOINT
-from .sections import Section
-from .shapes import family, is_code
-from .tables import Part, Sheet
+from .parts import Sheet
+from .records.naming import JOINT
+from .structure.context import describe
+from .structure.sections import Section
+from .structure.shapes import family, is_code
 
 _COMPARED = 50  # runs of one core, of which every pair is checked
 
@@ -37,13 +37,11 @@ def joined(sheet: Sheet, hints: Hints) -> tuple[pd.DataFrame, dict[str, list[str
         )
     if len(runs) > 1 and not is_left_out(hints, "core"):
         table["core"] = _kept_apart(sheet, table, runs, hints)
-    return table.drop(columns="run"), about_all(sheet.parts)
+    return table.drop(columns="run"), about_all([(p.table, p.about) for p in sheet.parts])
 
 
-def about_all(
-    parts: list[Part] | list[tuple[pd.DataFrame, dict[str, list[str]]]],
-) -> dict[str, list[str]]:
-    pairs = [(p.table, p.about) if isinstance(p, Part) else p for p in parts]
+def about_all(pairs: list[tuple[pd.DataFrame, dict[str, list[str]]]]) -> dict[str, list[str]]:
+    """What describes the readings of several tables, with gaps where one lacks a heading."""
     headings = dict.fromkeys(heading for _, about in pairs for heading in about)
     return {
         heading: [cell for table, about in pairs for cell in about.get(heading, [""] * len(table))]

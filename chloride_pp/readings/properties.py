@@ -1,15 +1,17 @@
 """What a file says of each core, apart from its readings."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .cells import decimal_marks, is_missing, quantity, to_float
-from .stated_units import length_unit_in
-from .vocabulary import outside_brackets
+from .words.cells import decimal_marks, is_missing, quantity, to_float
+from .words.stated_units import length_unit_in
+from .words.vocabulary import outside_brackets
+
+Core = TypeVar("Core", bound=Hashable)
 
 _UNIT = re.compile(r"[\[(\uff08]([^\])\uff09]*)")
 _SUFFIX = re.compile(r"(.+?)[ _]+(mm|cm|m|ft|%|pct|ppm)", re.IGNORECASE)
@@ -42,13 +44,13 @@ def properties_table(cores: Iterable[str], values: Mapping[str, Mapping[str, Any
     )
 
 
-def is_property(cores: list[str], cells: list[str]) -> bool:
+def is_property(cores: Sequence[Hashable], cells: list[str]) -> bool:
     return bool(_by_core(cores, cells))
 
 
-def _by_core(cores: list[str], cells: list[str]) -> dict[str, str]:
+def _by_core(cores: Sequence[Core], cells: list[str]) -> dict[Core, str]:
     """Empty if the cells differ within a core. A value may be given on a core's first row only."""
-    first: dict[str, str] = {}
+    first: dict[Core, str] = {}
     for core, cell in zip(cores, cells, strict=True):
         if first.setdefault(core, cell) != cell and not is_missing(cell):
             return {}

@@ -15,16 +15,17 @@ from ..support import units
 from ..support.errors import InputError, listed
 from .checks import check_for_curves, check_groups
 from .content_unit import in_one_unit
-from .headings import NON_READINGS
 from .hints import EVERY, Hints
 from .joining import about_all, joined
 from .limits import MAX_CORES, check_count
-from .naming import JOINT
+from .parts import Sheet
 from .properties import properties_of
-from .sections import NUMBERING
+from .records.naming import JOINT
 from .sheets import sheets_of
+from .structure.row_roles import NUMBERING
+from .structure.titles import CONTROL, SUMMARY_ROW
 from .table import Readings, Skipped
-from .tables import Sheet
+from .words.headings import NON_READINGS
 
 _SENTENCES = 12  # on how the tables were read; a sheet may hold hundreds that are alike
 
@@ -42,7 +43,7 @@ def read(source: Path | pd.DataFrame, hints: Hints) -> Readings:
     curves = check_for_curves(table, place, vouched) if unit != "mm" else []
     skipped = tuple(row for sheet in sheets for row in sheet.skipped)
 
-    notes = [note for sheet in sheets for part in (*sheet.parts, sheet) for note in part.notes]
+    notes = [note for sheet in sheets for note in sheet.notes]
     warnings = [f"{name}: {note}" for note in dict.fromkeys(notes)]
     warnings += [warning.replace(place, name, 1) for warning in (*of_unit, *curves)]
     warnings += [*_left_out(table, skipped, name), *_look_alikes(table, name)]
@@ -96,10 +97,10 @@ def _special_readings(table: pd.DataFrame) -> Iterator[str]:
 def _left_out(table: pd.DataFrame, skipped: tuple[Skipped, ...], name: str) -> Iterator[str]:
     if len(blank := table["row"][table["value"].isna()].unique()):
         yield f"{name}: readings without a value are left out. See row {listed(list(blank))}."
-    summaries = [row for row in skipped if row.reason == "a summary row"]
+    summaries = [row for row in skipped if row.reason == SUMMARY_ROW]
     if rows := [f'{row.row} ("{row.text.partition(",")[0]}")' for row in summaries]:
         yield f"{name}: summary rows are left out: {listed(rows)}. If one is a core, rename it."
-    for reason in (*NON_READINGS.values(), NUMBERING):
+    for reason in (*NON_READINGS.values(), CONTROL, NUMBERING):
         if numbers := list(dict.fromkeys(row.row for row in skipped if row.reason == reason)):
             yield f"{name}: rows are left out as {reason}: {listed(numbers)}."
 

@@ -8,17 +8,18 @@ import pandas as pd
 
 from ..support.decoding import read_bytes
 from ..support.errors import InputError, choices, listed
-from . import shapes
-from .blocks import Block, blocks_of, no_header, score
-from .columns import MEASURES
-from .delimited import text_grid
+from .files.delimited import text_grid
+from .files.workbooks import is_workbook, sheet_grids
 from .grid import Grid, frame_grid, text_of
 from .hints import AND, EVERY, Hints, rows_to_skip
-from .layout import NoReadingsError
+from .parts import Sheet, read_sheet
+from .structure import shapes
+from .structure.blocks import NoHeaderError, blocks_of, no_header, score
+from .structure.columns import MEASURES
+from .structure.layout import NoReadingsError
+from .structure.titles import kind_of
 from .table import Skipped
-from .tables import Sheet, read_sheet
-from .titles import kind_of
-from .workbooks import is_workbook, sheet_grids
+from .words.cells import is_numeric
 
 
 def sheets_of(source: Path | pd.DataFrame, hints: Hints) -> tuple[list[Sheet], list[str]]:
@@ -34,20 +35,17 @@ def sheets_of(source: Path | pd.DataFrame, hints: Hints) -> tuple[list[Sheet], l
     return [_read(grid, hints)], []
 
 
-def _blocks(grid: Grid, hints: Hints) -> tuple[Grid, list[Block], list[Skipped]]:
-    ranges, rows, skipped = rows_to_skip(hints), [], []
-    for row in grid.rows:
-        if any(row[0] in each for each in ranges):
-            skipped.append(Skipped(row[0], text_of(row), "left out by --skip-rows"))
-        else:
-            rows.append(row)
-    grid = replace(grid, rows=rows)
-    return grid, blocks_of(grid, hints), skipped
-
-
 def _read(grid: Grid, hints: Hints) -> Sheet:
-    grid, blocks, skipped = _blocks(grid, hints)
-    if not blocks:
+    skipped = []
+    if ranges := rows_to_skip(hints):
+        unwanted = {number for number, _ in grid.rows if any(number in each for each in ranges)}
+        skipped = [
+            Skipped(r[0], text_of(r), "asked for by --skip-rows")
+            for r in grid.rows
+            if r[0] in unwanted
+        ]
+        grid = replace(grid, rows=[row for row in grid.rows if row[0] not in unwanted])
+    if not (blocks := blocks_of(grid, hints)):
         raise no_header(grid, hints)
     sheet = read_sheet(grid, blocks, hints)
     sheet.skipped = sorted([*skipped, *sheet.skipped])
@@ -75,66 +73,57 @@ def _of_workbook(
 
 def _found(grids: list[Grid], path: Path, hints: Hints) -> list[Sheet]:
     """The sheets that have readings. One that cannot be read is a candidate all the same."""
-    outcomes: dict[str, Sheet | InputError] = {}
-    unknown, refusals = [], []
+    candidates: dict[str, Sheet | InputError] = {}
+    without_header, without_readings = [], []
     for grid in grids:
-        blocks = _blocks(grid, hints)[1]
-        if not blocks:
-            unknown.append(grid)
-            continue
         try:
-            outcomes[grid.label] = _read(grid, hints)
+            candidates[grid.label] = _read(grid, hints)
+        except NoHeaderError as error:
+            without_header.append((grid, error))
         except NoReadingsError as error:
-            refusals.append(error)
+            without_readings.append(error)
         except InputError as error:
-            outcomes[grid.label] = error
-    measured = {label: each for label, each in outcomes.items() if not kind_of(label)}
-    outcomes = measured or outcomes
-    doubtful = [
-        g for g in unknown if not kind_of(g.label) and shapes.holds_profile([c for _, c in g.rows])
-    ]
-    if not outcomes:
-        raise (
-            no_header(doubtful[0], hints)
-            if doubtful
-            else refusals[0]
-            if refusals
-            else no_header(max(grids, key=lambda g: score(g, hints)), hints)
-        )
-    if len(outcomes) > 1 and hints.sheet is None:
+            candidates[grid.label] = error
+    # A sheet called "Fit" or "Averages" is the last resort.
+    candidates = {
+        name: each for name, each in candidates.items() if not kind_of(name)
+    } or candidates
+    doubtful = {
+        grid.label: (grid, error) for grid, error in without_header if _may_hold_readings(grid)
+    }
+    if not candidates:
+        errors = [error for _, error in doubtful.values()] + without_readings
+        raise errors[0] if errors else max(without_header, key=lambda each: len(each[0].rows))[1]
+    if len(candidates) > 1 and hints.sheet is None:
         raise InputError(
-            f"{path} has readings on several sheets: {listed(list(outcomes))}. "
+            f"{path} has readings on several sheets: {listed(list(candidates))}. "
             f"Choose one with --sheet NAME, or read them together with --sheet {EVERY}."
         )
     read = []
-    for outcome in outcomes.values():
+    for outcome in candidates.values():
         if isinstance(outcome, InputError):
             raise outcome
         read.append(outcome)
     if doubtful:
-        _settle_doubt(read, doubtful, path, hints, by_name=not measured)
-    elif not measured:
-        read[0].notes.append(
-            f'The name of the sheet "{read[0].grid.label}" suggests that its numbers are not measurements.'
-        )
+        _settle_doubt(read[0], [grid for grid, _ in doubtful.values()], path, hints)
+    elif kind_of(label := read[0].grid.label):
+        read[0].notes.append(f'By its name, the sheet "{label}" may not hold measurements.')
     return read
 
 
-def _settle_doubt(
-    read: list[Sheet], doubtful: list[Grid], path: Path, hints: Hints, by_name: bool
-) -> None:
-    """Other sheets have numbers like a profile, under headings that are not understood."""
-    first = read[0]
-    blocks = blocks_of(first.grid, hints)
-    sure = any(
-        (c.role in MEASURES and not c.heading.rank) or c.depth for b in blocks for c in b.columns
-    )
-    others = listed([f'"{grid.label}"' for grid in doubtful])
-    if by_name or not sure:
+def _may_hold_readings(grid: Grid) -> bool:
+    return not kind_of(grid.label) and shapes.holds_profile([cells for _, cells in grid.rows])
+
+
+def _settle_doubt(read: Sheet, doubtful: list[Grid], path: Path, hints: Hints) -> None:
+    """Other sheets have numbers like a profile, under headings that are not understood, or none."""
+    label, others = read.grid.label, listed([f'"{grid.label}"' for grid in doubtful])
+    columns = (column for block in blocks_of(read.grid, hints) for column in block.columns)
+    sure = any(c.depth or (c.role in MEASURES and not c.heading.rank) for c in columns)
+    unheaded = any(sum(map(is_numeric, grid.rows[0][1])) > 1 for grid in doubtful)
+    if kind_of(label) or unheaded or not sure:
         raise InputError(
-            f'{path}: the readings could be on the sheet "{first.grid.label}", or on {others}, '
-            "whose headings are not understood. Choose one with --sheet NAME."
+            f'{path}: the readings could be on the sheet "{label}", or on {others}, which has no '
+            "header that is understood. Give it one, or choose a sheet with --sheet NAME."
         )
-    first.notes.append(
-        f"The sheet {others} has numbers like a profile too, but is not read. --sheet chooses."
-    )
+    read.notes.append(f"The sheet {others} has numbers like a profile too, but is not read.")

@@ -211,8 +211,8 @@ class CommonOptions(TypedDict, total=False):
     """Arguments that many functions name in their own signatures."""
 
     source: Annotated["str | PathLike[str] | pd.DataFrame | Any", _general(
-        "SOURCE", "A file of readings (CSV, text, xlsx, xls or ods), a model file (TOML), or a bundled "
-        f"study: {STUDIES}. In Python, also a data frame or a Model.")]
+        "SOURCE", "A file of readings (CSV, text, xlsx, xls or ods), a model file (TOML), or a "
+        f"bundled study: {STUDIES}. In Python, also a data frame or a Model.")]
     seed: Annotated[int, _general(
         "N", "Makes the random numbers repeatable. The networks use none.",
         default=0, within=(0, 2**32 - 1))]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 from .errors import InputError, choices
@@ -103,6 +103,12 @@ def compatible(one: str, other: str) -> bool:
     """Whether two content units are the same, or one only leaves out the basis of the other."""
     vague, exact = sorted((canonical(one), canonical(other)), key=len)
     return vague in ("", exact) or (vague == "%" and exact.startswith("%"))
+
+
+def common(stated: Collection[str]) -> str | None:
+    """The fullest of some content units, or None if they differ."""
+    fullest = max(stated, key=len, default="")
+    return fullest if all(compatible(fullest, unit) for unit in stated) else None
 
 
 def content_ratio(

@@ -1,0 +1,1 @@
+"""From a table's rows to one record for each reading, and from those to numbers."""

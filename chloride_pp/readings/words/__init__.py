@@ -1,0 +1,1 @@
+"""What a cell, a heading or a title says."""
