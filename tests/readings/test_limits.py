@@ -38,8 +38,11 @@ CASES = {
     "50,000 cores": lambda path: path.write_text(
         HEADER + "".join(f"c{i},5,20,1\n" for i in range(50_001))
     ),
+    "2,000 tables": lambda path: path.write_text((HEADER + "A,5,20,1\n") * 2_001),
     "bytes when unpacked": lambda path: workbook(path, [b" " * 2**20] * 160),
-    "4,000,000 cells": lambda path: workbook(path, [b'<row r="9000"><c r="AAA9000"><v>1</v></c></row>']),
+    "4,000,000 cells": lambda path: workbook(
+        path, [b'<row r="9000"><c r="AAA9000"><v>1</v></c></row>']
+    ),
 }
 
 

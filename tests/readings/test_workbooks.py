@@ -65,7 +65,9 @@ def awkward():
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
 def test_every_format_shows_merged_cells_percentages_and_what_is_hidden(saved, kind):
-    path = saved(awkward()) if kind == "xlsx" else Path(__file__).parent / f"workbooks/awkward.{kind}"
+    path = (
+        saved(awkward()) if kind == "xlsx" else Path(__file__).parent / f"workbooks/awkward.{kind}"
+    )
     with pytest.raises(InputError, match=r"hidden or struck out, in row 5, 6.*--hidden skip"):
         read(path)
     readings = read(path, hidden="skip")
@@ -100,7 +102,10 @@ def test_a_bare_day_count_follows_the_workbooks_calendar(saved):
 
 
 def rewritten(path, old, new):
-    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as source, zipfile.ZipFile(path, "w") as out:
+    with (
+        zipfile.ZipFile(io.BytesIO(path.read_bytes())) as source,
+        zipfile.ZipFile(path, "w") as out,
+    ):
         for name in source.namelist():
             out.writestr(name, source.read(name).replace(old, new))
     return path
@@ -108,7 +113,9 @@ def rewritten(path, old, new):
 
 def test_the_strict_dialect_is_read(saved):
     usual, strict = b"schemas.openxmlformats.org/", b"purl.oclc.org/ooxml/"
-    path = rewritten(saved(book_of(Lab=PROFILE)), usual + b"spreadsheetml/2006", strict + b"spreadsheetml")
+    path = rewritten(
+        saved(book_of(Lab=PROFILE)), usual + b"spreadsheetml/2006", strict + b"spreadsheetml"
+    )
     path = rewritten(path, usual + b"officeDocument/2006", strict + b"officeDocument")
     assert rows_of(read(path, **AGE), "depth", "value") == PROFILE[1:]
 

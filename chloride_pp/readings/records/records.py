@@ -71,7 +71,7 @@ def records_of(grid: Grid, view: TableView, layout: Layout, sections: list[Secti
 
 
 def _reading_cells(name: str, layout: Layout, rows: list[Row]) -> list[tuple[int, int]]:
-    """Each as its row's index and its place. A gap in a wide table is none, and a merged cell one."""
+    """Each by its row's index and its place. A merged cell is one, and a wide table's gap none."""
     found, wide = [], len(layout.values) > 1
     for index, (number, cells) in enumerate(rows):
         for place in layout.values:

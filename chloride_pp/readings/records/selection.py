@@ -25,7 +25,7 @@ class NothingSelectedError(InputError):
 def selected(
     view: TableView, layout: Layout, rows: list[Row]
 ) -> tuple[list[Row], list[bool], list[Skipped]]:
-    """The rows of readings; which of all the rows those are; and the non-readings among the rest."""
+    """The rows of readings, which of all the rows they are, and the non-readings."""
     chosen = {view.find(name, "for --where")[0]: v for name, v in (view.hints.where or {}).items()}
     wanted = _wanted(view, rows, chosen)
     reasons = [""] * len(rows)
@@ -146,6 +146,7 @@ def _check_zeros(view: TableView, layout: Layout, rows: list[Row]) -> None:
             numbers = [str(number) for number, _ in compress(rows, zeros)]
             raise InputError(
                 f"{view.name}, row {numbers[0]}: the reading is 0 just where the column "
-                f"{view.columns[place]} is empty, as in a row that was never filled in. If so, pass "
-                f"--skip-rows {','.join(numbers[:50])}. If not, pass {view.flag('ignore', place)}."
+                f"{view.columns[place]} is empty, as in a row that was never filled in. If so, "
+                f"pass --skip-rows {','.join(numbers[:50])}. If not, pass "
+                f"{view.flag('ignore', place)}."
             )

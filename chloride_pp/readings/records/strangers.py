@@ -104,10 +104,10 @@ class _Comparison:
         places = sorted(own := self._by_place(name))
         values = shapes.bounded([own[place] for place in places])
         rest = shapes.bounded([[self.regular[n].get(p, np.nan) for p in places] for n in others])
-        fewest = min(len(self.cores[other]) for other in others)
-        if self.layout.kind == "long" and self.layout.depths and fewest < shapes.MIN_POINTS:
+        usual = np.median([len(self.cores[other]) for other in others])
+        if self.layout.kind == "long" and self.layout.depths and usual < shapes.MIN_POINTS:
             return False  # there are no profiles to hold it against
-        if odd and len(self.cores[name]) < shapes.MIN_POINTS <= fewest:
+        if odd and len(self.cores[name]) < shapes.MIN_POINTS <= usual:
             raise self._doubtful(name, "its name is unlike the others', and it has fewer numbers")
         if odd and name != self.names[0] and shapes.is_statistic_of(values, rest):
             if len(values) < shapes.MIN_POINTS:

@@ -15,7 +15,7 @@ from ..words.vocabulary import outside_brackets, plain
 from .columns import MEASURES, Column, columns_of, is_unit
 from .header_rows import FACTS, continues, is_needed
 
-KEYS = ("depth", "from", units.CARBONATION)
+KEYS = ("depth", "from", "to", units.CARBONATION)
 """Every table of readings has a column with one of these roles, or else is headed by depths."""
 
 _MAX_ROWS = 4  # of one header
@@ -87,10 +87,12 @@ class HeaderFinder:
         if keys and len(typed) > 1 and all(map(is_numeric, typed[1:])):  # cores that are numbered
             return roles[0] == "depth" and (first or not classify(typed[0]).rank)
         beyond_doubt = sum(map(bool, roles)) > 1 or any(map(length_unit_in, keys))
+        if any(map(is_numeric, typed)) and all(map(is_unit, keys)):  # a reading, and its units
+            return False
         return bool(keys) and (first or beyond_doubt)
 
     def _is_of_depths(self, typed: list[str]) -> bool:
-        """Depths with a unit or a range show themselves. Bare numbers need a label, and an order."""
+        """Depths with a unit or a range show themselves. Bare numbers need a label and order."""
         places = [place for place, cell in enumerate(typed) if depth_in(cell)]
         if len(places) < 2:
             return False
@@ -158,8 +160,6 @@ class HeaderFinder:
         rows, start, end = self.rows, place, place + 1
         while end < len(rows) and end - start < _MAX_ROWS:
             columns = self._columns(rows[start:end])
-            if self._is_of_depths(own(rows[end])):
-                break  # it is the header itself, and takes the rows above if it needs them
             if not continues(rows[end - 1], rows[end], columns, self.role):
                 break
             end += 1

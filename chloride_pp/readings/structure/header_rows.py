@@ -16,7 +16,7 @@ FACTS = ("age", "duration", "property", "exposed", "sampled", *NON_READINGS)
 
 
 def continues(above: list[str], cells: list[str], columns: list[Column], role: Roles) -> bool:
-    """Whether a row adds to the header `above` it: units, names, or the headings under a wider one."""
+    """Whether a row adds units, names or narrower headings to the header `above` it."""
     filled = {p: cell for p, cell in enumerate(cells) if cell and not isinstance(cell, Down)}
     words = [cell for cell in filled.values() if not is_missing(cell.strip("[]()"))]
     if not words or any(map(is_not_detected, words)):

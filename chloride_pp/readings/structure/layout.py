@@ -152,7 +152,7 @@ def _is_headed_by_depths(view: TableView, found: Found, depths: list[int]) -> bo
 
 
 def _settle_age(view: TableView, found: Found, values: list[int]) -> None:
-    """Beside an age, any other column of times could be the exposure, unless it is known not to be."""
+    """Beside an age, another column of times could be the exposure, unless known not to be."""
 
     def is_exposure(place: int) -> bool:
         return phrase(view.columns[place].text).has("exposure")

@@ -1,4 +1,4 @@
-"""What one row of a table is: a reading, a line of text, a fact about the cores, or a non-reading."""
+"""What one row of a table is: a reading, a line of text, a fact of the cores, or a non-reading."""
 
 import re
 from collections import Counter
@@ -98,7 +98,7 @@ class RowRoles:
         return CONTROL if a_control and not any(cells[p] for p in self.keys) else READING
 
     def _only_looks_keyed(self, cells: list[str], label: str, after_gap: bool) -> bool:
-        """A number where depths are may be a stray, a caption such as "5 years", or a fit's result."""
+        """A number among depths may be a stray, a caption such as "5 years", or a fit's result."""
         typed = own(cells)
         found = quantity(typed[0])
         a_time = found is not None and units.canonical(found.unit) in units.TIME

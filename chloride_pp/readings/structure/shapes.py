@@ -129,7 +129,7 @@ def is_odd(name: str, others: Collection[str]) -> bool:
     if not others or (family(name) and family(name) in map(family, others)):
         return False
     if is_numeric(name):
-        return len(others) > 1 and not any(map(is_numeric, others))
+        return len(others) > 1 and 2 * sum(map(is_numeric, others)) < len(others)
     wordier = len(name.split()) > 1 + max(len(other.split()) for other in others)
     among_codes = not is_code(name) and 2 * sum(map(is_code, others)) >= len(others)
     # As "Page 2" among "P1" and "P2".

@@ -188,6 +188,7 @@ def _slice(words: _Words) -> Heading | None:
         return Heading("depth", 1 if words.length else 2)
     symbols = {"x", "y", "z", "mid", "midpoint"}
     unnamed = set(meant.words) <= symbols and not set(named.words) & set("ld")
+    unnamed = unnamed and bool(re.search(r"[^\W\d_]", words.text))  # and not just an inch mark
     if words.length and (unnamed or named.words[:1] == ("x",) or named.words == ("d",)):
         return Heading("depth", 1)
     return None

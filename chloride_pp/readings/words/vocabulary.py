@@ -43,7 +43,8 @@ _WORDS = {
     "thickness": "thickness epaisseur dicke schichtdicke espesor espessura spessore dikte",
     "from": "from top start min upper begin de debut sup von anfang oben desde inicio inicial da "
     "van från fra od от",
-    "to": "to bottom end max lower cumulative a fin inf bis ende unten hasta final até tot till til do до",
+    "to": "to bottom end max lower cumulative a fin inf bis ende unten hasta final até "
+    "tot till til do до",
     "age": "age time duration period temps duree alter zeit dauer edad tiempo duracion idade "
     "tempo età durata leeftijd tijd ålder alder tid ikä aika wiek czas stáří doba yaş süre vârsta "
     "возраст время срок ηλικία 材齢 経過年数 供用年数 期間 龄期 时间 재령 기간",
@@ -81,7 +82,8 @@ _WORDS = {
     "grenzwert kritisch* schwellenwert umbral critico limiar soglia drempel* grenswaarde "
     "gränsvärde grenseverdi порог* 限界 临界",
     "not a reading": "initial background surface method coefficient coeff diffusion diffusivity "
-    "rate ratio velocity *koeffizient coeficiente vitesse 係数 系数 残り relative normalised normalized log ln extract filtrate",
+    "rate ratio velocity *koeffizient coeficiente vitesse 係数 系数 残り relative normalised "
+    "normalized log ln extract filtrate",
     "background": "initial background",
     "other quantity": "ph sulfat* sulphat* solfat* so3 so4 nitrat* sodium potassium calcium cao "
     "nacl alkali* moisture humidity rh *feuchte feuchtigkeit humidite humedad umidade umidità "
