@@ -355,7 +355,7 @@ def simulate(
         plan["years"] = [units.years(age, "--age")]
     model = model.model_copy(update={"simulation": validated(Simulation, plan, "Simulation")})
     survey = simulate_survey(model, like, seed)
-    table = to_frame(survey.readings, model.data.group or "group")
+    table = to_frame(survey.readings, str(model.data.group or "group"))
     table.attrs = {"synthetic": True, "seed": seed, "truth": survey.truth}
     if out is not None:
         outputs.write_survey(table, out)
@@ -473,7 +473,7 @@ def pymc_model(source: Source, *, seed: int = 0, **options: Unpack[Options]) -> 
     -------
     pymc.Model
         The model whose posterior `mcmc` samples. Its unknowns are named as in `Result.summary`.
-        The readings are the variable `observed`, and any below a detection limit are in the
+        The readings are the variable `observed`, and any that are only a limit are in the
         potential `censored`.
 
     Examples

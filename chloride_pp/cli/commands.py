@@ -1,6 +1,7 @@
 """The commands. Each hands its flags to the Python function of the same name."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +11,7 @@ from ..report.text import as_doubts, as_warnings
 from ..support import options as declared
 from ..support.version import __version__
 from . import terminal
-from .flags import takes
+from .flags import StrictCommand, takes
 
 if TYPE_CHECKING:
     from ..report.tables import Table
@@ -22,6 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+command = partial(app.command, cls=StrictCommand)
 
 
 def _print_version(wanted: bool) -> None:
@@ -73,7 +75,7 @@ def _print_answer(
     terminal.print_report(title, [*first, *lines, *understood], shown, closing)
 
 
-@app.command()
+@command()
 @takes("seed", "figures", declared.CompareOptions)
 def compare(
     source: Source,
@@ -120,7 +122,7 @@ def _conclude(
     raise typer.Exit(0 if result.ok else terminal.FAILED_CHECKS)
 
 
-@app.command()
+@command()
 @takes("seed", "figures", declared.FitOptions)
 def fit(source: Source, as_json: Json = False, out: Report = None, **options: Any) -> None:
     """Fit your cores with one back-end, and say when corrosion starts."""
@@ -132,7 +134,7 @@ def fit(source: Source, as_json: Json = False, out: Report = None, **options: An
     _conclude(result, document if as_json else None, False, out)
 
 
-@app.command()
+@command()
 @takes("figures", declared.PredictOptions)
 def predict(
     result: Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A saved fit.")],
@@ -151,7 +153,7 @@ def predict(
     _conclude(changed, {key: whole[key] for key in keys} if as_json else None, True, out)
 
 
-@app.command()
+@command()
 @takes("seed", declared.ReadOptions)
 def read(source: Source, as_json: Json = False, **options: Any) -> None:
     """Show how a file is understood, and every row that is left out."""
@@ -167,7 +169,7 @@ def read(source: Source, as_json: Json = False, **options: Any) -> None:
         terminal.print_report(title, [*readings.understood, *lines], shown, closing)
 
 
-@app.command()
+@command()
 @takes("seed", declared.ReadOptions, "initial")
 def lsq(
     source: Source,
@@ -190,7 +192,7 @@ def lsq(
         terminal.tell(f"Wrote {out / 'lsq.csv'} and lsq.json.")
 
 
-@app.command("model")
+@command("model")
 @takes(declared.Options)
 def model_file(
     source: Source,
@@ -207,7 +209,7 @@ def model_file(
         terminal.tell(f"Wrote {out}. Edit it, then run: chloride-pp fit {out}")
 
 
-@app.command()
+@command()
 @takes(declared.SurveyOptions, "seed", declared.ReadOptions, declared.ModelOptions)
 def simulate(
     source: Source,
@@ -230,7 +232,7 @@ def simulate(
     terminal.tell(f"{len(table)} synthetic readings{f' in {out}' if out else ''}, from: {known}.")
 
 
-@app.command()
+@command()
 @takes("seed", "figures")
 def reproduce(
     papers: Annotated[list[str] | None, _names("PAPER", declared.STUDIES)] = None,
@@ -264,7 +266,7 @@ _SOURCES = typer.Option(
 _CASES = _out("A folder for the page, and the cases to resume from. Default: results/benchmark.")
 
 
-@app.command()
+@command()
 @takes("seed", "figures", declared.BenchmarkOptions)
 def benchmark(
     suites: Annotated[list[str] | None, _SUITES] = None,
@@ -289,7 +291,7 @@ def benchmark(
     raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
 
 
-@app.command("export-bif")
+@command("export-bif")
 @takes("seed", declared.ReadOptions, declared.ModelOptions)
 def export_bif(
     source: Source, out: Annotated[Path, _out("A folder for the networks.")], **options: Any

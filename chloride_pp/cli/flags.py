@@ -5,10 +5,11 @@ import functools
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from itertools import pairwise
 from typing import Annotated, Any, get_args, get_origin
 
 import typer
+from typer.core import TyperCommand
 
 from ..support.errors import InputError, flag_of
 from ..support.option import Option, declared
@@ -18,11 +19,26 @@ from . import terminal
 Command = Callable[..., None]
 
 
+class StrictCommand(TyperCommand):
+    """Refuses two values for a flag that takes one. Typer would silently keep the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        takes_one = (p for p in self.params if not (p.multiple or getattr(p, "is_flag", True)))
+        values: dict[str, list[str]] = {flag: [] for each in takes_one for flag in each.opts}
+        for word, following in pairwise([*args, ""]):
+            flag, equals, value = word.partition("=")
+            if flag in values:
+                values[flag].append(value if equals else following)
+        with terminal.reporting_errors():
+            for flag in filter(values.get, values):
+                _once(flag, values[flag])
+        return super().parse_args(ctx, args)
+
+
 def takes(*wanted: type | str) -> Callable[[Command], Command]:
     """Give a command these options, by group or by name. They reach it as its `**options`.
 
     Bad input, in the flags or in the command's work, ends it with a message and no traceback.
-    A command's own `out` arrives as a list, like every flag, and is passed on as one path.
     """
     names = [n for each in wanted for n in ([each] if isinstance(each, str) else declared(each))]
 
@@ -30,12 +46,10 @@ def takes(*wanted: type | str) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def with_flags(**given: Any) -> None:
             with terminal.reporting_errors():
-                if "out" in given:
-                    given["out"] = _once("--out", given["out"] or [None])
                 command(**given | {name: _parsed(OPTIONS[name], given[name]) for name in names})
 
         *own, _ = inspect.signature(command).parameters.values()
-        parameters = [*map(_repeatable, own), *(_flag(OPTIONS[name]) for name in names)]
+        parameters = [*own, *(_flag(OPTIONS[name]) for name in names)]
         with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
         with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return with_flags
@@ -43,25 +57,14 @@ def takes(*wanted: type | str) -> Callable[[Command], Command]:
     return decorate
 
 
-def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
-    if parameter.name != "out":
-        return parameter
-    return parameter.replace(
-        annotation=Annotated[list[Path] | None, get_args(parameter.annotation)[1]]
-    )
-
-
 def _takes_several(option: Option) -> bool:
     return any(get_origin(kind) in (Mapping, Sequence) for kind in option.kinds)
 
 
 def _flag(option: Option) -> inspect.Parameter:
-    """Typer reads switches and plain numbers. Anything else is text, which `_parsed` reads.
-
-    A flag collects all its values, since Typer would silently keep only the last.
-    """
-    kind: Any = option.kinds[0] if option.kinds in ([int], [float]) else str
-    kind, default = (bool, option.default) if option.kinds == [bool] else (list[kind] | None, None)
+    """Typer reads switches and plain numbers. Anything else is text, which `_parsed` reads."""
+    kind: Any = option.kinds[0] if option.kinds in ([bool], [int], [float]) else str
+    kind = list[str] if _takes_several(option) else kind
     repeats = _takes_several(option) and "," not in option.metavar
     flag = typer.Option(
         flag_of(option.name),
@@ -70,9 +73,9 @@ def _flag(option: Option) -> inspect.Parameter:
         rich_help_panel=option.section,
         show_default=False,
     )
-    annotation: Any = Annotated[kind, flag]
+    annotation: Any = Annotated[kind | None if option.default is None else kind, flag]
     keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(option.name, keyword, default=default, annotation=annotation)
+    return inspect.Parameter(option.name, keyword, default=option.default, annotation=annotation)
 
 
 def _once(flag: str, values: Sequence[Any]) -> Any:
@@ -85,10 +88,8 @@ def _once(flag: str, values: Sequence[Any]) -> Any:
 def _parsed(option: Option, typed: Any) -> Any:
     """A flag's values, as its keyword takes them."""
     flag, kind = flag_of(option.name), option.kinds[0]
-    if kind is bool or not typed:
-        return typed if kind is bool else option.default
-    if not _takes_several(option):
-        return _once(flag, typed)
+    if not _takes_several(option) or not typed:
+        return None if typed == [] else typed
     if get_origin(kind) is Mapping:
         return _mapping(option, typed, get_args(kind)[1])
     if "," not in option.metavar:

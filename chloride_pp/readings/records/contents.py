@@ -78,7 +78,7 @@ def _contents(parser: Parser) -> list[Value]:
             both = " and ".join(sorted(stated - {""}))
             raise InputError(f"it is given both in {both}. Give all in one unit.")
         title_agrees = units.compatible(declared, title) and units.common({unit, title})
-        return own._replace(unit=title_agrees or unit)
+        return Value(own.number, own.limit, title_agrees or unit)
 
     return parser.each("value", read, _headed(parser), _beside(parser), _titled(parser))
 

@@ -13,7 +13,7 @@ from ..words.stated_units import length_unit_in
 from .parsing import Parser, single
 
 # The deepest reading of a survey, in mm. Outside these, a heading's unit may be overruled.
-_USUAL_DEEPEST = 15.0, 300.0
+_USUAL_DEEPEST = 15.0, 200.0
 _MAX_OVERLAP = 0.25  # of the thinner slice; the rounding of their ends can give some
 
 
