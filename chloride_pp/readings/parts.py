@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..support.errors import InputError
+from ..support.errors import InputError, listed
 from .checks import check_rows
 from .grid import Grid
 from .hints import EVERY, Hints
@@ -23,6 +23,7 @@ from .records.strangers import leave_out_strangers
 from .structure import context
 from .structure.blocks import Block
 from .structure.columns import names_a_quantity
+from .structure.row_roles import label_of
 from .structure.sections import Section
 from .structure.tables import Table, no_readings, tables_of
 from .table import ALL, Skipped
@@ -160,6 +161,9 @@ def _understood(grid: Grid, table: Table, records: Records) -> Iterator[str]:
     described = {text for text, cells in records.about.items() if is_property(cores, cells)}
     if kept := [place for place in rest if view.columns[place].text in described]:
         yield f"Columns kept with each core: {view.show(kept)}."
+    rows = (label_of(cells, layout) for each in table.sections for _, cells in each.per_column)
+    if labels := [f'"{label}"' for label in dict.fromkeys(rows)]:
+        yield f"Rows that describe the cores: {listed(labels)}."
     if unused := [place for place in rest if view.columns[place].text not in described]:
         yield f"Columns not used: {view.show(unused)}."
     for name, value in (view.hints.where or {}).items():

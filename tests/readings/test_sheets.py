@@ -9,6 +9,7 @@ import shlex
 
 import pytest
 
+import chloride_pp as cp
 from chloride_pp import InputError
 
 from helpers import read
@@ -253,7 +254,9 @@ def test_what_is_not_readings_is_refused_with_its_cause(sheet, text, cause):
 def test_a_scan_with_scatter_is_no_fitted_curve_and_a_short_curve_is_doubted(sheet):
     noisy = (f"{n / 8},{math.erfc(n / 200) * (1 + 0.03 * math.sin(n * n)):.4f}" for n in range(400))
     assert not read(sheet("x (mm),Cl (%) / " + " / ".join(noisy)), age="20y").warnings
-    assert "no scatter" in read(sheet(curve(25)), age="20y").warnings[0]
+    found = cp.lsq(sheet(curve(25)), age="20y", unit="% concrete")
+    assert found.warnings == found.doubts
+    assert "no scatter" in found.doubts[0]
 
 
 @pytest.mark.parametrize("text", ["Age at exposure: 28 days / {}", "Curing: 28 days / {}"])
@@ -281,3 +284,9 @@ def test_several_columns_name_a_group_and_its_cores(sheet):
     assert readings.groups == ["A / splash", "B / splash"]
     assert profiles(readings) == [A, B]
     assert profiles(read(sheet(text), age="20y", where={"bridge": "b"})) == [B]
+
+
+def test_a_column_without_a_heading_can_be_chosen_by_its_number(sheet):
+    text = "Core,,Carbonation (mm) / A,10,14 / B,6,8"
+    readings = read(sheet(text), age="20y", columns={"carbonation": [2, 3]})
+    assert readings.used["value"].tolist() == [10, 14, 6, 8]

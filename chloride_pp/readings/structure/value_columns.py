@@ -70,7 +70,7 @@ def of_fronts(view: TableView, found: Found, headed: list[int], spare: list[int]
     values = values or _fronts_under_a_title(view, [p for p in spare if p not in named])
     if len(values) < 2:
         return "long", values
-    if named and all(phrase(view.columns[p].parts[-1]).has("core", "sample") for p in values):
+    if named and all(phrase(view.columns[p].label).has("core", "sample") for p in values):
         found["point"] = found.pop("core")[:1]
         return "columns", values
     by_row = named or any(view.filled(place) and not view.is_numeric(place) for place in spare)

@@ -5,12 +5,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...laws import Role
+from ...readings import Readings
+from ...readings.checks import check_for_curves
 from ...support.units import CHLORIDE
 from ..posterior import Posterior
 from .finding import Finding, named
 
 _MAX_RATIO = 10.0  # of the 95 % to the 5 % quantile of a coefficient that is identified
 _ENOUGH_DEPTHS = 4  # a profile of fewer may have no D of its own without being flat
+
+
+def computed(readings: Readings) -> Iterator[Finding]:
+    """The reader's warning of a curve that has no scatter, as a doubt."""
+    for text in check_for_curves(readings.table, readings.name, vouched=True):
+        yield Finding(text, doubt=True)
 
 
 def below_initial(used: pd.DataFrame, initial: float | None) -> Iterator[Finding]:

@@ -46,6 +46,7 @@ def review(posterior: Posterior) -> Iterator[Finding]:
     may_be_fast = bool(accelerated) or acceleration.is_modelled(hierarchy)
     if readings.measures == CHLORIDE:
         yield from slips.of_profiles(readings, posterior.profiles, may_be_fast)
+        yield from profiles.computed(readings)
     else:
         yield from slips.of_fronts(readings, may_be_fast)
     yield from censoring.mostly_limits(readings)
@@ -69,6 +70,7 @@ def least_squares_findings(
     readings: Readings, fits: pd.DataFrame, initial: float | None
 ) -> Iterator[Finding]:
     yield from slips.of_profiles(readings, fits, may_be_fast=False)
+    yield from profiles.computed(readings)
     yield from profiles.below_initial(readings.used, initial)
     yield from profiles.flat(fits, doubt=fits["D"].isna().mean() > 0.5)
     if initial is None:
