@@ -236,6 +236,7 @@ def curve(points):
         (f"Depth (mm),Chloride as NaCl (%) / {ONE}", "another quantity"),
         (f"Depth (mm),Total,Free / {WIDE}", '2 "chloride" columns'),
         (f"Depth (mm),Cl (% x 100) / {ONE}", "unknown unit"),
+        pytest.param("Title / " * 2001 + f"{LONG} / {AB}", "2,000 lines above", id="many titles"),
         ("Depth (mm),Cl,Unit / 5,0.5,% / 15,3000,ppm", "row 3.*%, ppm.*--to-unit"),
         ("Depth (mm);Cl (ppm) / 5;3.200 / 15;640", "decimals or thousands"),
         ("Depth (mm),Cl (% concrete) / 5,4000 / 15,2500 / 25,900", 'impossible.*--unit "ppm"'),
@@ -290,3 +291,10 @@ def test_a_column_without_a_heading_can_be_chosen_by_its_number(sheet):
     text = "Core,,Carbonation (mm) / A,10,14 / B,6,8"
     readings = read(sheet(text), age="20y", columns={"carbonation": [2, 3]})
     assert readings.used["value"].tolist() == [10, 14, 6, 8]
+
+
+def test_a_tenth_of_a_millimetre_is_a_depth_over_chloride_and_a_unit_over_depths(sheet):
+    text = "Core,0.1 mm,15 mm,25 mm / A,0.5,0.3,0.1"
+    assert profiles(read(sheet(text), age="20y")) == [{0.1: 0.5, 15: 0.3, 25: 0.1}]
+    with pytest.raises(InputError, match="unknown unit"):
+        read(sheet(f"Depth (0.1 mm),Cl (%) / {ONE}"), age="20y")

@@ -9,7 +9,7 @@ from ...support import units
 from ...support.errors import InputError
 from ..grid import Across, Grid, Row, at, own
 from ..hints import Hints
-from ..limits import MAX_TABLES, check_count
+from ..limits import MAX_TABLES, MAX_TITLES, check_count
 from ..words.cells import is_numeric, is_reading
 from .columns import MEASURES, Column
 from .header import KEYS, Header, HeaderFinder
@@ -43,6 +43,7 @@ def blocks_of(grid: Grid, hints: Hints) -> list[Block]:
     for indices in _strips(grid.rows, width, hints) if may_cut else [list(range(width))]:
         rows = grid.rows if len(indices) == width else _narrowed(grid.rows, indices)
         for block in _stacked(rows, indices, hints, grid):
+            check_count(grid.name, len(block.titles), MAX_TITLES, "lines above a header")
             blocks += _side_by_side(block, hints) if may_cut else [block]
             check_count(grid.name, len(blocks), MAX_TABLES, "tables")
     return blocks

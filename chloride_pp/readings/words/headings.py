@@ -55,7 +55,7 @@ class Heading:
     rank: int = 0
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def classify(text: str) -> Heading:
     if _ONLY_DIGITS.fullmatch(text):
         return Heading()
@@ -234,7 +234,7 @@ def _other(words: _Words) -> Heading | None:
     return None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def is_summary(text: str, extremes: bool = True) -> bool:
     """Whether a label is that of a total, an average or the like, and says nothing else."""
     words = phrase(outside_brackets(text[:60]))
@@ -250,7 +250,7 @@ def without_unit(text: str) -> str:
     return match[1] if match and content_unit_in(match[2]) else text
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=2**15, typed=True)
 def depth_in(text: str) -> str:
     """The depth that heads a column, as in "5 mm", "0-10" or "Cl_15mm (%)"; else ""."""
     bare = re.sub(

@@ -16,16 +16,16 @@ _CONTENT_UNITS = {
 }
 _ANY_CONTENT_UNIT = re.compile("|".join(_CONTENT_UNITS.values()))
 _BRACKETS = re.compile(r"[\[(](.*?)[\])]")
-_FACTOR = re.compile(
-    r"(?:\bx|[×*]) ?(?:10|0[.,]\d)[-\d]*|\b10 ?-\d\b|\be-\d\b|\b1/\d+|\b0[.,]0*1 ?mm"
-)
+_FACTOR = re.compile(r"(?:\bx|[×*]) ?(?:10|0[.,]\d)[-\d]*|\b10 ?-\d\b|\be-\d\b|\b1/\d+")
+# Over lengths this is their unit, but over chloride it is the depth of the column.
+_PART_OF_A_MM = re.compile(r"\b0[.,]0*1 ?mm")
 _ODD_CONTENT = re.compile(r"[\[(]([^\])]*/[^\])]*|m?mol.*?|ppb)[\])]|\b(m?mol|m?g) ?/ ?\w+")
 _ODD_SIZE = re.compile(r"[\[(]([^\])]{1,8})[\])]|\b(ft|feet|hours?|[uμ]m)\b")
 # As in mm/√y, m2/s or days^0.5: a length or a time is only a part of such a unit.
 _DERIVED = re.compile(r"√|sqrt|\b(mm|cm|m|in)\d? ?/ ?(?!in|mm|cm)\w|[a-z] ?-?(0[.,]5|1/2) ?[\])]")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def content_unit_in(text: str) -> str:
     words, text = phrase(text), plain(text[:300])
     unit = next((unit for unit, form in _CONTENT_UNITS.items() if re.search(form, text)), "")
@@ -79,6 +79,6 @@ def unit_for(role: str, text: str) -> tuple[str, str]:
         odd = _ODD_SIZE.search(text)
     else:
         return "", ""
-    if factor := _FACTOR.search(text):
+    if factor := _FACTOR.search(text) or (role != "chloride" and _PART_OF_A_MM.search(text)):
         return "", f"{unit} {factor[0]}".strip()
     return unit, "" if unit or not odd else odd[0].strip("[]()")

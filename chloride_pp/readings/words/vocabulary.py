@@ -122,7 +122,7 @@ _WORD = re.compile(r'(?:co|so|agno|cacl)\d|[^\W\d_]+|\d+|"')
 _UNSPACED = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]")  # scripts that run their words together
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def plain(text: str) -> str:
     """In lower case and without accents, with the words of depthMM or age_years set apart."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("ß", "ss")
@@ -153,7 +153,7 @@ _RUN_TOGETHER = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def meanings(word: str) -> frozenset[str]:
     return frozenset(meaning for meaning, words in _MEANINGS.items() if words.fullmatch(word))
 
@@ -178,7 +178,7 @@ class Phrase:
         return not self.without(*wanted).words
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def phrase(text: str) -> Phrase:
     text = plain(text[:200])
     if _UNSPACED.search(text):
