@@ -13,8 +13,8 @@ from helpers import content
 DEPTHS = np.array([2.0, 6, 12, 20, 30, 45])
 
 
-def lsq(depth, value, age="20y", **options):
-    table = pd.DataFrame({"depth [mm]": depth, "chloride [%]": value})
+def lsq(depth, value, age="20y", unit="%", **options):
+    table = pd.DataFrame({"depth [mm]": depth, f"chloride [{unit}]": value})
     return cp.lsq(table, age=age, **options).cores.iloc[0]
 
 
@@ -30,7 +30,7 @@ def test_the_worked_example_of_astm_c1556():
 
 @given(st.floats(1e-4, 1e3), st.floats(1e-13, 5e-12), st.floats(0, 0.3))
 def test_exact_readings_give_back_their_parameters_in_any_unit(Cs, D, share):
-    found = lsq(DEPTHS, [content(x, 20, Cs, D, share * Cs) for x in DEPTHS])
+    found = lsq(DEPTHS, [content(x, 20, Cs, D, share * Cs) for x in DEPTHS], unit="ppm")
     assert (found.Cs / Cs, found.D / D, found.Ci / Cs) == pytest.approx((1, 1, share), abs=1e-4)
 
 

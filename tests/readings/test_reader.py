@@ -111,7 +111,10 @@ def test_bad_files_are_named_with_their_cause(write, text, keywords, message):
         read(write(text), **keywords)
 
 
-NAMES = st.text('ab7=+-@,;" é<#', min_size=1, max_size=6).filter(lambda name: name == name.strip())
+DITTO_MARKS = ('"', '"-', '-"-')
+NAMES = st.text('ab7=+-@,;" é<#', min_size=1, max_size=6).filter(
+    lambda name: name == name.strip() and name not in DITTO_MARKS
+)
 
 
 @given(st.lists(st.tuples(NAMES, st.floats(0, 200), st.floats(-1, 50)), min_size=1, max_size=6))
