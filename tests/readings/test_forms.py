@@ -266,7 +266,9 @@ def test_a_table_in_any_form_reads_back(
     core, depth, age, chloride = (word.upper() if extras["upper"] else word for word in words)
     unit, size = ("cm", 10) if extras["cm"] else ("mm", 1)
     value = {
-        (n, x): round(0.5 / (i + 1) + x / 1000, 4) for i, n in enumerate(names) for x in depths
+        (n, x): round(0.7 / (i + 1.37) * 0.8 ** sorted(depths).index(x), 4)
+        for i, n in enumerate(names)
+        for x in depths
     }
 
     def number(x):

@@ -117,7 +117,15 @@ NAMES = st.text('ab7=+-@,;" é<#', min_size=1, max_size=6).filter(
 )
 
 
-@given(st.lists(st.tuples(NAMES, st.floats(0, 200), st.floats(-1, 50)), min_size=1, max_size=6))
+# At most two readings of a core: beside whole profiles, a lone odd row is asked about.
+@given(
+    st.lists(
+        st.tuples(NAMES, st.floats(0, 200), st.floats(-1, 50)),
+        min_size=1,
+        max_size=6,
+        unique_by=lambda row: (row[0], row[1] > 100),
+    )
+)
 def test_a_table_survives_writing_and_names_stay_text(tmp_path_factory, rows):
     path = tmp_path_factory.mktemp("table") / "cores.csv"
     buffer = io.StringIO()

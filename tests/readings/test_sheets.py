@@ -293,6 +293,12 @@ def test_a_column_without_a_heading_can_be_chosen_by_its_number(sheet):
     assert readings.used["value"].tolist() == [10, 14, 6, 8]
 
 
+@pytest.mark.parametrize("first", ["Pile 4", "Core A", "Ref"])
+def test_numbered_cores_beside_a_named_one_are_no_depths(sheet, first):
+    text = f"Depth (mm),{first},3,7 / 5,0.5,0.6,0.5 / 15,0.3,0.4,0.3 / 25,0.1,0.2,0.1"
+    assert profiles(read(sheet(text), age="20y")) == [A, B, A]
+
+
 def test_a_tenth_of_a_millimetre_is_a_depth_over_chloride_and_a_unit_over_depths(sheet):
     text = "Core,0.1 mm,15 mm,25 mm / A,0.5,0.3,0.1"
     assert profiles(read(sheet(text), age="20y")) == [{0.1: 0.5, 15: 0.3, 25: 0.1}]

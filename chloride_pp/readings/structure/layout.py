@@ -8,11 +8,12 @@ import numpy as np
 
 from ...support import units
 from ...support.errors import InputError
+from ..words.cells import rough
 from ..words.headings import DATES, NON_READINGS
 from ..words.stated_units import content_unit_in, time_unit_in
 from ..words.vocabulary import phrase
 from . import shapes, value_columns
-from .columns import MEASURES
+from .columns import MEASURES, names_a_quantity
 from .companions import companions
 from .margins import beside_the_table
 from .slices import settle_depth
@@ -145,10 +146,16 @@ def _is_headed_by_depths(view: TableView, found: Found, depths: list[int]) -> bo
         return len(depths) > 1
     if any(role in view.told for role in _PLACES):
         return False
-    if "core" in found and units.CHLORIDE not in found:
+    if any(_holds_names(view, p) for p in found.get("core", ())) and units.CHLORIDE not in found:
         return True
-    table = np.array([view.numbers(place) for place in depths[:100]])[:, :100]
+    inwards = sorted(depths[:100], key=lambda place: rough(view.columns[place].depth))
+    table = np.array([view.numbers(place) for place in inwards])[:, :100]
     return all(map(shapes.falls, table.T)) and not any(map(shapes.falls, table))
+
+
+def _holds_names(view: TableView, place: int) -> bool:
+    """Numbers under "Core" are names, but under "Core A" they are that core's readings."""
+    return names_a_quantity(view.columns[place].text) or not view.is_numeric(place)
 
 
 def _settle_age(view: TableView, found: Found, values: list[int]) -> None:
