@@ -54,9 +54,12 @@ def _distinct_titles(runs: list[Section]) -> list[str]:
 
     families = Counter(each for run in runs for each in set(map(family, run.stated.captions)))
 
+    def likeness(text: str) -> tuple[int, int]:
+        return families[family(text)], -len(text.split())
+
     def caption(run: Section) -> str:
         """Of several, the last of those that are most like the other runs'."""
-        return max(run.stated.captions[::-1], key=lambda text: families[family(text)], default="")
+        return max(run.stated.captions[::-1], key=likeness, default="")
 
     def last_caption(run: Section) -> str:
         return "".join(run.stated.captions[-1:])

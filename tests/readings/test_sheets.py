@@ -206,6 +206,17 @@ NEEDS_A_CHOICE = [
     (f"A,2,0.7 / {LONG} / {AB}", "--skip-rows 1"),
     (f"Depth (mm),A,B / {WIDE} /  / 7,3.2", "--skip-rows 6"),
     (f"{LONG} / {AB} / Ellenőrizte,12,3", "--skip-rows 8"),
+    ("Depth (mm),A,B,,Cs,D / 5,.5,.6,,.6,1.2 / 15,.3,.4,,.7,.9 / 25,.1,.2", "--column ignore=D"),
+    (
+        f"Cl / Depth (mm),A,B / {WIDE} /  / Mix,w/c,Cement / 4,27,35 / 12,10,8 / 17,19,23 / 24,9,6",
+        "--skip-rows 8-11",
+    ),
+    (f"{LONG} / {AB} /  / 8,21 / 11,45 / 20,13 / Átlag,41,13", "--skip-rows 12"),
+    (
+        f"{LONG} / A,5,0.5 / ,15,0.3 / ,25,0.1 / B,5,0.6 / ,15,0.4 / ,25,0.2"
+        " / ,222,553 /  / 8,21 / 11,45 / 20,13",
+        "--skip-rows 8",
+    ),
     (f"{LONG} / {AB} / B,35,-999", "--skip-rows 8"),
     ("Core,Depth (mm),Titre,Cl / " + long("{core},{x},7,{y}") + " / B,35,,0", "--skip-rows 8"),
 ]
@@ -304,3 +315,8 @@ def test_a_tenth_of_a_millimetre_is_a_depth_over_chloride_and_a_unit_over_depths
     assert profiles(read(sheet(text), age="20y")) == [{0.1: 0.5, 15: 0.3, 25: 0.1}]
     with pytest.raises(InputError, match="unknown unit"):
         read(sheet(f"Depth (0.1 mm),Cl (%) / {ONE}"), age="20y")
+
+
+def test_a_remark_under_a_header_does_not_take_the_name_of_its_core(sheet):
+    text = f"P1,,P2, / Depth (mm),Cl,Depth (mm),Cl / 12 cores were drilled / {PAIRS}"
+    assert read(sheet(text), age="20y").cores == ["P1", "P2"]

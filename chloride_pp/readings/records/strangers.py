@@ -28,7 +28,12 @@ def leave_out_strangers(records: Records, view: TableView, layout: Layout) -> No
     for index, name in enumerate(records.cells["core"]):
         members[name].append(index)
     reasons = _by_name(list(members))
-    cores = {name: indices for name, indices in members.items() if name not in reasons}
+    values = records.cells["value"]
+    cores = {
+        name: indices
+        for name, indices in members.items()
+        if name not in reasons and any(values[index] for index in indices)
+    }
     reasons |= _Comparison(records, view, layout, cores).summaries()
     for name, reason in reasons.items():
         if in_columns:

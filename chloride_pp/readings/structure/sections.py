@@ -61,7 +61,7 @@ class SortedRows:
         self._skip(self.other_table, "another table")
 
     def _sort_body(self, grid: Grid) -> None:
-        body, above = self._block.body, None
+        body, above, apart = self._block.body, None, False
         for place, whole in enumerate(body):
             row = self._in_the_table(whole)
             if not own(row[1]):
@@ -71,10 +71,13 @@ class SortedRows:
             numbering = above is None and below and numbers_the_columns(row[1], below)
             role = NUMBERING if numbering else self._roles.of(row[1], after_gap)
             above = whole
+            apart = apart or after_gap  # from the last reading, whatever stands between
             if role == READING:
-                self._add(row, after_gap)
+                self._add(row, apart)
+                apart = False
             elif role == PER_COLUMN:
                 self.sections[-1].per_column.append(row)
+                apart = apart or bool(self.sections[-1].rows)
             elif role != LINE:
                 self._skip([row], role)
             elif self._roles.heads_another_table(row[1], below, after_gap):

@@ -1,5 +1,7 @@
 """A row that stands among the readings must be seen to belong with them."""
 
+from itertools import islice
+
 import numpy as np
 
 from ...support.errors import InputError
@@ -24,9 +26,11 @@ def check_strays(name: str, sections: list[Section], layout: Layout, one_core: b
     after_gap = set().union(*(section.after_gap for section in sections))
     titled = {section.rows[0][0] for section in sections if section.titles}
     unnamed_after_gap = [n for n, cells in rows if n in after_gap and not _name(cells, layout)]
+    filled = (number for number, cells in rows[::-1] if any(cells[p] for p in layout.values))
+    last_few = set(islice(filled, shapes.MIN_POINTS))
     for place, (number, cells) in enumerate(rows):
         apart, left = number in after_gap, len(rows) - place
-        if not place or not (apart or left <= shapes.MIN_POINTS):
+        if not place or not (apart or left <= shapes.MIN_POINTS or number in last_few):
             continue
         above = [row for _, row in rows[max(place - _ABOVE, 0) : place]]
         if not layout.depths:

@@ -192,6 +192,13 @@ def _may_be_a_core(view: TableView, place: int, labels: list[str]) -> bool:
             f"{view.flag('ignore', place)}, or if these are carbonation depths, "
             f"{view.flag(units.CARBONATION, place)}."
         )
+    beside = view.columns[max(place - 1, 0) : place + 2]
+    if column.label == "D" and "C" not in labels and any(c.role == "other" for c in beside):
+        raise InputError(
+            f"{view.name}: the column {column} may hold a diffusion coefficient. If it does, pass "
+            f"{view.flag('ignore', place)}. If it is a core, name every column of readings with "
+            "--column chloride=NAME."
+        )
     if bracket and len(bracket[1]) <= _SYMBOL and not shapes.is_code(column.name):
         return False  # it is in another unit, as "Mass (g)" is
     if column.role in ("property", "structure"):
