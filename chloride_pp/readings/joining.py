@@ -54,8 +54,8 @@ def _distinct_titles(runs: list[Section]) -> list[str]:
 
     families = Counter(each for run in runs for each in set(map(family, run.stated.captions)))
 
-    def likeness(text: str) -> tuple[int, int]:
-        return families[family(text)], -len(text.split())
+    def likeness(text: str) -> tuple[int, bool]:
+        return families[family(text)], len(text.split()) <= 2
 
     def caption(run: Section) -> str:
         """Of several, the last of those that are most like the other runs'."""

@@ -87,6 +87,7 @@ TWO_CORES = {
     + long("{core},{x},Chloride,{y},% / {core},{x},Sulfate,7,mg/L"),
     "means among replicates": "Core,Depth (mm),Rep,Cl / "
     + long("{core},{x},1,{y} / {core},{x},mean,9"),
+    "formulas filled down too far": f"{LONG} / {AB} / ,,#DIV/0! / ,#REF!,#N/A",
     "control samples": f"{LONG} / {AB} / Blank,,0.001 / QC standard,,0.1",
     "a number for each slice": "Sample ID,Location,Depth (mm),Cl / "
     + long("L{core}{x},{core},{x},{y}"),
@@ -308,6 +309,18 @@ def test_a_column_without_a_heading_can_be_chosen_by_its_number(sheet):
 def test_numbered_cores_beside_a_named_one_are_no_depths(sheet, first):
     text = f"Depth (mm),{first},3,7 / 5,0.5,0.6,0.5 / 15,0.3,0.4,0.3 / 25,0.1,0.2,0.1"
     assert profiles(read(sheet(text), age="20y")) == [A, B, A]
+
+
+def test_remarks_do_not_part_a_core_whose_rows_are_in_no_order(sheet):
+    text = f"{LONG},Remarks / A,25,0.1,wet / A,5,0.5,wet / A,15,0.3,dry / A,35,0.05,dry"
+    assert profiles(read(sheet(text), age="20y")) == [A | {35: 0.05}]
+
+
+def test_flat_numbers_under_bare_names_are_chloride_only_with_a_unit(sheet):
+    path = sheet("Depth (mm),A,B / 5,0.3,0.2 / 15,0.31,0.2 / 25,0.29,0.21")
+    with pytest.raises(InputError, match=r'hardly fall with depth.*--unit "% concrete"'):
+        read(path, age="20y")
+    assert read(path, age="20y", unit="% concrete").cores == ["A", "B"]
 
 
 def test_a_tenth_of_a_millimetre_is_a_depth_over_chloride_and_a_unit_over_depths(sheet):

@@ -181,7 +181,8 @@ class _Naming:
             if len(parts) < 2 or any(len(set(part)) < 2 for part in parts.values()):
                 continue
             in_turn = sum(1 for _ in groupby(cells[row] for row in rows)) == len(parts)
-            if in_turn and any(_overlap(a, b) for a, b in pairwise(parts.values())):
+            overlap = any(_overlap(a, b) for a, b in pairwise(parts.values()))
+            if in_turn and overlap and self.role(place) != "remark":
                 return True
             shared = Counter(depth for part in parts.values() for depth in set(part))
             repeated += sum(count > 1 for count in counts.values())

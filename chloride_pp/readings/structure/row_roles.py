@@ -114,7 +114,8 @@ class RowRoles:
         like_a_name = bool(label and others) and not (
             shapes.is_odd(label, others) or phrase(label).has("remark")
         )
-        if any(has_digit(text) and len(text.split()) < 3 and ":" not in text for text in texts):
+        short = (text for text in texts if len(text.split()) < 3 and ":" not in text)
+        if any(has_digit(text) and not text.startswith("#") for text in short):  # as #DIV/0! does
             return like_a_name or not label or len(own(cells)) == self.width
         if self.keys:
             return bool(texts and layout.core) and label in self.names

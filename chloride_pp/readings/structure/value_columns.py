@@ -223,7 +223,10 @@ def _check_profiles(view: TableView, titles: Stated, found: Found, places: list[
             falling.append(numbers[known][deep].mean() < 0.8 * numbers[known][~deep].mean())
     an_age_for_each_depth = 2 * len(set(ages)) > len(ages) > 2
     if places and (2 * sum(falling) < len(falling) or an_age_for_each_depth):
-        raise view.missing(units.CHLORIDE)
+        raise InputError(
+            f"{view.missing(units.CHLORIDE)} If {view.show(places[:4])} are cores, whose contents "
+            'hardly fall with depth, give their unit, for example with --unit "% concrete".'
+        )
 
 
 def _check_subject(view: TableView, titles: Stated) -> None:
