@@ -13,7 +13,7 @@ from .parts import Sheet
 from .records.naming import JOINT
 from .structure.context import describe
 from .structure.sections import Section
-from .structure.shapes import family, is_code
+from .structure.shapes import family, form, is_code
 
 _COMPARED = 50  # runs of one core, of which every pair is checked
 
@@ -53,9 +53,10 @@ def _distinct_titles(runs: list[Section]) -> list[str]:
     """The shortest names, from their titles, that tell the runs apart. Empty if there are none."""
 
     families = Counter(each for run in runs for each in set(map(family, run.stated.captions)))
+    forms = Counter(each for run in runs for each in set(map(form, run.stated.captions)))
 
-    def likeness(text: str) -> tuple[int, bool]:
-        return families[family(text)], len(text.split()) <= 2
+    def likeness(text: str) -> tuple[int, int]:
+        return families[family(text)], forms[form(text)]
 
     def caption(run: Section) -> str:
         """Of several, the last of those that are most like the other runs'."""

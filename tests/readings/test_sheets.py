@@ -330,6 +330,7 @@ def test_a_tenth_of_a_millimetre_is_a_depth_over_chloride_and_a_unit_over_depths
         read(sheet(f"Depth (0.1 mm),Cl (%) / {ONE}"), age="20y")
 
 
-def test_a_remark_under_a_header_does_not_take_the_name_of_its_core(sheet):
-    text = f"P1,,P2, / Depth (mm),Cl,Depth (mm),Cl / 12 cores were drilled / {PAIRS}"
+@pytest.mark.parametrize("remark", ["12 cores were drilled", "Exported: 2025-10-19"])
+def test_a_remark_under_a_header_does_not_take_the_name_of_its_core(sheet, remark):
+    text = f"P1,,P2, / Depth (mm),Cl,Depth (mm),Cl / {remark} / {PAIRS}"
     assert read(sheet(text), age="20y").cores == ["P1", "P2"]

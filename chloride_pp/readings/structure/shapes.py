@@ -112,12 +112,13 @@ def family(name: str) -> str:
     return "" if len(first[0]) <= 2 and first[0].isascii() else first[0]
 
 
+def form(name: str) -> str:
+    """The pattern of a name's capitals and numbers: "A-9" of K-12."""
+    return re.sub(r"\d+", "9", re.sub("[A-Z]", "A", name))
+
+
 def is_in_series(name: str, names: Collection[str]) -> bool:
     """Whether a short name is formed like another, as R2 is like R1 and SE like NE."""
-
-    def form(text: str) -> str:
-        return re.sub(r"\d+", "9", re.sub("[A-Z]", "A", text))
-
     short = re.fullmatch(r"[A-Z]{1,2}\d{0,2}", name)
     return bool(short) and any(
         other != name and form(other) == form(name) and other not in ("SD", "CV") for other in names
