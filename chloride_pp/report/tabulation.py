@@ -58,7 +58,7 @@ def tables(value: object, *names: str) -> Tables:
     Examples
     --------
     >>> print(cp.tables(cp.read("imounga2020"), "data"))
-    A table with one reading per row, separated by commas.
+    Text separated by commas: a table with one reading per row.
     <BLANKLINE>
     Columns: core: "core"; depth: "depth [mm]"; age: "age [d]"; group: "load"; chloride: "chloride
     [% concrete]".
