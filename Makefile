@@ -19,8 +19,9 @@ test: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-logo
 	$(PYTEST) -m "not slow"
 
+# ONLY names the files or folders to run, where not all are wanted.
 test-slow: $(VENV)/.installed-dev
-	$(PYTEST) -m slow
+	$(PYTEST) -m slow $(ONLY)
 
 # With each library at the lowest version that pyproject.toml allows. The test tools are the newest.
 test-lowest:

@@ -16,6 +16,27 @@ def content(depth, age, Cs, D, Ci=0.0):
     return Ci + (Cs - Ci) * (1 - math.erf(depth / 1000 / math.sqrt(4 * D * age * YEAR)))
 
 
+def assert_agree(source, draws=None, **options):
+    """Check that `bn` and `mcmc` agree on a source, and return their comparison.
+
+    Of some fifty statistics, one may stray past 3 Monte Carlo errors, and a seed's luck differs
+    by processor. So, as the verdict advises, a miss is judged on four times the draws. That halves
+    the Monte Carlo error: luck fades, and a real difference stands out more.
+    """
+    bn = cp.fit(source, backend="bn", **options)
+
+    def against_mcmc(**length):
+        mcmc = cp.fit(source, backend="mcmc", **length, **options)
+        return cp.Comparison({"bn": bn, "mcmc": mcmc})
+
+    compared = against_mcmc(draws=draws) if draws else against_mcmc()
+    if not compared.agrees:
+        compared = against_mcmc(draws=4 * compared.fits["mcmc"].diagnostics["runs"][-1]["draws"])
+    assert compared.agrees, compared.verdict
+    assert compared.ok
+    return compared
+
+
 def read(source, **hints):
     """A file as read, before any screening."""
     return readings.read(source, readings.Hints(**hints))

@@ -3,7 +3,7 @@ import pytest
 
 import chloride_pp as cp
 
-from helpers import IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR
+from helpers import IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR, assert_agree
 from surveys import KINDS, MODEL, write_survey
 
 
@@ -41,10 +41,7 @@ def test_the_back_ends_agree_on_synthetic_surveys(tmp_path, kind):
     """The second reuses the first's compiled sampler. benchmarks/agreement.py has more sizes."""
     path = write_survey(tmp_path, kind, 5, seed=1)
     # On five noisy cores, a run of the usual length can put the end of a band out by over 0.01.
-    mcmc = cp.fit(MODEL, data=path, backend="mcmc", draws=10_000)
-    compared = cp.Comparison({"bn": cp.fit(MODEL, data=path), "mcmc": mcmc})
-    assert compared.agrees, compared.verdict
-    assert compared.ok
+    compared = assert_agree(MODEL, data=path, draws=10_000)
     assert_clean(compared.fits["mcmc"])
 
 

@@ -11,16 +11,9 @@ from chloride_pp.model import from_toml, to_toml
 from chloride_pp.model.sources import bundled, prepare
 from chloride_pp.result.bands import core_band
 
-from helpers import IMOUNGA_POSTERIOR, changed, content, small_model, survey
+from helpers import IMOUNGA_POSTERIOR, assert_agree, changed, content, small_model, survey
 
 FRONTS = "core,age [d],carbonation [cm]\nA,28,0.5\nA,90,0.65\nB,28,0.3\nB,90,0.45\n"
-
-
-def assert_agree(source, **options):
-    compared = cp.Comparison({n: cp.fit(source, backend=n, **options) for n in ("bn", "mcmc")})
-    assert compared.agrees, compared.verdict
-    assert compared.ok
-    return compared
 
 
 def assert_recovers(result):
