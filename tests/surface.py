@@ -48,7 +48,8 @@ def _of_class(name, kind):
     fields = kind.model_fields if issubclass(kind, pydantic.BaseModel) else {}
     ours = [base for base in kind.__mro__ if base.__module__.startswith("chloride_pp")]
     members = {m for base in ours for m in (*vars(base), *inspect.get_annotations(base))}
-    public = sorted(m for m in members - {*fields, "model_config"} if not m.startswith("_"))
+    pydantics = {"model_config", "model_fields", "model_computed_fields"}  # 2.9 copies the last two
+    public = sorted(m for m in members - {*fields, *pydantics} if not m.startswith("_"))
     keys = [key + _default(field) for key, field in fields.items()]
     yield name, keys + public
     made_by_hand = not (fields or dataclasses.is_dataclass(kind) or name == "Result")
