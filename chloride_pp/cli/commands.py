@@ -250,9 +250,9 @@ def reproduce(
         terminal.print_json(ledger.to_dict())
     else:
         terminal.print_report("Published and recomputed", [report.RULE], [], [])
-        for table, notes in report.sections(ledger.rows):
-            terminal.print_tables([table], notes)
-        terminal.print_tables([report.counts(ledger.counts)], [])
+        for _, tables, notes in report.sections(ledger.rows):
+            terminal.print_tables(tables, notes)
+        terminal.print_tables([report.counts(ledger.counts_by_kind)], [])
     if out:
         terminal.tell(f"Wrote {out / 'ledger.md'}, with CSV, JSON and the figures beside it.")
 

@@ -85,6 +85,10 @@ class Children(Description):
         Use only the readings at these depths, in mm.
     per_operator : bool, optional
         Whether each operator's readings get children of their own.
+    smooth : bool, optional
+        Whether to enter a Student-t curve fitted to a child's readings, in place of their
+        histogram. The papers do not. It is for so few cores that the histograms contradict
+        each other.
 
     Examples
     --------
@@ -98,6 +102,7 @@ class Children(Description):
     from_parents: StrictBool = False
     depths: Annotated[tuple[Number, ...], Field(min_length=1)] | None = None
     per_operator: StrictBool = False
+    smooth: StrictBool | None = None
 
 
 class Histogram(Description):

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..support.charts import Chart, Panel
 
 SEEDS = 10  # our choice: enough for the sd over seeds, on which a row's tolerance rests
@@ -26,3 +29,13 @@ class Findings:
         """`figure` is its number in the paper, or a name if the source numbers none."""
         name = figure if isinstance(figure, str) else f"figure-{figure:02}"
         self.charts.append(Chart(name, f"{self.caption.format(figure)}: {title}", panels, columns))
+
+
+def ratio_by_seed(top: ArrayLike, bottom: ArrayLike) -> np.ndarray:
+    """A value for each seed, whose mean is the ratio of two means and whose sd is its noise.
+
+    Plain ratios would blow up on a seed whose `bottom` is near zero. This is the delta method.
+    """
+    top, bottom = np.asarray(top, float), np.asarray(bottom, float)
+    ratio = top.mean() / bottom.mean()
+    return ratio + (top - ratio * bottom) / bottom.mean()

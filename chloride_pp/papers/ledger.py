@@ -16,12 +16,10 @@ from ..support.version import __version__, versions
 from .capra.findings import capra_findings
 from .findings import Findings
 from .imounga2020.findings import imounga2020_findings
-from .published import published
+from .published import KINDS, VERDICTS, published
 from .schoefs2023.findings import schoefs2023_findings
 from .tran2016.findings import tran2016_findings
 from .tran2017.findings import tran2017_findings
-
-VERDICTS = ("reproduced", "differs", "no-data")
 
 _SEEDS_APART = 1000  # more than any source uses, so that two ledgers share no seed
 _SOURCES: dict[str, Callable[[int], Findings]] = {
@@ -43,8 +41,10 @@ class Ledger(Displayed):
         One published number a row. `paper`, `item` and `source` say what it is and where it stands.
         `printed` is its text; `relation`, `published` and `published_upper` are that as numbers.
         `computed` is ours, with its `sd` over `seeds` where it is random. These and the `tolerance`
-        are in `unit`. The `verdict` is reproduced, differs or no-data, and `note` explains it.
-        `synthetic` marks a value from a synthetic stand-in for unpublished readings.
+        are in `unit`. The `verdict` is reproduced, differs, inconclusive or no-data, and `note`
+        explains it. `synthetic` marks a value from a synthetic stand-in for unpublished readings.
+        The `kind` is result for an output of the paper's method, claim for a statement in words,
+        and arithmetic for a summary of inputs or a textbook sum.
     seed : int
         The seed that `reproduce` was given.
 
@@ -60,10 +60,16 @@ class Ledger(Displayed):
     _charts: dict[str, list[Chart]]
 
     @property
+    def counts_by_kind(self) -> pd.DataFrame:
+        """How many rows of each paper and kind (a row) have each verdict (a column)."""
+        table = pd.crosstab([self.rows["paper"], self.rows["kind"]], self.rows["verdict"])
+        every = pd.MultiIndex.from_product([list(self._charts), KINDS], names=table.index.names)
+        return table.reindex(index=every, columns=VERDICTS, fill_value=0)
+
+    @property
     def counts(self) -> pd.DataFrame:
-        """How many rows of each paper (a row) have each verdict (a column)."""
-        table = pd.crosstab(self.rows["paper"], self.rows["verdict"])
-        return table.reindex(index=list(self._charts), columns=VERDICTS, fill_value=0)
+        """`counts_by_kind` summed for each paper. Quote those: here a plain sum counts in full."""
+        return self.counts_by_kind.groupby("paper", sort=False).sum()
 
     def bibtex(self) -> str:
         """Give the references for this package and for the papers.
@@ -97,7 +103,7 @@ class Ledger(Displayed):
         return strict({"format": 1, "rows": rows, "seed": self.seed, "versions": versions()})
 
     def __repr__(self) -> str:
-        return f"<Ledger>\n{self.counts}"
+        return f"<Ledger>\n{self.counts_by_kind}"
 
 
 def charts_of(ledger: Ledger) -> dict[str, list[Chart]]:

@@ -23,21 +23,21 @@ def true_cores(model: Model, count: int, rng: np.random.Generator) -> dict[str, 
         if name in plan.by_core:
             values[name] = plan.by_core[name].quantile(rng.random(count)) * terms.unit_size(name)
         elif isinstance(parameter, Varying):
-            median, log_sd = (_true(model, f"{name}_{part}") for part in ("median", "log_sd"))
+            median, log_sd = (true_value(model, f"{name}_{part}") for part in ("median", "log_sd"))
             values[name] = median * np.exp(log_sd * rng.standard_normal(count))
         elif isinstance(parameter, Shared):
-            values[name] = _true(model, name)
+            values[name] = true_value(model, name)
     return {name: np.broadcast_to(value, count) for name, value in values.items()}
 
 
 def true_moments(model: Model, name: str) -> tuple[float, float]:
     """Mean and sd over cores of a varying parameter, in the model's simulation."""
-    median, log_sd = (_true(model, f"{name}_{part}") for part in ("median", "log_sd"))
+    median, log_sd = (true_value(model, f"{name}_{part}") for part in ("median", "log_sd"))
     mean = median * math.exp(log_sd**2 / 2)
     return mean, mean * math.sqrt(math.expm1(log_sd**2))
 
 
-def _true(model: Model, key: str) -> float:
+def true_value(model: Model, key: str) -> float:
     if model.simulation is None or key not in model.simulation.truth:
         raise InputError(f"The experiment needs the true {key}. Set it in [simulation.truth].")
     return model.simulation.truth[key]
@@ -50,7 +50,7 @@ def true_probability(model: Model, years: ArrayLike) -> np.ndarray:
     spread = {}
     for name in model.varying:  # these are integrated, and only those in `by_core` are drawn
         if name not in (model.simulation or Simulation()).by_core:
-            values[name] = np.log(_true(model, f"{name}_median"))
-            spread[name] = _true(model, f"{name}_log_sd")
+            values[name] = np.log(true_value(model, f"{name}_median"))
+            spread[name] = true_value(model, f"{name}_log_sd")
     cores = Lognormals(np.full(_TRUE_CORES, 1 / _TRUE_CORES), values, spread)
     return state_curves(model.law, model.limit_state, cores, np.asarray(years, float)).mean(axis=0)

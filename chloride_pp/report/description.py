@@ -46,6 +46,8 @@ def model_tables(model: Model) -> Iterator[Table | str]:
             prior, ends = str(parent.prior or "uniform"), "{:g} to {:g}".format(*parent.range)
             rows.append([name, prior, _written_unit(model, name), ends, str(parent.states)])
         note = f"Each child has {histogram.children.states} states."
+        if histogram.children.smooth:
+            note += " Its histogram is smoothed."
         note += "".join(f" Fixed: {name} = {value:g}." for name, value in histogram.fixed.items())
         header = ["Parent", "Prior", "Unit", "Range", "States"]
         yield Table("Its histogram network", note, header, rows, labels=3)

@@ -96,7 +96,9 @@ def network(axes: Axes, hierarchy: Hierarchy, group: str) -> None:
         for parent in above:
             _arrow(axes, parent.edge(0, -1), (x + 0.08 * (parent.x - x), child.edge(0, 1)[1]))
     count = f"{len(places)} children" if len(places) > 1 else "One child"
-    note = f"{count} of {builder.histogram.children.states} states. Evidence: a histogram at each."
+    children = builder.histogram.children
+    evidence = "a smoothed histogram" if children.smooth else "a histogram"
+    note = f"{count} of {children.states} states. Evidence: {evidence} at each."
     axes.text(0.5, 0.05, note, ha="center", va="center", fontsize=8)
     several = len(hierarchy.groups) > 1
     _canvas(axes, f"Histogram network: {plain(group)}" if several else "Histogram network")

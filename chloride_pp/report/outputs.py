@@ -147,7 +147,7 @@ def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
     writers = {
         "ledger.json": json_writer(ledger.to_dict()),
         "ledger.csv": csv_writer(ledger.rows.drop(columns="printed")),
-        "ledger.md": text_writer(markdown(ledger.rows, ledger.counts)),
+        "ledger.md": text_writer(markdown(ledger.rows, ledger.counts_by_kind)),
         "references.bib": text_writer(ledger.bibtex()),
     }
     earlier: tuple[str, ...] = ()

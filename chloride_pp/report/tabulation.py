@@ -150,10 +150,10 @@ def _data(result: Result) -> list[_Part]:
 
 
 def _of_ledger(ledger: Ledger) -> _Sections:
-    verdicts = ledger_tables.counts(ledger.counts)
+    verdicts = ledger_tables.counts(ledger.counts_by_kind)
     found: _Sections = {"verdicts": lambda: [verdicts, ledger_tables.RULE]}
-    for table, notes in ledger_tables.sections(ledger.rows):
-        found[table.title] = partial(list[_Part], (table, *notes))
+    for paper, tables, notes in ledger_tables.sections(ledger.rows):
+        found[paper] = partial(list[_Part], (*tables, *notes))
     return found
 
 

@@ -1,7 +1,11 @@
 """The slides of Capra et al., recomputed from the APPLET depths."""
 
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from ...inference.fit import run
 from ...model import Normal
@@ -15,19 +19,28 @@ from .procedures import Stage, growth_check, simulate_prior, update, update_disc
 _NAMES = {"fc": "strength", "error": "model error"}
 _DEPTH = "Carbonation depth (mm)"
 
+_Stages = dict[str, Stage]
+
 
 def capra_findings(seed: int) -> Findings:
     found, used = Findings("Capra et al."), prepare("capra", {}, seed).readings.used
-    stages = {f"after {_days(stage.age)}" if stage.age else "prior": stage for stage in update()}
+    by_rule = {"Likelihood rule": update(), "Jeffrey's rule": update(rule="jeffrey")}
+    stages = {rule: {_label(stage): stage for stage in each} for rule, each in by_rule.items()}
     _textbook(found)
-    _moments(found, used, stages, seed)
-    _updating(found, used, stages)
+    _inputs(found, used, seed)
+    _posteriors(found, stages["Likelihood rule"], "")
+    _posteriors(found, stages["Jeffrey's rule"], ", by Jeffrey's rule")
+    _figures(found, used, stages)
     _growth(found, seed)
     return found
 
 
 def _days(years: float) -> str:
     return f"{years * DAYS_PER_YEAR:.0f} days"
+
+
+def _label(stage: Stage) -> str:
+    return f"after {_days(stage.age)}" if stage.age else "prior"
 
 
 def _textbook(found: Findings) -> None:
@@ -45,7 +58,7 @@ def _textbook(found: Findings) -> None:
     found.add_chart("normal-update", "updating a normal", Panel("", "Value", "Density", series))
 
 
-def _moments(found: Findings, used: pd.DataFrame, stages: dict[str, Stage], seed: int) -> None:
+def _inputs(found: Findings, used: pd.DataFrame, seed: int) -> None:
     values = found.values
     for age, rows in used.groupby("age"):
         mean, sd = rows["value"].mean(), rows["value"].std()
@@ -56,12 +69,31 @@ def _moments(found: Findings, used: pd.DataFrame, stages: dict[str, Stage], seed
     for name, words in _NAMES.items():
         values[f"simulated prior: mean {words}"] = [prior[name]["mean"] for prior in priors]
         values[f"simulated prior: sd {words}"] = [prior[name]["std"] for prior in priors]
-    for label, stage in list(stages.items())[1:]:
-        for (name, moment), value in stage.summary().stack().items():
-            values[f"{label}: {moment} {_NAMES[name]}"] = value
 
 
-def _updating(found: Findings, used: pd.DataFrame, stages: dict[str, Stage]) -> None:
+def _posteriors(found: Findings, stages: _Stages, rule: str) -> None:
+    """`rule` ends each item's name."""
+    for before, label in pairwise(stages):
+        for (name, moment), value in stages[label].summary().stack().items():
+            found.values[f"{label}: {moment} {_NAMES[name]}{rule}"] = value
+        # The depth grows as the root of time, so its CoV is the same at every age.
+        earlier, later = (stats.variation(stages[each].forecast(1.0)) for each in (before, label))
+        found.values[f"{label}: CoV of the depth over that before{rule}"] = later / earlier
+
+
+def _figures(found: Findings, used: pd.DataFrame, by_rule: dict[str, _Stages]) -> None:
+    over_time, densities, parameters = [], [], []
+    for rule, stages in by_rule.items():
+        over_time.append(_over_time(rule, stages, used))
+        densities += [_depth_density(rule, stages, age) for age in used["age"].unique()]
+        parameters.append(_parent(rule, stages, "fc", "Strength (MPa)"))
+        parameters.append(_parent(rule, stages, "error", "Model error", xlim=(0, 3)))
+    found.add_chart("depth-over-time", "mean, 5 % and 95 %", *over_time)
+    found.add_chart("depth-densities", "the depth after each update", *densities)
+    found.add_chart("parameters", "the parameters after each update", *parameters)
+
+
+def _over_time(rule: str, stages: _Stages, used: pd.DataFrame) -> Panel:
     days, series = np.linspace(0, 11, 30) ** 2, []
     for label, stage in stages.items():
         depths = np.array([stage.forecast(day / DAYS_PER_YEAR) for day in days])
@@ -69,24 +101,22 @@ def _updating(found: Findings, used: pd.DataFrame, stages: dict[str, Stage]) -> 
         series += [Series(label, days, end, "dashed") for end in ends]
         series.append(Series(label, days, depths.mean(axis=1)))
     series.append(Series("readings", used["age"] * DAYS_PER_YEAR, used["value"], "points"))
-    found.add_chart("depth-over-time", "mean, 5 % and 95 %", Panel("", "Days", _DEPTH, series))
+    return Panel(rule, "Days", _DEPTH, series, {"ylim": (0, 16)})
 
-    edges, panels = np.linspace(0, 14, 43), []
-    for age in used["age"].unique():
-        series = []
-        for label, stage in stages.items():
-            density = np.histogram(stage.forecast(age), edges, density=True)[0]
-            series.append(Series(label, midpoints(edges), density))
-        panels.append(Panel(f"At {_days(age)}", _DEPTH, "Density", series))
-    found.add_chart("depth-densities", "the depth after each update", *panels)
 
-    def parent(name: str, xlabel: str, **axes: tuple[float, float]) -> Panel:
-        histograms = {label: stage.histogram(name) for label, stage in stages.items()}
-        series = [Series(label, each.index, each) for label, each in histograms.items()]
-        return Panel("", xlabel, "Probability", series, axes)
+def _depth_density(rule: str, stages: _Stages, age: float) -> Panel:
+    edges, series = np.linspace(0, 16, 49), []
+    for label, stage in stages.items():
+        depths = stage.forecast(age)
+        density = np.histogram(depths, edges)[0] / len(depths) / np.diff(edges)
+        series.append(Series(label, midpoints(edges), density))
+    return Panel(f"{rule}, at {_days(age)}", _DEPTH, "Density", series)
 
-    panels = [parent("fc", "Strength (MPa)"), parent("error", "Model error", xlim=(0, 3))]
-    found.add_chart("parameters", "the parameters after each update", *panels)
+
+def _parent(rule: str, stages: _Stages, name: str, xlabel: str, **axes: Any) -> Panel:
+    histograms = {label: stage.histogram(name) for label, stage in stages.items()}
+    series = [Series(label, each.index, each) for label, each in histograms.items()]
+    return Panel(rule, xlabel, "Probability", series, axes)
 
 
 def _growth(found: Findings, seed: int) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Unpack
 
 import numpy as np
@@ -222,6 +222,7 @@ def update(
     source: Source = "capra",
     *,
     evidence: Literal["normal", "histogram"] = "normal",
+    rule: Literal["likelihood", "jeffrey"] = "likelihood",
     in_turn: bool = True,
     seed: int = 0,
     **options: Unpack[Options],
@@ -236,9 +237,14 @@ def update(
     evidence : {"normal", "histogram"}, optional
         What is entered at each child: a normal with the readings' mean and sd, like the observation
         in the slides' own example, or their histogram.
+    rule : {"likelihood", "jeffrey"}, optional
+        How it is entered. The likelihood rule multiplies it in, as a Bayesian network does. Under
+        Jeffrey's rule the child takes it on as its own distribution, which is what the slides
+        appear to do. That rule takes one child at a time, by age and then by depth, and each
+        overrides much of what came before.
     in_turn : bool, optional
         Whether each stage starts from the joint posterior of the one before. If not, each starts
-        from the prior and takes all the readings so far at once, which gives the same answer.
+        from the prior and takes all the readings so far, which gives the same answer.
     seed
     **options
 
@@ -252,9 +258,14 @@ def update(
     >>> stages = cp.papers.capra.update()
     >>> [f"{stage.summary().loc['error', 'mean']:.2f}" for stage in stages]
     ['1.10', '1.12', '0.97']
+    >>> stages = cp.papers.capra.update(rule="jeffrey")
+    >>> [f"{stage.summary().loc['fc', 'sd']:.1f}" for stage in stages]
+    ['4.3', '5.9', '4.9']
     """
     if evidence not in ("normal", "histogram"):
         raise InputError(f'Unknown evidence "{evidence}". Choose normal or histogram.')
+    if rule not in ("likelihood", "jeffrey"):
+        raise InputError(f'Unknown rule "{rule}". Choose likelihood or jeffrey.')
     builder, samples = _network(prepare(source, options, seed))
     stages = [Stage(0.0, builder, builder.prior())]
     for age in sorted({place.age for place in samples}):
@@ -265,7 +276,13 @@ def update(
             if evidence == "normal" and (sd := values.std(ddof=1)) > 0:
                 edges = np.linspace(child.lower, child.upper, child.states + 1)
                 vectors[name] = np.diff(stats.norm.cdf(edges, values.mean(), sd))
-        stages.append(Stage(age, builder, network.update(vectors)))
+        if rule == "jeffrey":
+            for name, shares in vectors.items():
+                network = replace(network, prior=network.impose(name, shares))
+            posterior = network.prior
+        else:
+            posterior = network.update(vectors)
+        stages.append(Stage(age, builder, posterior))
     return stages
 
 

@@ -50,6 +50,8 @@ def _identified(found: Findings, hierarchy: Hierarchy, ours: _Moments) -> None:
     for method, table in ours.items():
         for (group, name, moment), value in table[["mean", "sd"]].stack().items():
             found.values[f"{method}, {group}: {moment} {name}"] = value / _UNIT_SIZE[name]
+    alpha = ours["network"]["mean"].xs("alpha", level=1)
+    found.values["mean alpha, cyclic over static"] = alpha["cyclic"] / alpha["static"]
     for (group, depth), rows in hierarchy.readings.used.groupby(["group", "depth"]):
         summary = (100 * rows["value"]).agg(min="min", max="max", mean="mean", sd="std")
         found.values |= {f"{group}, {depth:g} mm: {name}": value for name, value in summary.items()}

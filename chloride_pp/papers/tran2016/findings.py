@@ -17,10 +17,10 @@ from ...model.sources import load_model
 from ...reliability.assessment import state_curves
 from ...support.charts import Panel, Series
 from ..experiment import Experiment, best, depths_to, posteriors_of, readings_of
-from ..findings import SEEDS, Findings
+from ..findings import SEEDS, Findings, ratio_by_seed
 from ..networks import cells_of
 from ..truth import true_moments, true_probability
-from .procedures import SCHEMES, STEPS, SURFACE_STATES
+from .procedures import SCHEMES, STEPS, SURFACE_STATES, of_both_steps
 
 _DEEPEST, _AGE = 120.0, 10.0  # the paper's depth (mm) and time (years) of inspection
 _ONE_RANGE = (0.0, 8.0)  # the paper's range for all children, in kg/m³
@@ -137,7 +137,7 @@ def _full_depth(found: Findings, *experiments: Experiment) -> None:
         "step 0.3 cm: error of mean D": close["mean D"],
         "step 0.3 cm: error of sd D": close["sd D"],
         "step 3 cm: error of sd D": apart["sd D"],
-        "error of sd Cs, step 0.3 cm over step 3 cm": close["sd Cs"] / apart["sd Cs"].mean(),
+        "error of sd Cs, step 0.3 cm over step 3 cm": ratio_by_seed(close["sd Cs"], apart["sd Cs"]),
         "200 states: best step for sd D": best(fine, "sd D", "step") / 10,
         "a range per child: best step for sd D": best(ranged, "sd D", "step") / 10,
         "200 states: best step for mean D": best(fine, "mean D", "step") / 10,
@@ -174,10 +174,12 @@ def _inspection_times(found: Findings, ranged: Experiment) -> None:
     at = {year: sweep.xs(number, level="scheme") for number, year in years.items()}
     for name in ("mean D", "sd D"):
         values[f"best time of inspection for {name}"] = best(sweep, name, "scheme").map(years)
-    ratio = _zero_step(at[50]["sd D"]) / _zero_step(at[10]["sd D"])
+    ratio = ratio_by_seed(_zero_step(at[50]["sd D"]), _zero_step(at[10]["sd D"]))
     values["best step for sd D, at 50 years over that at 10"] = ratio
-    ratio = _mean_by(at[1], "seed") / _mean_by(at[50], "seed")
-    values |= {f"error of {s}, at 1 year over that at 50": ratio[s] for s in ("mean Cs", "sd Cs")}
+    early, late = _mean_by(at[1], "seed"), _mean_by(at[50], "seed")
+    for name in ("mean Cs", "sd Cs"):
+        ratio = ratio_by_seed(early[name], late[name])
+        values[f"error of {name}, at 1 year over that at 50"] = ratio
     found.add_chart(13, "time of inspection", *_by_step(sweep, "D", _INSPECTIONS, "Years"))
     found.add_chart(14, "time of inspection", *_by_step(sweep, "Cs", _INSPECTIONS, "Years"))
 
@@ -189,10 +191,11 @@ def _schemes(found: Findings, ranged: Experiment) -> None:
         errors = _mean_by(sweep, "seed", "scheme")[statistic].unstack()
         rival = errors.mean().drop(claimed).idxmin()
         item = f"error of {statistic}, scheme {claimed} over the best other"
-        found.values[item] = errors[claimed] / errors[rival].mean()
+        found.values[item] = ratio_by_seed(errors[claimed], errors[rival])
     fourth, first = (_mean_by(sweep.xs(scheme, level="scheme"), "seed") for scheme in (4, 1))
     for name in ("mean Cs", "sd Cs"):
-        found.values[f"error of {name}, scheme 4 over scheme 1"] = fourth[name] / first[name]
+        ratio = ratio_by_seed(fourth[name], first[name])
+        found.values[f"error of {name}, scheme 4 over scheme 1"] = ratio
     found.add_chart(15, "Table 4's schemes", *_by_step(sweep, "Cs", x, "Scheme", xticks=x))
     found.add_chart(16, "Table 4's schemes", *_by_step(sweep, "D", x, "Scheme", xticks=x))
 
@@ -204,7 +207,9 @@ def _initiation(found: Findings, model: Model, fine: Experiment, ranged: Experim
     by_cell = state_curves(model.law, model.limit_state, cells, _YEARS)
 
     def curves(joints: Sequence[Joint]) -> np.ndarray:
-        return np.array([joint.probability @ by_cell[joint.cells] for joint in joints])
+        """From each parameter's own histogram, as section 5.2.1 says."""
+        apart = (joint.as_marginals() for joint in joints)
+        return np.array([joint.probability @ by_cell[joint.cells] for joint in apart])
 
     def worst(by_seed: np.ndarray) -> np.ndarray:
         return np.abs(by_seed - truth).max(axis=-1)
@@ -216,20 +221,21 @@ def _initiation(found: Findings, model: Model, fine: Experiment, ranged: Experim
     one = {depth: curves(posteriors_of(fine, [depth], [_AGE])) for depth in (0, 60, 120)}
     full = {s: curves(posteriors_of(ranged, depths_to(_DEEPEST, s), [_AGE])) for s in STEPS}
     of_full, of_one = (np.mean([worst(c) for c in each.values()], axis=0) for each in (full, one))
-    values["error of probability, full depth over one depth"] = of_full / of_one
+    values["error of probability, full depth over one depth"] = ratio_by_seed(of_full, of_one)
     parts = {"below 0.5": truth < 0.5, "of 0.6 to 0.9": (truth > 0.6) & (truth < 0.9)}
     for words, years in parts.items():
         apart, close = (np.abs(full[step] - truth)[:, years].mean(1) for step in (30, 3))
-        values[f"error of probabilities {words}, step 3 cm over 0.3 cm"] = apart / close
+        ratio = ratio_by_seed(apart, close)
+        values[f"error of probabilities {words}, step 3 cm over 0.3 cm"] = ratio
     depths = [Series(f"depth {d / 10:g} cm", _YEARS, one[d].mean(0), "dashed") for d in one]
     steps = [Series(f"step {s / 10:g} cm", _YEARS, full[s].mean(0), "dashed") for s in (3, 10, 30)]
     found.add_chart(17, "9,000 profiles", panel("One depth", *depths), panel("Full depth", *steps))
 
     before, after = map(curves, _small_surveys(model, ranged.seeds[0]))
-    ratio = worst(after).mean() / worst(before).mean()
+    ratio = ratio_by_seed(worst(after), worst(before))
     values["15 profiles: mean error of probability, two steps over one"] = ratio
     improved = worst(after) < worst(before)
-    values["15 profiles: surveys that two steps improve"] = 100 * improved.mean()
+    values["15 profiles: surveys that two steps improve"] = 100 * improved
     panels = []
     for title, each in (("One step", before), ("Two steps", after)):
         bottom, middle, top = np.quantile(each, [0.05, 0.5, 0.95], axis=0)
@@ -245,4 +251,5 @@ def _small_surveys(model: Model, seed: int) -> tuple[list[Joint], list[Joint]]:
     name = model.law.name_of(Role.SURFACE)
     first = [joint.only(name) for joint in posteriors_of(surface, [0], [_AGE])]
     full, depths = Experiment(model, **size), depths_to(_DEEPEST, 10)
-    return posteriors_of(full, depths, [_AGE]), posteriors_of(full, depths, [_AGE], after=first)
+    second = posteriors_of(full, depths, [_AGE], after=first)
+    return posteriors_of(full, depths, [_AGE]), list(map(of_both_steps, first, second))

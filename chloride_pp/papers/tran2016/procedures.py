@@ -1,11 +1,12 @@
 """The source's procedures."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
-from ...inference.bn.histogram import description, samples_of, update_group
+from ...inference.bn.histogram import Joint, description, samples_of, update_group
 from ...inference.fit import run
 from ...laws import Role
 from ...model.sources import Source, prepare
@@ -78,11 +79,12 @@ def two_steps(
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Result:
-    """Identify Cs from the shallowest depth, and then everything from all depths (Figure 19).
+    """Identify Cs from the shallowest depth, and then D from all depths (Figure 19).
 
-    This is the paper's procedure for few profiles: the first step's Cs is the prior of the second.
-    As in the paper, the shallowest readings enter twice. Each group is identified by itself.
-    Without a source, it takes the synthetic survey of the tran2016 study.
+    This is the paper's procedure for few profiles (section 5.2.3). Step 1 gives the histogram of
+    Cs. With that as a prior, step 2 gives the histogram of D, and of any other parent. Its own Cs
+    is not used, since it has counted the shallowest readings twice. Each group is identified by
+    itself. Without a source, it takes the synthetic survey of the tran2016 study.
 
     Parameters
     ----------
@@ -95,13 +97,13 @@ def two_steps(
     Returns
     -------
     Result
-        A `bn-histogram` fit, with the posterior of the second step.
+        A `bn-histogram` fit. A forecast takes its histograms as independent (section 5.2.1).
 
     Examples
     --------
     >>> result = cp.papers.tran2016.two_steps()
     >>> print(f"{result.summary().loc['Cs', 'mean']:.1f} kg/m³")
-    2.7 kg/m³
+    2.8 kg/m³
     """
     began, hierarchy = time.perf_counter(), prepare(source, options, seed)
     model, used = hierarchy.model, hierarchy.readings.used
@@ -116,6 +118,13 @@ def two_steps(
         if not (samples := samples_of(model, used[used["group"] == group])[0]):
             raise NoHistogramError(f'No two cores of group "{group}" share a depth and an age.')
         surface = with_children(model, [min(place.depth for place in samples)], surface_states)
-        first = update_group(replace(hierarchy, model=surface), group).posterior
-        steps.append(update_group(hierarchy, group, [first.only(name)]))
+        first = update_group(replace(hierarchy, model=surface), group).posterior.only(name)
+        second = update_group(hierarchy, group, [first])
+        steps.append(replace(second, posterior=of_both_steps(first, second.posterior), carried=()))
     return result_of(hierarchy, steps, seed, began)
+
+
+def of_both_steps(first: Joint, second: Joint) -> Joint:
+    """The histogram of step 1's one parent, and step 2's histogram of each other parent."""
+    others = (second.only(name) for name in second.edges if name not in first.edges)
+    return math.prod(others, start=first)

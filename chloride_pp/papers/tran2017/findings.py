@@ -10,13 +10,12 @@ from ...laws.chloride import aged_coefficient
 from ...model import Beta, LogNormal, Model
 from ...model.sources import load_model, prepare
 from ...support.charts import Panel, Series
-from ...support.errors import NoHistogramError
 from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR
 from ..experiment import Experiment, depths_to, posteriors_of
-from ..findings import SEEDS, Findings
+from ..findings import SEEDS, Findings, ratio_by_seed
 from ..published import printed_numbers
-from ..truth import true_moments
+from ..truth import true_moments, true_value
 from .procedures import Iteration, age_factor, equivalent_time_errors, iterate, schemes
 
 # The paper's numerical study (section 3).
@@ -66,7 +65,8 @@ def _sensitivity(found: Findings, seed: int) -> None:
         for case, scheme in product(("case 1", "case 2b"), range(1, 6)):
             values[f"{case}, scheme {scheme}: error of {name}"] = errors[case].loc[scheme, name]
         for one, other in (("case 2a", "case 2b"), ("n fixed", "case 2a")):
-            values[f"error of {name}, {one} over {other}"] = (by_seed[one] / by_seed[other])[name]
+            ratio = ratio_by_seed(by_seed[one][name], by_seed[other][name])
+            values[f"error of {name}, {one} over {other}"] = ratio
     for s in (1, 5):
         values[f"case 2a, scheme {s}: error of mean D0"] = errors["case 2a"].loc[s, "mean D0"]
 
@@ -101,7 +101,8 @@ def _equivalent_time(found: Findings, seed: int) -> None:
     errors = equivalent_time_errors(seeds=range(seed, seed + SEEDS // 2)).abs()
     mean = errors.groupby(["seed", "assumed"]).mean().unstack()
     for n in (0.3, 0.65, 0.7):
-        found.values[f"error of t_eq, n = {n:g} assumed over the true 0.5"] = mean[n] / mean[0.5]
+        ratio = ratio_by_seed(mean[n], mean[0.5])
+        found.values[f"error of t_eq, n = {n:g} assumed over the true 0.5"] = ratio
     table = errors.groupby(["days", "assumed"]).mean().unstack()
     series = [Series(f"n = {n:g}", table.index, table[n], "marked") for n in table]
     panel = Panel("", "True equivalent time (days)", "Error of its mean (%)", series)
@@ -129,11 +130,7 @@ def _age_factors(found: Findings) -> None:
 
 
 def _campaign(found: Findings, seed: int) -> None:
-    try:
-        iteration = iterate(seed=seed)
-    except NoHistogramError as error:
-        found.remarks["iterations"] = f"On this seed's synthetic campaign it stops. {error}"
-        return
+    iteration = iterate(seed=seed)
     history, values = iteration.history, found.values
     for number, row in history.head(5).iterrows():
         column = f"iteration {number}" if number else "normal data"
@@ -150,7 +147,8 @@ def _campaign(found: Findings, seed: int) -> None:
         values[f"mean D, {kind}, {which}"] = row.D * 1e12
     if iteration.converged:
         values["iterations"] = len(history) - 1
-    remarks = [f"It ends at n = {history['n'].iloc[-1]:.2f}.", *iteration.warnings]
+    true = true_value(load_model("tran2017"), "n")
+    remarks = [f"It ends at n = {history['n'].iloc[-1]:.2f}, where the truth is {true}.", *iteration.warnings]
     found.remarks["iterations"] = " ".join(remarks)
 
     readings = prepare("tran2017", {}, seed).readings.used

@@ -271,10 +271,11 @@ def iterate(
 
     Least squares on the normal tests gives a first n. The network then gives the equivalent times,
     the accelerated profiles give D at those times, and all the D give a new n. It stops once two
-    rounds' n differ by under 0.001. Histograms of few cores make each round jumpy, so n can also go
-    in a circle; then it stops without converging.
+    rounds' n differ by under 0.001. Plain histograms of few cores make each round jumpy, so n can
+    also go in a circle; then it stops without converging.
 
-    Without a source, it takes the synthetic campaign of the tran2017 study.
+    Without a source, it takes the synthetic campaign of the tran2017 study. That study smooths its
+    histograms, which the paper does not.
 
     Parameters
     ----------
@@ -352,7 +353,12 @@ def _update(hierarchy: Hierarchy, n: float, batches: list[str]) -> tuple[Joint, 
     """
     model, used = with_fixed(hierarchy.model, n=n), hierarchy.readings.used
     t_eq, normal = _equivalent_time(model)
+    # An equivalent time replaces a batch's age. At one nominal age, batches can share their tables.
+    used = used.assign(age=used["age"].where(used["group"] == normal, 1.0))
     builders = {group: Builder(model, group, keep_tables=True) for group in (normal, *batches)}
+    for batch in batches:
+        if builders[batch].fixed == builders[batches[0]].fixed:
+            builders[batch] = builders[batches[0]]
     samples = {group: samples_of(model, used[used["group"] == group])[0] for group in builders}
     if empty := [group for group, found in samples.items() if not found]:
         raise NoHistogramError(f'No two cores of group "{empty[0]}" share a depth and an age.')

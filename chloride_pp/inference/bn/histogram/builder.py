@@ -103,8 +103,9 @@ class Builder:
             name = self.name(place)
             if name in children:
                 name += f"_{len(children)}"
-            children[name] = self.child(place, prior, values)
-            evidence[name] = children[name].histogram(values)
+            children[name] = child = self.child(place, prior, values)
+            smooth = self.histogram.children.smooth
+            evidence[name] = child.smoothed(values) if smooth else child.histogram(values)
         points = max(self.histogram.points // refinement, 1)
         return HistogramNetwork(prior, children, points, self._store), evidence
 

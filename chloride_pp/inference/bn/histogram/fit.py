@@ -112,7 +112,9 @@ def _warnings(hierarchy: Hierarchy, done: Sequence[Step]) -> Iterator[str]:
                 "range shapes the answer. Widen it in histogram.parents."
             )
     if beyond := sum(step.beyond_range for step in done):
-        yield f"Readings beyond their child's range, and so put in its end state: {beyond}."
+        smooth = description(hierarchy.model).children.smooth
+        fate = "" if smooth else ", and so put in its end state"
+        yield f"Readings beyond their child's range{fate}: {beyond}."
     if below := int((hierarchy.signs > 0).sum()):
         yield f"Readings below a detection limit, and so put at half of it in a histogram: {below}."
     if above := int(hierarchy.above.sum()):
@@ -140,9 +142,12 @@ def outcome_of(hierarchy: Hierarchy, done: Sequence[Step]) -> Outcome:
             for name in model.varying
             if name in joint.edges
         }
+    verdict = "Exact for its tables. Its spread follows the number of depths, not of cores."
+    if description(model).children.smooth:
+        verdict += " Its histograms are smoothed, which the papers' are not."
     diagnostics = {
         "ok": True,
-        "verdict": "Exact for its tables. Its spread follows the number of depths, not of cores.",
+        "verdict": verdict,
         "next_step": "Nothing to do.",
         "children": sum(len(step.evidence) for step in done),
         "readings_beyond_range": sum(step.beyond_range for step in done),

@@ -68,7 +68,8 @@ class HistogramNetwork:
                 before = " and the evidence before it" if index else ""
                 raise NoHistogramError(
                     f"The evidence contradicts itself at node {name}: no state of the parents fits "
-                    f"both it and the prior{before}. Give the children fewer states or the parents "
+                    f"both it and the prior{before}. With few cores, set histogram.children.smooth "
+                    "= true in a model file. Or give the children fewer states or the parents "
                     "wider ranges, or use --evidence profiles."
                 )
             cells = cells[possible]
@@ -76,6 +77,17 @@ class HistogramNetwork:
         weights = np.exp(log_weights - log_weights.max())
         kept = weights > 1e-100
         return Joint(self.prior.edges, cells[kept], weights[kept] / weights.sum())
+
+    def impose(self, name: str, shares: np.ndarray) -> Joint:
+        """The posterior by Jeffrey's rule, under which a child takes on the `shares` of its states.
+
+        Given the child's state, the parents stay as they were. A state that they cannot give is
+        left out, and the other shares grow in proportion.
+        """
+        shares, cells = self._vector(name, shares), self.prior.cells
+        predicted = self.prior.probability @ self.table(name, cells)
+        ratio = np.divide(shares, predicted, out=np.zeros_like(shares), where=predicted > 0)
+        return self.update({name: ratio if ratio.any() else shares})
 
     def _vector(self, name: str, observed: int | np.ndarray) -> np.ndarray:
         if name not in self.children:

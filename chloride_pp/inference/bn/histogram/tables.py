@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.special import softmax
 
 from ....support.errors import InputError, TooLargeError
 from ....support.threads import in_order
@@ -45,6 +46,17 @@ class Child:
     def histogram(self, readings: np.ndarray) -> np.ndarray:
         """The share of the readings in each state. One reading gives hard evidence."""
         return np.bincount(self.state(readings), minlength=self.states) / len(readings)
+
+    def smoothed(self, readings: np.ndarray) -> np.ndarray:
+        """The chance of each state for one more reading like these, of which there are two or more.
+
+        For normal readings that is a Student-t, which has no setting and leaves no state empty.
+        The variance within one state is added, so that equal readings have a curve too.
+        """
+        count, positions = len(readings), self.position(readings)
+        variance = positions.var(ddof=1) * (1 + 1 / count) + 1 / 12
+        squares = (np.arange(self.states) + 0.5 - positions.mean()) ** 2 / variance
+        return softmax(-count / 2 * np.log1p(squares / (count - 1)))
 
 
 def build_table(
