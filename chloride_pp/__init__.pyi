@@ -8,7 +8,6 @@ from .api import (
     lsq,
     model_file,
     predict,
-    pymc_model,
     read,
     reproduce,
     simulate,
@@ -41,6 +40,7 @@ from .model import (
 )
 from .model.sources import load_model
 from .papers.ledger import Ledger
+from .pymc_api import from_draws, pymc_model
 from .readings import Readings
 from .report.tabulation import tables
 from .result import Result, load
@@ -52,6 +52,7 @@ __all__ = [
     "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError", "LeastSquares", "Ledger",
     "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal", "Parent", "Readings",
     "Result", "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "compare",
-    "erfc", "exp", "export_bif", "fit", "load", "load_model", "log", "lsq", "model_file", "papers",
-    "plots", "predict", "pymc_model", "read", "reproduce", "simulate", "tables",
+    "erfc", "exp", "export_bif", "fit", "from_draws", "load", "load_model", "log", "lsq",
+    "model_file", "papers", "plots", "predict", "pymc_model", "read", "reproduce", "simulate",
+    "tables",
 ]  # fmt: skip

@@ -24,7 +24,7 @@ from .result.result import with_limit_state
 from .support import units
 from .support.docstrings import with_options
 from .support.errors import InputError, NoAgeError
-from .support.files import check_folder, figure_kinds, text_writer, write_together
+from .support.files import check_folder, check_outputs, text_writer, write_together
 from .support.option import check_options, only
 from .support.options import (
     OPTIONS,
@@ -44,13 +44,6 @@ from .support.progress import Progress, silent
 if TYPE_CHECKING:
     from .benchmarking import Benchmark
     from .papers.ledger import Ledger
-
-
-def _check_outputs(out: Place | None, figures: str | Sequence[str] | None) -> list[str]:
-    check_folder(out)
-    if (kinds := figure_kinds(figures)) and out is None:
-        raise InputError("--figures needs a folder to write to. Pass --out too.")
-    return kinds
 
 
 @with_options
@@ -101,7 +94,7 @@ def fit(
         raise InputError("bn-histogram is not a --backend. Pass --evidence histogram instead.")
     check_options(options, FitOptions)
     check_seed(seed)
-    name, kinds = chosen_fit(options), _check_outputs(out, figures)
+    name, kinds = chosen_fit(options), check_outputs(out, figures)
     hierarchy = prepare(source, only(options, Options), seed)
     result = run(hierarchy, name, seed, progress, **_with_placement(source, options))
     if out is not None:
@@ -145,7 +138,7 @@ def compare(
     """
     check_options(options, CompareOptions)
     check_seed(seed)
-    kinds, hierarchy = _check_outputs(out, figures), prepare(source, only(options, Options), seed)
+    kinds, hierarchy = check_outputs(out, figures), prepare(source, only(options, Options), seed)
     comparison = run_all(
         hierarchy, seed, progress, **only(_with_placement(source, options), SolverOptions)
     )
@@ -186,7 +179,7 @@ def predict(
     (45.0, (20.0, 50.0))
     """
     check_options(options, PredictOptions)
-    kinds = _check_outputs(out, figures)
+    kinds = check_outputs(out, figures)
     changed = with_limit_state(result if isinstance(result, Result) else load(result), options)
     if out is not None:
         outputs.write_result(changed, out, kinds)
@@ -392,12 +385,12 @@ def reproduce(
     Examples
     --------
     >>> list(cp.reproduce("capra").counts)
-    ['reproduced', 'differs', 'no-data']
+    ['reproduced', 'differs', 'no-data', 'inconclusive']
     """
     from .papers.ledger import recompute
 
     check_seed(seed)
-    kinds = _check_outputs(out, figures) or ["png"]
+    kinds = check_outputs(out, figures) or ["png"]
     ledger = recompute([papers] if isinstance(papers, str) else papers, seed, progress)
     if out is not None:
         progress("Drawing the figures")
@@ -448,7 +441,7 @@ def benchmark(
 
     check_options(options, BenchmarkOptions)
     check_seed(seed)
-    kinds = _check_outputs(out, figures) or ["png"]
+    kinds = check_outputs(out, figures) or ["png"]
     names = [suites] if isinstance(suites, str) else suites
     sources = source if isinstance(source, list | tuple) else [] if source is None else [source]
     cases = None if out is None else Path(out, "cases")
@@ -457,35 +450,6 @@ def benchmark(
         progress("Writing the page")
         outputs.write_benchmark(found, out, kinds)
     return found
-
-
-@with_options
-def pymc_model(source: Source, *, seed: int = 0, **options: Unpack[Options]) -> Any:
-    """Build the PyMC model of a source, to extend or to sample yourself.
-
-    Parameters
-    ----------
-    source
-    seed
-    **options
-
-    Returns
-    -------
-    pymc.Model
-        The model whose posterior `mcmc` samples. Its unknowns are named as in `Result.summary`.
-        The readings are the variable `observed`, and any that are only a limit are in the
-        potential `censored`.
-
-    Examples
-    --------
-    >>> model = cp.pymc_model("imounga2020")
-    >>> [variable.name for variable in model.observed_RVs]
-    ['observed']
-    """
-    hierarchy = prepare(source, options, seed)
-    from .inference.mcmc import build_model
-
-    return build_model(hierarchy)
 
 
 @with_options

@@ -7,11 +7,11 @@ from ..support.errors import InputError, choices
 from .carbonation import CARBONATION_LAWS
 from .chloride import AGEING, FICK
 from .law import CONTENT, Argument, Inverse, Law, Role, Scaling
-from .special import Array, erfc, exp, expm1, gammaln, log, log1p
+from .special import Array, erfc, exp, expm1, gammaln, log, log1p, sqrt
 
 __all__ = [
     "CONTENT", "LAWS", "Argument", "Array", "Inverse", "Law", "Role", "Scaling", "erfc", "exp",
-    "expm1", "find_law", "gammaln", "is_bundled", "log", "log1p",
+    "expm1", "find_law", "gammaln", "is_bundled", "log", "log1p", "sqrt",
 ]  # fmt: skip
 
 LAWS = {law.name: law for law in (FICK, AGEING, *CARBONATION_LAWS)}

@@ -95,3 +95,8 @@ def expm1(x: Array) -> Array:
 @singledispatch
 def gammaln(x: Array) -> Array:
     return special.gammaln(x)
+
+
+@singledispatch
+def sqrt(x: Array) -> Array:
+    return np.sqrt(x)

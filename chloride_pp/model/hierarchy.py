@@ -182,6 +182,19 @@ class Hierarchy:
         complete = len(self.nodes_named(name)) == len(self.groups)
         return "group" if complete else f"{name}_group"
 
+    def places(self, name: str) -> np.ndarray | None:
+        """For each group, which of a name's nodes it takes; None if all take the only one.
+
+        A reference group takes the neutral value, which counts as coming after the nodes.
+        """
+        nodes = self.nodes_named(name)
+        own = {node.group: index for index, node in enumerate(nodes)}
+        places = [
+            len(nodes) if name in self.terms.neutral_in(group) else own.get(group, 0)
+            for group in self.groups
+        ]
+        return np.array(places) if nodes[0].group is not None or any(places) else None
+
     @cached_property
     def constants(self) -> dict[str, float]:
         """Known values. A factor or a time parameter has no effect where it has no node."""

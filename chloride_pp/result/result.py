@@ -15,21 +15,16 @@ from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, v
 from ..model.limit_state import with_overrides
 from ..readings import Readings
 from ..support import references, units
-from ..support.arviz_import import import_arviz
 from ..support.display import Displayed
 from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.files import write_together
 from ..support.serialise import strict
 from .adequacy import Finding, distinct, review
+from .arviz_groups import for_arviz
 from .documents import data_dict, reliability_dict, statistics_dict
 from .layout import write_tree
 from .posterior import Posterior
-
-_ARVIZ = (
-    "posterior", "sample_stats", "observed_data", "constant_data", "log_likelihood", "prior",
-    "prior_predictive", "posterior_predictive",
-)  # fmt: skip
 
 
 class Result(Displayed):
@@ -287,14 +282,25 @@ class Result(Displayed):
             }
         )
 
-    def to_arviz(self) -> Any:
+    def to_arviz(self, densities: bool = False) -> Any:
         """Give the draws of an `mcmc` fit to ArviZ, for its plots and diagnostics.
+
+        A diffusion coefficient such as `D_median` is in m²/s, which ArviZ's tables round to zero.
+        Beside it is `D_median_e12`, in 1e-12 m²/s. The posterior also has the free variables of
+        every form of `pymc_model`, so PyMC's functions accept it. A reading that is only a limit
+        is NaN in `observed_data`, and its `limit` is in `constant_data`.
+
+        Parameters
+        ----------
+        densities : bool, optional
+            Add the groups that ArviZ needs for prior sensitivity and for cross-validation:
+            `log_prior`, of the unknowns above the cores, and `log_likelihood`.
 
         Returns
         -------
         arviz.InferenceData or xarray.DataTree
-            Whichever the installed ArviZ uses. It has predictive draws and the log-likelihood
-            only if the fit was asked to keep them.
+            Whichever the installed ArviZ uses. It has predictive draws only if the fit was asked
+            to keep them.
 
         Examples
         --------
@@ -302,13 +308,7 @@ class Result(Displayed):
         >>> sampled.to_arviz().posterior["D"].dims
         ('chain', 'draw', 'core')
         """
-        if self.backend != "mcmc":
-            raise InputError(f'A {self.backend} fit has no chains. Fit with backend="mcmc".')
-        arviz = import_arviz()
-        groups = {name: self.tree[name].to_dataset().copy() for name in _ARVIZ if name in self.tree}
-        if arviz.__version__.startswith("0."):
-            return arviz.InferenceData(**groups)
-        return xr.DataTree.from_dict(groups)
+        return for_arviz(self._posterior, densities)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result to one netCDF file, which `load` opens.

@@ -154,3 +154,13 @@ def figure_kinds(given: str | Sequence[str] | None, place: str = "--figures") ->
                 f'{place}: a figure cannot be written as "{kind}". {choices(kind, FIGURE_KINDS)}'
             )
     return kinds
+
+
+def check_outputs(
+    out: str | os.PathLike[str] | None, figures: str | Sequence[str] | None
+) -> list[str]:
+    """Refuse a folder or a kind of figure before any work is done, and give the kinds."""
+    check_folder(out)
+    if (kinds := figure_kinds(figures)) and out is None:
+        raise InputError("--figures needs a folder to write to. Pass --out too.")
+    return kinds

@@ -4,6 +4,7 @@ nutpie's own compiler fixes the number of cores. Here every number that may chan
 and in the priors, reaches the compiled function in two flat arrays, and sizes follow from those.
 """
 
+import copy
 import ctypes
 import time
 import warnings
@@ -17,6 +18,7 @@ from numba import types
 
 from ...model import Hierarchy
 from ...support.threads import in_order
+from .axes import Axes, bends, from_plain, sheared, to_plain
 from .graph import Inputs, build_graph, graph_inputs
 from .stack import pt, pytensor, quiet
 
@@ -26,8 +28,9 @@ from .stack import pt, pytensor, quiet
 _MAX_COMPILED = 8
 _COMPILED: dict[Hashable, "_Compiled"] = {}
 
+_PILOT_POINTS = 2000  # of a long run, enough to choose the axes
 _REALS = types.CPointer(types.double)
-_HEADER = 3  # of a buffer: how many reals, whole numbers and values follow
+_HEADER = 4  # of a buffer: how many reals, whole numbers, rows of the axes and values follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +58,11 @@ class Density:
         compiled = _COMPILED[key] = _COMPILED.pop(key)  # now last in line to go
         self.function, self._arrays = compiled.logp, _flat(inputs)
         self.start = np.asarray(compiled.start(*self._arrays))
-        self.buffer = _buffer(*self._arrays, 0)
+        self.axes = Axes.plain(len(self.start), len(hierarchy.nodes))
+        self.buffer = _buffer(*self._arrays, self.axes, 0)
         self._sizes = {name: len(hierarchy.nodes_named(name)) for name in hierarchy.names}
-        self._sizes |= dict.fromkeys(model.varying, len(hierarchy.cores))
+        self._cores = len(hierarchy.cores)
+        self._sizes |= dict.fromkeys(model.varying, self._cores)
 
     def __call__(
         self, point: np.ndarray, buffer: np.ndarray | None = None
@@ -69,6 +74,21 @@ class Density:
         failed = self.function.ctypes(len(point), *pointers, address)
         return -np.inf if failed else float(arrays[2][0]), arrays[1]
 
+    def along(self, axes: Axes) -> "Density":
+        """The same posterior over other axes. `start` stays in plain coordinates."""
+        other = copy.copy(self)
+        other.axes, other.buffer = axes, _buffer(*self._arrays, axes, 0)
+        return other
+
+    def suited_to(self, points: np.ndarray) -> "Density":
+        """The same posterior, over axes that suit a run's points (chain, draw, coordinate)."""
+        table, points = self.axes.table(), points.reshape(-1, points.shape[-1])
+        points = np.ascontiguousarray(points[:: max(len(points) // _PILOT_POINTS, 1)])
+        pilot = np.array([to_plain(point, table)[0] for point in points])
+        with np.errstate(all="ignore"):
+            bent = self.along(bends(pilot, len(table)))
+            return self.along(sheared(bent.axes, lambda at: bent(at)[1], pilot, self._cores))
+
     def values(self, points: np.ndarray) -> dict[str, np.ndarray]:
         """At points with axes (chain, draw, coordinate): each unknown, and the cores' parameters.
 
@@ -77,7 +97,8 @@ class Density:
         ends = np.cumsum(list(self._sizes.values()))
 
         def of_chain(chain: np.ndarray) -> np.ndarray:
-            buffer, rows = _buffer(*self._arrays, ends[-1]), np.empty((len(chain), ends[-1]))
+            buffer = _buffer(*self._arrays, self.axes, ends[-1])
+            rows = np.empty((len(chain), ends[-1]))
             for row, point in zip(rows, chain, strict=True):
                 self(point, buffer)
                 row[:] = buffer[-len(row) :]
@@ -112,10 +133,11 @@ def _flat(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(reals), np.concatenate([ends, *whole]).astype(np.int32)
 
 
-def _buffer(reals: np.ndarray, whole: np.ndarray, values: int) -> np.ndarray:
-    """Both arrays behind one pointer, and room for the `values` that the function writes there."""
+def _buffer(reals: np.ndarray, whole: np.ndarray, axes: Axes, values: int) -> np.ndarray:
+    """All behind one pointer, with room for the `values` that the function writes there."""
     packed = np.pad(whole, (0, len(whole) % 2)).view(float)
-    return np.concatenate([[len(reals), len(packed), values], reals, packed, np.zeros(values)])
+    header = [len(reals), len(packed), len(axes.sides), values]
+    return np.concatenate([header, reals, packed, axes.table().ravel(), np.zeros(values)])
 
 
 def _compile(hierarchy: Hierarchy, inputs: Inputs) -> _Compiled:
@@ -167,17 +189,20 @@ def _as_c_function(inner: Any) -> Any:
     def logp(size: int, point: Any, gradient: Any, density: Any, address: Any) -> int:
         header = numba.carray(address, _HEADER, np.float64)
         first = _HEADER + int(header[0])
-        last = first + int(header[1])
-        buffer = numba.carray(address, last + int(header[2]), np.float64)
-        whole = buffer[first:last].view(np.int32)
+        second, nodes, width = first + int(header[1]), int(header[2]), 2 + np.int64(size)
+        last = second + nodes * width
+        buffer = numba.carray(address, last + int(header[3]), np.float64)
+        whole = buffer[first:second].view(np.int32)
+        table = buffer[second:last].reshape(nodes, width)
+        plain, jacobian, turns = to_plain(numba.carray(point, size), table)
         try:
-            value, slopes, values = inner(numba.carray(point, size), buffer[_HEADER:first], whole)
+            value, slopes, values = inner(plain, buffer[_HEADER:first], whole)
         except Exception:
             return 1
-        density[0], total = value.item(), value.item()
+        from_plain(slopes, table, turns, numba.carray(gradient, size))
+        density[0] = total = value.item() + jacobian
         for index in range(size):
-            gradient[index] = slopes[index]
-            total += slopes[index]
+            total += gradient[index]
         for index in range(len(buffer) - last):
             buffer[last + index] = values[index]
         return 0 if np.isfinite(total) else 3  # to nutpie, a positive code is a divergence

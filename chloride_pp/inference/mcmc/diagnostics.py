@@ -16,25 +16,27 @@ MIN_BFMI = 0.3  # the level at which ArviZ and Stan warn
 
 @dataclass(frozen=True)
 class Checks:
-    """R-hat covers every parameter, each core's too. ESS covers the nodes above the cores."""
+    """R-hat covers every parameter, each core's too. ESS covers the nodes above the cores.
 
-    divergences: int
+    `divergences` and `bfmi` are None for draws that come without the sampler's record of them.
+    """
+
+    divergences: int | None
     rhat: float
     ess_bulk: float
     ess_tail: float
-    bfmi: float
+    bfmi: float | None
 
     @classmethod
     def of(cls, nodes: np.ndarray, cores: np.ndarray, stats: xr.Dataset) -> "Checks":
         """From draws with axes (chain, draw, parameter)."""
         scores = _standard(nodes)
-        energy = stats["energy"].values
         return cls(
-            int(stats["diverging"].sum()),
+            int(stats["diverging"].sum()) if "diverging" in stats else None,
             float(measure("rhat", np.concatenate([scores, np.log(cores)], axis=-1)).max()),
             float(measure("ess", scores, method="bulk").min()),
             float(measure("ess", scores, method="tail", prob=(0.05, 0.95)).min()),
-            float((np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)).min()),
+            _bfmi(stats["energy"].values) if "energy" in stats else None,
         )
 
     @property
@@ -43,30 +45,39 @@ class Checks:
 
     def report(self) -> dict[str, Any]:
         """The figures, a verdict, and what to do about the first fault."""
-        longer = "Run longer, with a higher --draws."
-        tests = [
-            (
-                self.divergences == 0,
-                f"{self.divergences} divergences",
-                "Raise --target-accept towards 1, or tighten the priors of the log-sds and noise.",
-            ),
-            (self.rhat <= MAX_RHAT, f"R-hat {self.rhat:.3f} is above {MAX_RHAT}", longer),
-            (self.ess >= MIN_ESS, f"ESS {self.ess:.0f} is below {MIN_ESS}", longer),
-            (
-                self.bfmi >= MIN_BFMI,
-                f"the energy mixes slowly (BFMI {self.bfmi:.2f} is below {MIN_BFMI})",
-                "Tighten the priors of the log-sds and noise, or use --backend bn.",
-            ),
-        ]
-        faults = [(fault, step) for passed, fault, step in tests if not passed]
-        verdict = (
-            f"Not converged: {'; '.join(fault for fault, _ in faults)}."
-            if faults
-            else f"Converged: no divergences, R-hat {self.rhat:.3f}, bulk ESS {self.ess_bulk:.0f}, "
-            f"tail ESS {self.ess_tail:.0f}, BFMI {self.bfmi:.2f}."
+        longer, tighten = (
+            "Run longer, with a higher --draws.",
+            "the priors of the log-sds and noise",
         )
-        next_step = faults[0][1] if faults else "Nothing to do."
+        faults = {}
+        if self.divergences:
+            step = f"Raise --target-accept towards 1, or tighten {tighten}."
+            faults[f"{self.divergences} divergences"] = step
+        if not self.rhat <= MAX_RHAT:
+            faults[f"R-hat {self.rhat:.3f} is above {MAX_RHAT}"] = longer
+        if self.ess < MIN_ESS:
+            faults[f"ESS {self.ess:.0f} is below {MIN_ESS}"] = longer
+        if self.bfmi is not None and not self.bfmi >= MIN_BFMI:
+            fault = f"the energy mixes slowly (BFMI {self.bfmi:.2f} is below {MIN_BFMI})"
+            faults[fault] = f"Tighten {tighten}, or use --backend bn."
+        figures = [
+            "divergences not recorded" if self.divergences is None else "no divergences",
+            f"R-hat {self.rhat:.3f}",
+            f"bulk ESS {self.ess_bulk:.0f}",
+            f"tail ESS {self.ess_tail:.0f}",
+            "BFMI not recorded" if self.bfmi is None else f"BFMI {self.bfmi:.2f}",
+        ]
+        verdict = (
+            f"Not converged: {'; '.join(faults)}."
+            if faults
+            else f"Converged: {', '.join(figures)}."
+        )
+        next_step = next(iter(faults.values()), "Nothing to do.")
         return {"ok": not faults, "verdict": verdict, "next_step": next_step} | asdict(self)
+
+
+def _bfmi(energy: np.ndarray) -> float:
+    return float((np.mean(np.diff(energy) ** 2, axis=1) / energy.var(axis=1)).min())
 
 
 def _standard(draws: np.ndarray) -> np.ndarray:

@@ -11,13 +11,13 @@ import xarray as xr
 
 from ...model import Hierarchy
 from ...result import Outcome, draws_dataset
+from ...result.predictive import data_groups, log_likelihood_group, predictive_groups
 from ...support.errors import InputError
 from ...support.options import OPTIONS
 from ...support.progress import Progress, silent
 from . import stack
 from .density import Density
 from .diagnostics import MAX_RHAT, Checks
-from .predictive import data_groups, log_likelihood_group, predictive_groups
 from .summary import MAX_SD_ERROR, Summary
 
 WANTED_ESS = 1000  # a mean is then right to 0.03 sd, a third of its limit of agreement
@@ -28,6 +28,8 @@ _MAX_DRAWS_FOR_SD = 16_000  # a chain; some tails are too long for any run
 MAX_STORED = 100_000_000  # numbers: 800 MB
 _STATS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp", "mean_tree_accept")
 _ARVIZ_NAMES = {"depth": "tree_depth", "logp": "lp", "mean_tree_accept": "acceptance_rate"}
+
+_PILOT = {"draws": 200, "tune": 100, "chains": 2, "target_accept": 0.8}  # only chooses the axes
 
 
 @dataclass(frozen=True)
@@ -61,15 +63,20 @@ def fit_mcmc(
         )
     waiting = partial(progress, "mcmc: compiling the model, which can take up to a minute")
     density = Density(hierarchy, waiting)
-    seconds = {"compile": density.compile_seconds, "sample": 0.0}
 
-    *seeds, predictive_seed = np.random.SeedSequence(seed).generate_state(_MAX_RUNS + 1).tolist()
+    streams = np.random.SeedSequence(seed).generate_state(_MAX_RUNS + 2).tolist()
+    *seeds, predictive_seed, pilot_seed = streams
+    progress("mcmc: making a short pilot run")
+    started = time.perf_counter()
+    points, _ = stack.sample(density, seed=pilot_seed, **_PILOT)
+    seconds = {"compile": density.compile_seconds, "sample": time.perf_counter() - started}
     runs: list[dict[str, Any]] = []
     for run_seed in seeds:
         label = f"mcmc: sampling {sampling.chains} chains of {sampling.draws} draws"
         label += f" (run {len(runs) + 1})" if runs else ""
         progress(label)
         started = time.perf_counter()
+        density = density.suited_to(points)
         points, stats = stack.sample(density, seed=run_seed, **asdict(sampling))
         by_name = density.values(points)
         seconds["sample"] += time.perf_counter() - started

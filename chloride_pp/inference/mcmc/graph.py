@@ -1,24 +1,23 @@
-"""The hierarchical model as a PyMC graph."""
+"""The hierarchical model as a PyMC graph in the adapted form, which `mcmc` compiles."""
 
 from typing import Any
 
 import numpy as np
 
-from ... import laws
 from ...laws import Array
 from ...model import Hierarchy, density
+from ...model.adapted import Frames, site_data
+from ...model.free_variables import numbers_of
 from ...model.hierarchy import Values
-from .priors import numbers_of, variable
-from .sites import estimate_sites
+from ...model.sites import estimate_sites
+from .priors import variable
 from .stack import pm, pt, quiet
-
-for _name in ("erfc", "exp", "expm1", "gammaln", "log", "log1p"):
-    getattr(laws, _name).register(pt.TensorVariable, getattr(pt, _name))
+from .tensors import errors
 
 Inputs = dict[str, np.ndarray]
 
 
-def build_model(hierarchy: Hierarchy) -> Any:
+def adapted_model(hierarchy: Hierarchy) -> Any:
     """The `pm.Model`. Variables are named as in a summary; the readings are `observed`.
 
     Readings below or above a limit are not among them, but in the potential `censored`.
@@ -55,17 +54,6 @@ def build_graph(hierarchy: Hierarchy, inputs: Inputs, to_compile: bool) -> tuple
     return model, starts
 
 
-def _errors(nu: Array) -> tuple[Any, dict[str, Array]]:
-    """PyMC's distribution of a reading's error, and its shape."""
-    return (pm.Normal, {}) if density.is_normal(nu) else (pm.StudentT, {"nu": nu})
-
-
-@density.log_cdf.register(pt.TensorVariable)
-def _log_cdf(score: Array, nu: Array) -> Array:
-    kind, shape = _errors(nu)
-    return pm.logcdf(kind.dist(mu=0, sigma=1, **shape), score)
-
-
 def _likelihood(centre: Array, squared: Array, nu: Array, data: Values, to_compile: bool) -> None:
     """`squared` is the square of the scale."""
     mu, variance, observed = centre, squared, data["value"]
@@ -76,7 +64,7 @@ def _likelihood(centre: Array, squared: Array, nu: Array, data: Values, to_compi
         constant = density.log_constant(pt.as_tensor(nu))
         pm.Potential("observed", density.add_log_kernel(constant, [(observed - mu, variance)], nu))
     else:
-        (kind, shape), dims = _errors(nu), None if "censored" in data else "reading"
+        (kind, shape), dims = errors(nu), None if "censored" in data else "reading"
         kind("observed", mu=mu, sigma=pt.sqrt(variance), observed=observed, dims=dims, **shape)
     if "censored" in data:
         score = ((data["value"] - centre) / pt.sqrt(squared))[data["censored"]]
@@ -98,8 +86,7 @@ def graph_inputs(hierarchy: Hierarchy) -> Inputs:
     if hierarchy.above.any():
         inputs["sign"] = hierarchy.signs[hierarchy.censored]
     inputs["core"] = hierarchy.core_of_reading
-    inputs["level"] = sites.level
-    inputs["core_age"] = used.groupby(hierarchy.core_of_reading)["age"].mean().to_numpy()
+    inputs |= site_data(hierarchy, sites)
     inputs |= {f"by_{name}": own for name, own in hierarchy.read_by.items()}
     for name in hierarchy.names:
         nodes = hierarchy.nodes_named(name)
@@ -107,21 +94,11 @@ def graph_inputs(hierarchy: Hierarchy) -> Inputs:
         inputs[f"guess_{name}"] = guess if nodes[0].group is not None else guess.reshape(())
         numbers = numbers_of(nodes[0].prior).items()
         inputs |= {f"prior_{key}_{name}": np.array(value, float) for key, value in numbers}
-        # Each core takes one of the nodes, or in a reference group the neutral value after them.
-        own = {node.group: index for index, node in enumerate(nodes)}
-        places = [
-            len(nodes) if name in hierarchy.terms.neutral_in(group) else own.get(group, 0)
-            for group in hierarchy.groups
-        ]
-        if nodes[0].group is not None or any(places):
-            inputs[f"node_{name}"] = np.array(places)[hierarchy.group_of_core]
+        if (places := hierarchy.places(name)) is not None:
+            inputs[f"node_{name}"] = places[hierarchy.group_of_core]
     for name, value in hierarchy.constants.items():
         if value and name not in (*hierarchy.names, "nu"):  # zeros and nu simplify the graph
             inputs[f"fixed_{name}"] = np.array(value, float)
-    for i in range(len(hierarchy.model.varying)):
-        inputs[f"potential_{i}"] = sites.potential[:, i]
-        inputs |= {f"precision_{i}_{j}": sites.precision[:, i, j] for j in range(i + 1)}
-        inputs |= {f"coupling_{i}_{name}": slope[:, i] for name, slope in sites.coupling.items()}
     return {name: inputs[name].copy() for name in sorted(inputs, key=lambda n: inputs[n].ndim)}
 
 
@@ -148,52 +125,24 @@ def _shared(
 def _cores(
     hierarchy: Hierarchy, values: Values, guess: Values, data: Values, to_compile: bool
 ) -> dict[str, Array]:
-    """Each core's own parameters, in coordinates chosen from its readings.
+    """Each core's own parameters.
 
-    A core's deviation from its population is `centre + width * z`, where centre and width are
-    those of its approximate posterior given the nodes above it. That is the non-centred form for a
-    core that says little, and the centred form for a precise one. z gets exactly the normal that
-    makes the deviation Normal(0, log_sd), so the model itself is unchanged.
+    z gets exactly the normal that makes a core's deviation Normal(0, log_sd), so the model itself
+    is unchanged.
     """
-    varying = hierarchy.model.varying
-    if not varying:
+    if not hierarchy.model.varying:
         return {}
-    location, spread = zip(*(hierarchy.population(name, values) for name in varying), strict=True)
-    level = data["level"]
-    # A core says more than its rough fit did where the noise is smaller than was guessed.
-    noise_ratio = hierarchy.squared_scale(level, guess) / hierarchy.squared_scale(level, values)
-    count = range(len(varying))
-    site = [[data[f"precision_{max(i, j)}_{min(i, j)}"] for j in count] for i in count]
-    precision = [[noise_ratio * entry for entry in row] for row in site]
-    seen = list(location)  # as the readings see it, where shared unknowns shift a parameter
-    if hierarchy.scaling and hierarchy.shifting:
-        now, then = (hierarchy.shift(data["core_age"], each) for each in (values, guess))
-        seen[varying.index(hierarchy.scaling.parameter)] += now - then
-    potential = []
-    for i in count:
-        pull = data[f"potential_{i}"] - sum(seen[j] * site[i][j] for j in count)
-        for name in hierarchy.names:
-            if f"coupling_{i}_{name}" in data:
-                pull = pull + (values[name] - guess[name]) * data[f"coupling_{i}_{name}"]
-        potential.append(noise_ratio * pull)
-        precision[i][i] = precision[i][i] + 1 / spread[i] ** 2
-    for last in reversed(count):  # marginalise, so that each depends only on those before it
-        for i in range(last):
-            share = precision[i][last] / precision[last][last]
-            potential[i] = potential[i] - share * potential[last]
-            for j in range(last):
-                precision[i][j] = precision[i][j] - share * precision[last][j]
+    frames = Frames(hierarchy, values, guess, data)
     deviations: list[Array] = []
     own = {}
-    for i, name in enumerate(varying):
-        width = 1 / pt.sqrt(precision[i][i])
-        centre = (potential[i] - sum(precision[i][j] * deviations[j] for j in range(i))) * width**2
+    for i, name in enumerate(hierarchy.model.varying):
+        (centre, width), spread = frames.after(deviations), frames.spread[i]
         if to_compile:  # the same density, with a far shorter gradient
             deviations.append(centre + width * pm.Flat(f"{name}_z", dims="core"))
-            score = deviations[i] / spread[i]
-            pm.Potential(f"{name}_density", pt.log(width / spread[i]) - score**2 / 2)
+            score = deviations[i] / spread
+            pm.Potential(f"{name}_density", pt.log(width / spread) - score**2 / 2)
         else:
-            z = pm.Normal(f"{name}_z", -centre / width, spread[i] / width, dims="core")
+            z = pm.Normal(f"{name}_z", -centre / width, spread / width, dims="core")
             deviations.append(centre + width * z)
-        own[name] = pm.Deterministic(name, pt.exp(location[i] + deviations[i]), dims="core")
+        own[name] = pm.Deterministic(name, pt.exp(frames.location[i] + deviations[i]), dims="core")
     return own

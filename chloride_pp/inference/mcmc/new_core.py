@@ -21,11 +21,11 @@ def new_core(
     group: str,
     name: str,
     by_key: Mapping[str, np.ndarray],
-    cores: np.ndarray,
+    cores: np.ndarray | None,
 ) -> Marginal:
-    """`cores` holds the draws of each core's own value of the parameter."""
+    """Given the draws of each of the `cores`' own values, the long tail is integrated."""
     mixture = Lognormals.of_draws(hierarchy, group, by_key).mixture(name)
-    found = _conditional_moments(hierarchy, group, name, by_key, cores)
+    found = None if cores is None else _conditional_moments(hierarchy, group, name, by_key, cores)
     first, second = found or (mixture.raw_moment(1), mixture.raw_moment(2))
     moments, errors = _mean_and_sd(first, second)
     quantiles = [mixture.quantile(level) for level in LEVELS]

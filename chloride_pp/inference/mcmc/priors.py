@@ -1,35 +1,10 @@
 """Priors as PyMC variables. The sampler gets a log, a logit or a score: nothing near 1e-12."""
 
-import math
-
-import numpy as np
-
 from ...laws import Array
-from ...model import Beta, Distribution, HalfNormal, LogNormal, Normal, Uniform
+from ...model import Beta, Distribution, HalfNormal, LogNormal, Uniform
+from ...model.free_variables import standardised
 from ...model.hierarchy import Values
 from .stack import pm, pt
-
-
-def numbers_of(prior: Distribution) -> dict[str, float]:
-    """All that `variable` takes from a prior besides its kind. An open end is left out."""
-    lower, upper = prior.support
-    match prior:
-        case Uniform():
-            numbers = {}
-        case HalfNormal():
-            numbers = {"scale": prior.scale}
-            lower = lower if prior.lower or prior.upper else -math.inf
-        case LogNormal():
-            numbers = dict(zip(("location", "scale"), prior.log_moments, strict=True))
-            lower, upper = math.log(lower) if lower else -math.inf, math.log(upper)
-        case Normal():
-            numbers = dict(zip(("location", "scale"), prior.moments, strict=True))
-        case Beta():
-            numbers = dict(zip(("a", "b"), prior.shapes, strict=True))
-        case _:
-            raise TypeError(f"no PyMC form for {type(prior).__name__}")
-    ends = {"lower": lower, "upper": upper}
-    return numbers | {end: value for end, value in ends.items() if np.isfinite(value)}
 
 
 def variable(
@@ -40,8 +15,9 @@ def variable(
     dims: str | None,
     to_compile: bool,
 ) -> tuple[Array, Array]:
-    """The variable, and the value of its free variable at `guess`."""
+    """The variable, and its free variable's value at `guess`. `numbers` are from `numbers_of`."""
     ends = {end: numbers[end] for end in ("lower", "upper") if end in numbers}
+    start = standardised(prior, numbers, guess)
     match prior:
         case Uniform():
             return pm.Uniform(name, **ends, dims=dims), guess
@@ -52,14 +28,12 @@ def variable(
         case LogNormal() if not ends:
             return pm.LogNormal(name, numbers["location"], numbers["scale"], dims=dims), guess
         case Beta():
-            width = ends["upper"] - ends["lower"]
             share = pm.Beta(f"{name}_z", numbers["a"], numbers["b"], dims=dims)
-            value, start = ends["lower"] + width * share, (guess - ends["lower"]) / width
+            value = ends["lower"] + (ends["upper"] - ends["lower"]) * share
         case _:
             location, scale = numbers["location"], numbers["scale"]
             logs = isinstance(prior, LogNormal)
             cuts = {end: (value - location) / scale for end, value in ends.items()}
-            start = ((pt.log(guess) if logs else guess) - location) / scale
             score, start = _normal(f"{name}_z", 1.0, cuts, start, dims, to_compile)
             value = pt.exp(location + scale * score) if logs else location + scale * score
     return pm.Deterministic(name, value, dims=dims), start

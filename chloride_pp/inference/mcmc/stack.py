@@ -3,9 +3,9 @@
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numba
@@ -61,25 +61,31 @@ def _copy_point() -> Any:
     return numba.cfunc(numba.types.int64(size, size, reals, reals, numba.types.voidptr))(copy)
 
 
-def _for_nutpie(density: "Density") -> Any:
-    """By a C pointer where nutpie is known to take one, or else through Python, which is slower."""
+def _start(density: "Density", seed: int) -> np.ndarray:
+    """Chains start far apart, so that R-hat can show when they do not meet."""
+    scatter = np.random.default_rng(seed).uniform(-1, 1, len(density.start))
+    return density.axes.point_at(density.start + scatter)
+
+
+def _through_python(density: "Density") -> Any:
+    """By nutpie's public interface. It gives the same draws as a C pointer, more slowly."""
     size = len(density.start)
+    store = lambda *seeds: lambda point: {"point": point}  # noqa: E731
+    return from_pyfunc(
+        size, lambda: density, store, [np.dtype(float)], [(size,)], ["point"],
+        make_initial_point_fn=partial(_start, density),
+    )  # fmt: skip
 
-    def start(seed: int) -> np.ndarray:
-        return density.start + np.random.default_rng(seed).uniform(-1, 1, size)
 
-    if not nutpie.__version__.startswith(C_POINTERS):
-        store = lambda *seeds: lambda point: {"point": point}  # noqa: E731
-        return from_pyfunc(
-            size, lambda: density, store, [np.dtype(float)], [(size,)], ["point"],
-            make_initial_point_fn=start,
-        )  # fmt: skip
+def _by_pointer(density: "Density") -> Any:
+    """By the private fields of nutpie's class for PyMC models. It raises if one of them is gone."""
     from nutpie.compile_pymc import CompiledPyMCModel
 
+    size = len(density.start)
     known = {
         "compiled_logp_func": density.function,
         "compiled_expand_func": _copy_point(),
-        "initial_point_func": start,
+        "initial_point_func": partial(_start, density),
         "user_data": density.buffer,
         "shape_info": (["point"], [slice(size)], [(size,)]),
         "n_expanded": size,
@@ -88,15 +94,20 @@ def _for_nutpie(density: "Density") -> Any:
         "_coords": {},
         "dims": {},
     }
-    return CompiledPyMCModel(**{f.name: known.get(f.name) for f in fields(CompiledPyMCModel)})
+    return CompiledPyMCModel(**dict.fromkeys(f.name for f in fields(CompiledPyMCModel)) | known)
 
 
 def sample(density: "Density", **settings: Any) -> tuple[np.ndarray, xr.Dataset]:
-    """Points with axes (chain, draw, coordinate), and the sampler's statistics.
+    """Points with axes (chain, draw, coordinate), and the sampler's statistics."""
+    # A changed C interface would crash and not raise, so only tested releases are given a pointer.
+    if nutpie.__version__.startswith(C_POINTERS):
+        with suppress(Exception):  # if the fault is not in the private fields, it comes again below
+            return _run(_by_pointer(density), settings)
+    return _run(_through_python(density), settings)
 
-    nutpie's blocking call answers Ctrl-C with a cut-short trace, which could pass for a result.
-    """
-    compiled = _for_nutpie(density)
+
+def _run(compiled: Any, settings: dict[str, Any]) -> tuple[np.ndarray, xr.Dataset]:
+    """nutpie's blocking call answers Ctrl-C with a cut-short trace, which could pass for whole."""
     cores = min(settings["chains"], cpu_count())  # nutpie would count all of the machine's
     running = nutpie.sample(
         compiled, blocking=False, progress_bar=False, save_warmup=False, cores=cores, **settings

@@ -20,11 +20,15 @@ MAX_SD_ERROR = float(AGREEMENT[_SD]) / MC_ERRORS
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """`by_key` holds each node's draws, and `cores` those of each parameter that varies by core."""
+    """`by_key` holds each node's draws, and `cores` those of each parameter that varies by core.
+
+    Long tails are integrated over the model's own priors, so only for draws that are `of_model`.
+    """
 
     hierarchy: Hierarchy
     by_key: Mapping[str, np.ndarray]
     cores: Mapping[str, np.ndarray]
+    of_model: bool = True
 
     @cached_property
     def posterior(self) -> dict[str, Marginal]:
@@ -32,8 +36,10 @@ class Summary:
         marginals = {}
         for node in self.hierarchy.nodes:
             draws = self.by_key[node.key]
-            plain = Marginal(node.unit, of_draws(draws), errors[node.key], _density(draws))
-            marginals[node.key] = with_tail(self.hierarchy, node, plain, self.by_key, self.cores)
+            found = Marginal(node.unit, of_draws(draws), errors[node.key], _density(draws))
+            if self.of_model:
+                found = with_tail(self.hierarchy, node, found, self.by_key, self.cores)
+            marginals[node.key] = found
         return marginals
 
     @cached_property
@@ -41,7 +47,9 @@ class Summary:
         """Keyed by group, then by parameter."""
         return {
             group: {
-                name: new_core(self.hierarchy, group, name, self.by_key, draws)
+                name: new_core(
+                    self.hierarchy, group, name, self.by_key, draws if self.of_model else None
+                )
                 for name, draws in self.cores.items()
             }
             for group in self.hierarchy.groups

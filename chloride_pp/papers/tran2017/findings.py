@@ -148,8 +148,8 @@ def _campaign(found: Findings, seed: int) -> None:
     if iteration.converged:
         values["iterations"] = len(history) - 1
     true = true_value(load_model("tran2017"), "n")
-    remarks = [f"It ends at n = {history['n'].iloc[-1]:.2f}, where the truth is {true}.", *iteration.warnings]
-    found.remarks["iterations"] = " ".join(remarks)
+    ending = f"It ends at n = {history['n'].iloc[-1]:.2f}, where the truth is {true}."
+    found.remarks["iterations"] = " ".join([ending, *iteration.warnings])
 
     readings = prepare("tran2017", {}, seed).readings.used
     times = history.iloc[-1].rename(lambda name: name.removeprefix("t_eq[").removesuffix("]"))

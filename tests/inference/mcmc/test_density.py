@@ -1,5 +1,7 @@
 """The compiled density, which is written for speed, against the `pm.Model` that users get."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -66,8 +68,33 @@ def test_cut_priors_and_detection_limits(write):
     assert_same_density(small_model(parameters=parameters), data=path)
 
 
-def test_an_untested_nutpie_is_given_the_density_through_python(monkeypatch):
-    short = {"backend": "mcmc", "draws": 50, "tune": 50, "chains": 2}
-    direct = cp.fit("imounga2020", **short).summary()
-    monkeypatch.setattr(stack, "C_POINTERS", ())
-    assert cp.fit("imounga2020", **short).summary().equals(direct)
+@dataclasses.dataclass
+class Renamed:
+    """In place of nutpie's class, had its private fields other names."""
+
+    logp: object
+
+
+def broken(*arguments):
+    raise AttributeError("a private field is gone")
+
+
+@pytest.mark.parametrize(
+    ("target", "value"),
+    [
+        ("chloride_pp.inference.mcmc.stack.C_POINTERS", ()),
+        ("nutpie.compile_pymc.CompiledPyMCModel", Renamed),
+        ("nutpie.compile_pymc.CompiledPyMCModel._make_model", broken),
+    ],
+    ids=["untested release", "other fields", "fault on sampling"],
+)
+def test_a_changed_nutpie_is_given_the_density_through_python(target, value, monkeypatch):
+    density, calls = Density(prepare("imounga2020", {}, 0), lambda: None), []
+    public = stack._through_python
+    monkeypatch.setattr(stack, "_through_python", lambda d: calls.append(d) or public(d))
+    short = {"draws": 30, "tune": 30, "chains": 2, "seed": 1}
+    direct, _ = stack.sample(density, **short)
+    assert not calls
+    monkeypatch.setattr(target, value)
+    assert np.array_equal(stack.sample(density, **short)[0], direct)
+    assert calls

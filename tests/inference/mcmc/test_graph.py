@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import chloride_pp as cp
-from chloride_pp.inference.mcmc.graph import build_model, graph_inputs
+from chloride_pp.inference.mcmc.graph import adapted_model, graph_inputs
 from chloride_pp.inference.mcmc.stack import pm, quiet
 from chloride_pp.model.sources import joined, prepare
 
@@ -112,7 +112,7 @@ def test_a_reading_below_or_above_a_limit_enters_as_a_probability(write, nu):
     plain = small_model(parameters=parameters, noise=cp.Noise(floor=0.03, nu=nu))
     readings = prepare(plain, {"data": path}, 0).readings
     table = readings.table.assign(above=readings.table["depth"] == 10)
-    model = build_model(joined(plain, replace(readings, table=table)))
+    model = adapted_model(joined(plain, replace(readings, table=table)))
     (found,) = evaluate(model, [model.datalogp], {"Cs_log__": np.log(0.5)})
     near, high, *deep = (content(x, 20, 0.5, 4e-13) for x in (5, 10, 30, 60))
     assert found == pytest.approx(

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from ...laws import Array
-from ...model import Hierarchy, Node
-from ...model.generate import fitted, log_likelihood, misfit, unbiased
+from ..laws import Array
+from .generate import fitted, log_likelihood, misfit, unbiased
+from .hierarchy import Hierarchy, Node
 
 _SWEEPS = 12  # of EM; the picture need only be rough
 _NUDGE = 1e-5  # relative, for slopes by forward differences

@@ -1,30 +1,36 @@
-"""Prior and posterior predictive draws and the pointwise log-likelihood, as ArviZ groups."""
+"""The readings, predictive draws and pointwise log-densities, as ArviZ groups."""
 
 import numpy as np
 import xarray as xr
 
-from ...model import Hierarchy
-from ...model.generate import draw_cores, draw_readings, fitted, log_likelihood
-from ...result.layout import draws_by_key, draws_dataset
+from ..model import Hierarchy
+from ..model.generate import draw_cores, draw_readings, fitted, log_likelihood
+from .layout import draws_by_key, draws_dataset
 
 _PRIOR_DRAWS = 1000  # enough to plot
 _PER_READING = ("chain", "draw", "reading")
 
 
 def data_groups(hierarchy: Hierarchy) -> dict[str, xr.Dataset]:
-    used = hierarchy.readings.used
-    coords = {"reading": np.arange(len(used))}
+    """A reading that is only a limit has no observed value. Its `limit` is among the constants."""
+    used, censored = hierarchy.readings.used, hierarchy.censored
+    coords, values = {"reading": np.arange(len(used))}, used["value"].to_numpy()
     constants = {
         "depth": ("reading", used["depth"].to_numpy(), {"units": "mm"}),
         "age": ("reading", used["age"].to_numpy(), {"units": "y"}),
-        "censored": ("reading", hierarchy.censored),
-        "core_index": ("reading", hierarchy.core_of_reading),
+        "censored": ("reading", censored),
+        # PyMC holds its data against these, and keeps whole numbers in 32 bits.
+        "core_index": ("reading", hierarchy.core_of_reading.astype(np.int32)),
+        "group_index": ("core", hierarchy.group_of_core.astype(np.int32)),
     }
+    if censored.any():
+        constants["limit"] = ("reading", np.where(censored, values, np.nan))
     if hierarchy.above.any():
         constants["above"] = ("reading", hierarchy.above)
+    observed = np.where(censored, np.nan, values)
     return {
-        "observed_data": xr.Dataset({"observed": ("reading", used["value"].to_numpy())}, coords),
-        "constant_data": xr.Dataset(constants, coords),
+        "observed_data": xr.Dataset({"observed": ("reading", observed)}, coords),
+        "constant_data": xr.Dataset(constants, coords | {"core": hierarchy.cores}),
     }
 
 
@@ -44,6 +50,15 @@ def predictive_groups(
 
 def log_likelihood_group(hierarchy: Hierarchy, posterior: xr.Dataset) -> xr.Dataset:
     return _like(posterior, log_likelihood(hierarchy, _per_reading(hierarchy, posterior)))
+
+
+def log_prior_group(hierarchy: Hierarchy, posterior: xr.Dataset) -> xr.Dataset:
+    """Of the unknowns above the cores. How the cores scatter is the model, and not a prior."""
+    found = {}
+    for name in hierarchy.names:
+        prior, draws = hierarchy.nodes_named(name)[0].prior, posterior[name]
+        found[name] = draws.copy(data=prior.logpdf(draws.values)).drop_attrs()
+    return xr.Dataset(found)
 
 
 def _per_reading(hierarchy: Hierarchy, draws: xr.Dataset) -> dict[str, np.ndarray]:
