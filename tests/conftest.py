@@ -28,6 +28,13 @@ def comparison(tmp_path_factory):
     return cp.compare("imounga2020", out=out), out
 
 
+@pytest.fixture(scope="session")
+def whole_ledger(tmp_path_factory):
+    """Of all five sources, and the folder that it was written to. Its tests are slow."""
+    out = tmp_path_factory.mktemp("ledger")
+    return cp.reproduce(out=out), out
+
+
 @pytest.fixture
 def rough_bands(monkeypatch):
     """Spare most of a forecast's cost, in a test that reads nothing of its credible band.

@@ -73,10 +73,13 @@ def true_population(hierarchy: Hierarchy, group: str, truth: Mapping[str, float]
 
 
 def quick_fit(hierarchy: Hierarchy, fit: str, seed: int) -> Result:
-    """One run of two chains keeps hundreds of fits affordable. One that fails its checks counts."""
+    """One run of two chains keeps hundreds of fits affordable. One that fails its checks counts.
+
+    With half these draws, the largest of a hundred R-hats often passes its limit by chance.
+    """
     if fit == ON_A_GRID:
         return run(hierarchy, "bn", seed, placement="grid")
-    return run(hierarchy, fit, seed, chains=2, draws=1000, target_accept=0.9)
+    return run(hierarchy, fit, seed, chains=2, draws=2000, target_accept=0.9)
 
 
 def scheme_of(fit: str) -> str | None:

@@ -43,7 +43,8 @@ class Sites:
 def estimate_sites(hierarchy: Hierarchy) -> Sites:
     with np.errstate(all="ignore"):
         search = _Search(hierarchy)
-        for _ in range(_SWEEPS):
+        for blur in _blurs(hierarchy):
+            search.blur = blur
             for _ in range(3):
                 search.move_cores()
             points = search.sigma_points()
@@ -57,8 +58,22 @@ def estimate_sites(hierarchy: Hierarchy) -> Sites:
     return sites
 
 
+def _blurs(hierarchy: Hierarchy) -> np.ndarray:
+    """The noise that is added in each sweep.
+
+    Under a small noise with heavy tails, a core gets stuck on a profile that fits only a few of its
+    readings. A noise that is estimated starts large and falls. A known one is made to do the same.
+    """
+    if any(name.startswith("noise_") for name in hierarchy.names):
+        return np.zeros(_SWEEPS)
+    top = hierarchy.readings.used["value"].abs().max()
+    return np.r_[top * np.geomspace(0.1, 1e-4, _SWEEPS), np.zeros(_SWEEPS // 3)]
+
+
 class _Search:
     """Nodes are held as normal scores of their priors, so that no move leaves a support."""
+
+    blur = 0.0
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy
@@ -85,6 +100,8 @@ class _Search:
     ) -> dict[str, Array]:
         values = self.hierarchy.per_core(self.values | (changed or {}))
         own = {name: np.exp(u[..., index]) for index, name in enumerate(self.varying)}
+        if self.blur:
+            values["noise_floor"] = np.hypot(values["noise_floor"], self.blur)
         return self.hierarchy.per_reading(values | own)
 
     def _log_likelihood(self, u: np.ndarray) -> np.ndarray:

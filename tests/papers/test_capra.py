@@ -18,22 +18,37 @@ def test_the_two_textbook_updates():
         capra.update_discrete({"a": 1, "b": 0}, {"a": 0, "b": 1})
 
 
-@pytest.mark.parametrize("evidence", ["normal", "histogram"])
+@pytest.mark.parametrize("way", [{}, {"evidence": "histogram"}, {"rule": "jeffrey"}], ids=str)
 @pytest.mark.parametrize("source", ["capra", "capra/petre-lazar"])
-def test_updating_in_turn_and_at_once_agree(source, evidence):
-    in_turn, at_once = (
-        capra.update(source, evidence=evidence, in_turn=way) for way in (True, False)
-    )
+def test_updating_in_turn_and_at_once_agree(source, way):
+    in_turn, at_once = (capra.update(source, in_turn=each, **way) for each in (True, False))
     assert in_turn[-1].histogram("fc").values == pytest.approx(
         at_once[-1].histogram("fc").values, abs=1e-12
     )
     assert not np.allclose(in_turn[-1].summary(), in_turn[1].summary(), rtol=0.01)
 
 
-def test_the_model_error_moves_as_in_an_independent_implementation():
-    """From tests/references/capra.py."""
-    means = [stage.summary().loc["error", "mean"] for stage in capra.update()]
-    assert means == pytest.approx([1.100, 1.119, 0.972], abs=0.006)
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("likelihood", [[58.064, 4.146, 1.119, 0.454], [58.778, 3.989, 0.972, 0.332]]),
+        ("jeffrey", [[57.591, 5.197, 1.377, 0.792], [59.939, 4.753, 0.869, 0.400]]),
+    ],
+)
+def test_each_rule_moves_the_parents_as_in_an_independent_implementation(rule, expected):
+    """The mean and sd of the strength and of the model error, from tests/references/capra.py."""
+    found = [stage.summary().to_numpy().ravel() for stage in capra.update(rule=rule)[1:]]
+    assert np.array(found) == pytest.approx(np.array(expected), rel=0.006)
+
+
+def test_under_jeffreys_rule_the_depth_takes_on_the_readings_distribution():
+    readings = cp.read("capra").used
+    for stage in capra.update(rule="jeffrey")[1:]:
+        seen, depths = readings["value"][readings["age"] == stage.age], stage.forecast(stage.age)
+        assert depths.mean() == pytest.approx(seen.mean(), rel=0.03)
+        assert depths.std() == pytest.approx(seen.std(), rel=0.1)
+    with pytest.raises(cp.InputError, match="likelihood or jeffrey"):
+        capra.update(rule="bayes")
 
 
 def test_the_prior_is_cut_where_petre_lazars_law_ends():

@@ -9,29 +9,56 @@ from typer.testing import CliRunner
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
 
+pytestmark = pytest.mark.xdist_group("ledger")
+
 PAPERS = ["tran2016", "tran2017", "imounga2020", "schoefs2023", "capra"]
 
 
+ROOT = Path(__file__).parents[2]
+
+
 @pytest.fixture(scope="module")
-def written(tmp_path_factory):
-    out = tmp_path_factory.mktemp("ledger")
-    done = CliRunner().invoke(
-        app, ["reproduce", "--json", "--out", str(out)], catch_exceptions=False
-    )
-    assert done.exit_code == 0
-    return pd.DataFrame(json.loads(done.stdout, parse_constant=pytest.fail)["rows"]), out
+def written(whole_ledger):
+    out = whole_ledger[1]
+    document = json.loads((out / "ledger.json").read_text("utf-8"), parse_constant=pytest.fail)
+    return pd.DataFrame(document["rows"]), out
 
 
 @pytest.mark.slow
-def test_every_source_has_rows_and_figures_and_every_difference_a_reason(written):
+def test_every_source_has_rows_and_every_difference_a_reason(written):
     rows, out = written
     assert list(rows["paper"].unique()) == PAPERS
     assert rows[rows["verdict"] != "no-data"].groupby("paper").size().min() >= 10
     assert not rows.duplicated(["paper", "item"]).any()
-    assert (rows["note"][rows["verdict"] == "differs"] != "").all()
+    assert (rows["note"][rows["verdict"].isin(["differs", "inconclusive"])] != "").all()
     assert (rows["verdict"][rows["synthetic"]] == "no-data").all()
-    assert all(len(list((out / paper).glob("*.png"))) >= 5 for paper in PAPERS)
     assert len(pd.read_csv(out / "ledger.csv")) == len(rows)
+
+
+@pytest.mark.slow
+def test_no_reproduced_row_is_on_the_wrong_side_or_too_noisy_to_tell(written):
+    rows = written[0].query("verdict == 'reproduced'")
+    assert rows.query("relation == 'below' and computed >= published").empty
+    assert rows.query("relation == 'above' and computed <= published").empty
+    assert rows.query(
+        "relation == 'between' and not published <= computed <= published_upper"
+    ).empty
+    assert rows.query("relation == 'equal' and 3 * sd > abs(published) / 2").empty
+
+
+@pytest.mark.slow
+def test_the_kinds_are_counted_apart_and_the_readme_has_todays_counts(whole_ledger):
+    ledger = whole_ledger[0]
+    kinds = ledger.rows.set_index("item")["kind"]
+    assert kinds["unloaded, 5 mm: min"] == kinds["normal update: mean"] == "arithmetic"
+    assert kinds["network, static: mean alpha"] == kinds["after 28 days: sd strength"] == "result"
+    assert kinds["15 profiles: surveys that two steps improve"] == "claim"
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for kind, words in {"result": "results", "claim": "claims", "arithmetic": "sums"}.items():
+        verdicts = ledger.rows.query("kind == @kind and verdict != 'no-data'")["verdict"]
+        count = (verdicts == "reproduced").sum()
+        assert ledger.counts_by_kind.xs(kind, level="kind")["reproduced"].sum() == count
+        assert f"{count} of {len(verdicts)} {words}" in readme
 
 
 # The computed values are from the scripts in tests/references/ that are named beside them.
@@ -48,6 +75,7 @@ def test_every_source_has_rows_and_figures_and_every_difference_a_reason(written
         ("Eq. 4 as printed, at its limit", 7.724e-3, "differs"),  # schoefs2023.py
         ("one depth: largest error of mean Cs", 43.7, "differs"),  # tran2016.py
         ("after 28 days: mean strength", 58.1, "differs"),  # capra.py
+        ("after 28 days: mean model error, by Jeffrey's rule", 1.377, "differs"),  # capra.py
     ],
 )
 def test_known_rows(written, item, computed, verdict):
@@ -61,12 +89,17 @@ def test_the_manual_has_todays_verdicts(written):
     def verdicts(path):
         text = path.read_text(encoding="utf-8")
         return re.findall(
-            r"^\| (.+?) \| .+? \| (reproduced|differs|no-data)\b.*? \| (.+?) \|", text, re.M
+            r"^\| (.+?) \| .+? \| (reproduced|differs|inconclusive|no-data)\b.*? \| (.+?) \|",
+            text,
+            re.M,
         )
 
     expected = verdicts(written[1] / "ledger.md")
     assert len(expected) == 1 + len(written[0])  # and the header of the counts
-    assert verdicts(Path(__file__).parents[2] / "docs/methods/ledger.md") == expected
+    manual = ROOT / "docs/methods/ledger.md"
+    assert verdicts(manual) == expected
+    counts = (written[1] / "ledger.md").read_text("utf-8").split("\n\n")[1]
+    assert counts in manual.read_text("utf-8")
 
 
 @pytest.mark.slow

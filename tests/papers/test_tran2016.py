@@ -49,18 +49,19 @@ def test_kept_tables_give_the_same_posterior_as_fresh_ones():
     assert one.dense() == pytest.approx(other.dense(), abs=1e-14)
 
 
-def test_two_steps_multiply_the_surfaces_posterior_into_that_of_all_depths(write):
+def test_two_steps_take_cs_from_the_surface_and_d_from_all_depths(write):
     """With uniform priors, step 2 is the one-step joint reweighted by step 1's marginal of Cs."""
     path = write(survey("ABCDEF"))
-    surface = tran2016.identify(path, depths=[5], child_states=30).tree["cells_0"]
-    whole = tran2016.identify(path).tree["cells_0"]
-    first = np.bincount(surface["state_Cs"], surface["probability"], 50)
+    surface = tran2016.identify(path, depths=[5], child_states=30)
+    cells, whole = surface.tree["cells_0"], tran2016.identify(path).tree["cells_0"]
+    first = np.bincount(cells["state_Cs"], cells["probability"], 50)
     weights = (whole["probability"] * first[whole["state_Cs"]]).values
-    edges = whole["edges_Cs"].values
-    expected = np.average((edges[1:] + edges[:-1])[whole["state_Cs"]] / 2, weights=weights)
-    result = tran2016.two_steps(path, surface_states=30)
-    assert result.summary().loc["Cs", "mean"] == pytest.approx(expected)
-    assert "posterior of step 1" in result.to_dict()["priors"]["Cs"]
+    edges = whole["edges_D"].values
+    expected = np.average((edges[1:] + edges[:-1])[whole["state_D"]] / 2, weights=weights)
+    found = tran2016.two_steps(path, surface_states=30).summary()
+    assert found.loc["D", "mean"] / expected == pytest.approx(1)
+    moments = ("Cs", ["mean", "sd"])
+    assert found.loc[moments].tolist() == pytest.approx(surface.summary().loc[moments].tolist())
 
 
 def test_the_hierarchical_answer_is_set_beside_the_papers_on_the_same_survey():
@@ -68,6 +69,7 @@ def test_the_hierarchical_answer_is_set_beside_the_papers_on_the_same_survey():
     assert not any(row["failed"] for row in rows.values())
     # 100 cores give an sd to about 7 %; thirteen depths make the histogram far too narrow.
     assert abs(rows["bn"]["sd Cs"]) < 25 < -rows["full depth"]["sd Cs"]
+    assert abs(rows["two steps"]["sd Cs"]) < 25  # it counts the cores once for Cs
 
 
 def test_an_experiment_needs_its_truth():

@@ -93,3 +93,24 @@ def test_an_iteration_that_has_not_settled_says_so():
 def test_the_iteration_needs_its_network():
     with pytest.raises(cp.InputError, match="needs the law ageing"):
         tran2017.iterate("imounga2020")
+
+
+@pytest.mark.parametrize("study", ["tran2017", "tran2017/one-factor"])
+def test_exposure_begins_at_the_papers_age(study):
+    assert cp.load_model(study).fixed["t_ex"] * 365.25 == pytest.approx(300)  # section 5.1.1
+
+
+def test_three_cores_histograms_contradict_each_other_unless_they_are_smoothed():
+    model = cp.load_model("tran2017")
+    children = model.histogram.children.model_copy(update={"smooth": False})
+    with pytest.raises(cp.InputError, match=r"contradicts itself.*children.smooth"):
+        cp.fit(changed(model, "histogram", children=children), evidence="histogram", seed=831)
+    assert "smoothed" in cp.fit(model, evidence="histogram", seed=831).diagnostics["verdict"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_the_bundled_network_answers_on_any_seed(seed):
+    result = cp.fit("tran2017", evidence="histogram", seed=seed)
+    truth = result.model.simulation.truth["Cs_median"]
+    assert result.population().loc[("normal", "Cs"), "q50"] == pytest.approx(truth, rel=0.35)

@@ -31,11 +31,19 @@ print(f"without binding, at 28 days: the prior's mean depth is {drawn.mean():.0f
 print(f"and the depth at the priors' means {front(28, 58.3, 1.1, 1):.2f} mm")
 
 network, edges = Network(16, fc=(40, 80, 50), error=(0, 6, 100)), np.linspace(0, 20, 21)
-stages = {0: np.outer(prior("fc", 58.3, 4.3), prior("error", 1.1, 0.5))}
-joint = stages[0]
-for days, depths in table.groupby("age [d]")["carbonation [mm]"]:
-    evidence = np.diff(stats.norm.cdf(edges, depths.mean(), depths.std()))
-    stages[days] = joint = joint * (network.table(partial(front, days), edges) @ evidence)
-for days, joint in stages.items():
-    fc, error = (network.moments(joint, name)[0] for name in ("fc", "error"))
-    print(f"after {days} days: mean strength {fc:.1f} MPa, mean model error {error:.3f}")
+start = np.outer(prior("fc", 58.3, 4.3), prior("error", 1.1, 0.5))
+for rule in ("likelihood", "Jeffrey's"):
+    stages = {0: (joint := start)}
+    for days, depths in table.groupby("age [d]")["carbonation [mm]"]:
+        evidence = np.diff(stats.norm.cdf(edges, depths.mean(), depths.std()))
+        child = network.table(partial(front, days), edges)
+        if rule == "Jeffrey's":  # the sum over states of P(parents | state) times the evidence
+            both = joint[..., None] * child
+            given = both.sum(axis=(0, 1))
+            joint = both[..., given > 0] / given[given > 0] @ evidence[given > 0]
+        else:
+            joint = joint * (child @ evidence)
+        stages[days] = joint
+    for days, joint in stages.items():
+        fc, error = (network.moments(joint, name).round(3) for name in ("fc", "error"))
+        print(f"{rule} rule, {days} days: mean and sd of strength {fc}, of model error {error}")

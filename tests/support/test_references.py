@@ -46,3 +46,11 @@ def test_a_bundled_study_cites_the_paper_that_its_readme_credits(name):
 
 def test_the_citation_file_has_this_version():
     assert f"\nversion: {cp.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_the_package_is_cited_with_the_year_and_version_that_made_the_result(imounga):
+    saved = cp.load(ROOT / "tests/release/format-1/bn.nc")
+    for result, version in ((imounga, cp.__version__), (saved, "0.1.0")):
+        fields = entries(result)["chloride_pp"].fields
+        assert fields["version"] == version
+        assert int(fields["year"]) >= 2026

@@ -89,6 +89,11 @@ class Density:
             bent = self.along(bends(pilot, len(table)))
             return self.along(sheared(bent.axes, lambda at: bent(at)[1], pilot, self._cores))
 
+    def starting_point(self, seed: int) -> np.ndarray:
+        """Chains start far apart, so that R-hat can show when they do not meet."""
+        scatter = np.random.default_rng(seed).uniform(-1, 1, len(self.start))
+        return self.axes.point_at(self.start + scatter)
+
     def values(self, points: np.ndarray) -> dict[str, np.ndarray]:
         """At points with axes (chain, draw, coordinate): each unknown, and the cores' parameters.
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields
-from functools import cache, partial
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numba
@@ -61,19 +61,13 @@ def _copy_point() -> Any:
     return numba.cfunc(numba.types.int64(size, size, reals, reals, numba.types.voidptr))(copy)
 
 
-def _start(density: "Density", seed: int) -> np.ndarray:
-    """Chains start far apart, so that R-hat can show when they do not meet."""
-    scatter = np.random.default_rng(seed).uniform(-1, 1, len(density.start))
-    return density.axes.point_at(density.start + scatter)
-
-
 def _through_python(density: "Density") -> Any:
     """By nutpie's public interface. It gives the same draws as a C pointer, more slowly."""
     size = len(density.start)
     store = lambda *seeds: lambda point: {"point": point}  # noqa: E731
     return from_pyfunc(
         size, lambda: density, store, [np.dtype(float)], [(size,)], ["point"],
-        make_initial_point_fn=partial(_start, density),
+        make_initial_point_fn=density.starting_point,
     )  # fmt: skip
 
 
@@ -85,7 +79,7 @@ def _by_pointer(density: "Density") -> Any:
     known = {
         "compiled_logp_func": density.function,
         "compiled_expand_func": _copy_point(),
-        "initial_point_func": partial(_start, density),
+        "initial_point_func": density.starting_point,
         "user_data": density.buffer,
         "shape_info": (["point"], [slice(size)], [(size,)]),
         "n_expanded": size,

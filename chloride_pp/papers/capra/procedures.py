@@ -260,7 +260,7 @@ def update(
     ['1.10', '1.12', '0.97']
     >>> stages = cp.papers.capra.update(rule="jeffrey")
     >>> [f"{stage.summary().loc['fc', 'sd']:.1f}" for stage in stages]
-    ['4.3', '5.9', '4.9']
+    ['4.3', '5.2', '4.8']
     """
     if evidence not in ("normal", "histogram"):
         raise InputError(f'Unknown evidence "{evidence}". Choose normal or histogram.')

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import chloride_pp as cp
 from chloride_pp.inference.bn.histogram import Child, HistogramNetwork, Joint, steps, write_bif
@@ -188,3 +189,18 @@ def test_export_writes_each_group_with_its_evidence(tmp_path):
     evidence = json.loads(written[1].read_text())
     # Counted by tests/references/imounga2020.py.
     assert evidence["C_5mm_388d"] == pytest.approx(np.array([0, 0, 3, 7, 2, 0, 0, 0]) / 12)
+
+
+@given(st.lists(st.floats(-50, 50), min_size=2, max_size=5))
+def test_a_smoothed_histogram_of_few_readings_leaves_no_state_empty(readings):
+    shares = Child(lambda **parents: 0.0, 0, 1, 30).smoothed(np.array(readings))
+    assert shares.min() > 0
+    assert shares.sum() == pytest.approx(1)
+
+
+def test_a_smoothed_histogram_is_the_predictive_distribution_of_normal_readings():
+    readings, edges = np.array([0.41, 0.5, 0.62]), np.linspace(0, 1, 201)
+    scale = readings.std(ddof=1) * (1 + 1 / 3) ** 0.5
+    expected = np.diff(stats.t.cdf(edges, 2, readings.mean(), scale))
+    found = Child(lambda **parents: 0.0, 0, 1, 200).smoothed(readings)
+    assert found == pytest.approx(expected / expected.sum(), rel=0.002)

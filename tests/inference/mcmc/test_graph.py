@@ -7,9 +7,10 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.inference.mcmc.graph import adapted_model, graph_inputs
 from chloride_pp.inference.mcmc.stack import pm, quiet
+from chloride_pp.model.sites import estimate_sites
 from chloride_pp.model.sources import joined, prepare
 
-from helpers import HEADER, content, small_model, survey
+from helpers import HEADER, changed, content, small_model, survey
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*BLAS")
 
@@ -121,3 +122,16 @@ def test_a_reading_below_or_above_a_limit_enters_as_a_probability(write, nu):
         + stats.t.logcdf(0.05, nu, deep, 0.03).sum(),
         abs=1e-6,  # PyMC keeps some constants in single precision
     )
+
+
+def test_the_rough_fit_finds_every_core_under_a_known_small_noise_with_heavy_tails():
+    """A core that it leaves far from its profile slows the sampler a hundredfold."""
+    model = cp.load_model("schoefs2023/published-noise")
+    curve = model.noise.curve.model_copy(update={"factor": 0.02})
+    hierarchy = prepare(changed(model, "noise", curve=curve), {}, 0)
+    sites, used = estimate_sites(hierarchy), hierarchy.readings.used
+    Cs, D = np.exp(np.linalg.solve(sites.precision, sites.potential[..., None])[..., 0]).T
+    places = zip(used["depth"], used["age"], hierarchy.core_of_reading, strict=True)
+    fitted = [content(x, age, Cs[i], D[i], sites.values["Ci"]) for x, age, i in places]
+    scores = (used["value"] - fitted).abs() / curve.at(np.array(fitted), "% concrete") / 0.02
+    assert scores.groupby(used["core"]).median().max() < 3  # that of the noise itself is 0.9
