@@ -3,9 +3,10 @@
     python benchmarks/speed_mcmc.py [--cores 36 300] [--seeds 3]
 
 ESS is the smallest, bulk or tail, over the unknowns above the cores. "Sampling" counts tuning and
-drawing alone; "whole" counts a warm call from the file to the diagnostics, in which the peer
-compiles from its cache and `mcmc` does not compile again. The peer takes nutpie's defaults and the
-better of its two forms. Each figure is a median over seeds, on synthetic surveys.
+drawing alone, with the pilot run of `mcmc`. "Whole" counts a warm call from the file to the
+diagnostics, in which the peer compiles from its cache and `mcmc` does not compile again. The peer
+takes nutpie's defaults and the better of its two forms. Each figure is a median over seeds, on
+synthetic surveys.
 """
 
 import argparse
@@ -94,7 +95,7 @@ def main() -> None:
             check_match(found[0]["posterior"], best[0]["posterior"], both)
             sampling, whole = (rate(found, c) / rate(best, c) for c in ("sample", "whole"))
             print(
-                f"{kind}, {cores} | ratio (target: 1.5) | | | | {sampling:.1f} | {whole:.1f}",
+                f"{kind}, {cores} | ratio | | | | {sampling:.1f} | {whole:.1f}",
                 flush=True,
             )
 

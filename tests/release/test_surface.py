@@ -92,6 +92,16 @@ def test_the_variables_of_the_default_model_in_pymc(write):
     assert_pinned("pymc", {name: pymc_variables(model) for name, model in found.items()})
 
 
+@pytest.mark.parametrize("form", ["centred", "non-centred"])
+def test_the_variables_of_the_textbook_forms(form, write):
+    sources = {
+        "schoefs2023": "schoefs2023",
+        "default, censored": write(survey() + "D,45,20,<0.01\n"),
+    }
+    models = {f"{name}, {form}": cp.pymc_model(each, form=form) for name, each in sources.items()}
+    assert_pinned("pymc", {name: pymc_variables(model) for name, model in models.items()})
+
+
 @pytest.mark.parametrize(("path", "names"), PINNED["imports"].items())
 def test_the_import_paths_of_the_papers(path, names):
     module = importlib.import_module(path)
