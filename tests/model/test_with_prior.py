@@ -38,7 +38,7 @@ def test_a_known_value_becomes_an_unknown_and_stays_known_to_the_histogram_netwo
     assert model.histogram.fixed == {"Ci": 0.0}
     ageing = cp.load_model("tran2017").with_prior("t_ex", cp.Uniform(lower=20, upper=40))
     assert priors(ageing)["t_ex"].support == pytest.approx((20 / 365.25, 40 / 365.25))
-    assert ageing.histogram.fixed["t_ex"] == 30
+    assert ageing.histogram.fixed["t_ex"] == 300
 
 
 def test_a_law_of_your_own_is_kept(write):

@@ -44,7 +44,8 @@ def test_each_rule_moves_the_parents_as_in_an_independent_implementation(rule, e
 def test_under_jeffreys_rule_the_depth_takes_on_the_readings_distribution():
     readings = cp.read("capra").used
     for stage in capra.update(rule="jeffrey")[1:]:
-        seen, depths = readings["value"][readings["age"] == stage.age], stage.forecast(stage.age)
+        seen = readings["value"][np.isclose(readings["age"], stage.age)]
+        depths = stage.forecast(stage.age)
         assert depths.mean() == pytest.approx(seen.mean(), rel=0.03)
         assert depths.std() == pytest.approx(seen.std(), rel=0.1)
     with pytest.raises(cp.InputError, match="likelihood or jeffrey"):

@@ -216,7 +216,7 @@ def test_operators_keep_their_names_and_biases_through_csv(tmp_path):
         ("tran2017", "n = 0.74 }", "n = 1.5 }", "histogram.fixed.n: n is 1.5"),
         (
             "tran2017",
-            't_ex = { kind = "fixed", value = 30',
+            't_ex = { kind = "fixed", value = 300',
             't_ex = { kind = "fixed", value = 0',
             "t_ex is 0",
         ),
