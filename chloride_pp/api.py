@@ -14,7 +14,7 @@ from .inference.least_squares import LeastSquares, check_usable, least_squares
 from .laws import is_bundled
 from .model import Model, Simulation, terms_of, validated, with_data
 from .model.commented import commented_toml
-from .model.sources import Source, is_study, own_survey, prepare, read_source, resolve
+from .model.sources import Source, own_survey, prepare, read_source, resolve, study_of
 from .model.survey import simulate_survey
 from .readings import Readings, to_frame
 from .report import outputs
@@ -481,6 +481,9 @@ def export_bif(
 
 
 def _with_placement(source: Source, options: CompareOptions) -> dict[str, Any]:
-    """The bundled studies keep the grid, which is the network that their papers' readers know."""
-    placement = options.get("placement") or ("grid" if is_study(source, options) else None)
-    return {**options, "placement": placement}
+    """The bundled studies keep the grid, which is the network that their papers' readers know.
+
+    tran2017 does not: its nine unknowns are at the limit of a grid's size.
+    """
+    usual = None if study_of(source, options) in (None, "tran2017") else "grid"
+    return {**options, "placement": options.get("placement") or usual}

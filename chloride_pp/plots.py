@@ -370,8 +370,8 @@ def chart(found: Ledger | Benchmark, name: str, *, ax: Sequence[Axes] | None = N
 
     Examples
     --------
-    >>> [ax.get_xlabel() for ax in cp.plots.chart(cp.reproduce("capra"), "capra/parameters")]
-    ['Strength (MPa)', 'Model error']
+    >>> [ax.get_title() for ax in cp.plots.chart(cp.reproduce("capra"), "capra/depth-over-time")]
+    ['Likelihood rule', "Jeffrey's rule"]
     """
     charts = _charts(found)
     chosen = charts[_one("chart", name, charts)]

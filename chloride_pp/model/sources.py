@@ -43,14 +43,17 @@ def bundled() -> dict[str, Path]:
     return main | {f"{path.parent.name}/{path.stem}": path for path in others}
 
 
-def is_study(source: Source, options: Options) -> bool:
-    """Whether a source is a bundled study with its own readings, however it is named."""
+def study_of(source: Source, options: Options) -> str | None:
+    """The name of the bundled study that a source is, if it has that study's own readings."""
     if options.get("data") is not None or not isinstance(source, str | PathLike | Model):
-        return False
-    if isinstance(source, Model):
-        return bool(source.citation) and any(source == load_model(name) for name in bundled())
-    files = {path.resolve() for path in bundled().values()}
-    return str(source) in bundled() or Path(source).resolve() in files
+        return None
+    for name, path in bundled().items():
+        if isinstance(source, Model):
+            if source.citation and source == load_model(name):
+                return name
+        elif str(source) == name or Path(source).resolve() == path.resolve():
+            return name
+    return None
 
 
 def load_model(source: str | PathLike[str]) -> Model:

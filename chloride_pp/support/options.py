@@ -138,7 +138,7 @@ class SolverOptions(TypedDict, total=False):
 
     placement: Annotated[str | None, _bn(
         "grid|compound", "Give each unknown a node of its own (grid), or join them in compound "
-        "nodes (compound). Without it, --states and the bundled studies take the grid.",
+        "nodes (compound). Without it, --states and most bundled studies take the grid.",
         among=("grid", "compound"))]
     states: Annotated[int | None, _bn(
         "N", "The states of each node above the cores, or with --placement compound of the common "

@@ -218,7 +218,7 @@ class Iteration:
         --------
         >>> iteration = cp.papers.tran2017.iterate(most_rounds=1)
         >>> iteration.contents(10.5, [1, 3]).mean(axis=1).round(2).tolist()
-        [0.3, 0.36]
+        [0.19, 0.31]
         """
         model = with_fixed(self._model, n=self.history["n"].iloc[round])
         fixed = Builder(model, _equivalent_time(model)[1]).fixed
@@ -256,8 +256,8 @@ class Iteration:
         >>> iteration.percentiles(10.5, [1, 3]).round(2)
               0.05  0.95
         year
-        1     0.26  0.33
-        3     0.32  0.40
+        1     0.15  0.24
+        3     0.26  0.37
         """
         band = np.quantile(self.contents(depth, years, round), levels, axis=1).T
         return pd.DataFrame(band, pd.Index(np.ravel(years), name="year"), list(levels))
@@ -294,7 +294,7 @@ def iterate(
     --------
     >>> iteration = cp.papers.tran2017.iterate(most_rounds=2)
     >>> iteration.history["n"].round(2).tolist()
-    [0.38, 0.38, 0.3]
+    [0.13, 0.13, 0.12]
     """
     hierarchy = prepare(source, options, seed)
     model = hierarchy.model

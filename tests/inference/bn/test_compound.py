@@ -45,7 +45,7 @@ def assert_the_placements_agree(source, **options):
     [
         "capra",
         "capra/free-exponent",
-        pytest.param("tran2017", marks=pytest.mark.slow),
+        pytest.param("tran2017/one-factor", marks=pytest.mark.slow),
     ],
 )
 def test_a_study_agrees_with_the_grid(study):

@@ -33,6 +33,13 @@ def test_a_study_takes_the_grid_however_it_is_named(monkeypatch):
         assert placement(source) == "grid"
 
 
+@pytest.mark.slow
+def test_the_study_that_is_too_large_for_a_grid_converges_on_compound_nodes():
+    result = cp.fit("tran2017")
+    assert result.settings["placement"] == "compound"
+    assert result.ok, result.diagnostics["verdict"]
+
+
 def test_a_study_with_other_readings_or_priors_takes_compound_nodes():
     assert placement("capra", data=STUDY.with_name("depths.csv")) == "compound"
     assert (
