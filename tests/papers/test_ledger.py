@@ -75,7 +75,7 @@ def test_the_kinds_are_counted_apart_and_the_readme_has_todays_counts(whole_ledg
         ("Eq. 4 as printed, at its limit", 7.724e-3, "differs"),  # schoefs2023.py
         ("one depth: largest error of mean Cs", 43.7, "differs"),  # tran2016.py
         ("after 28 days: mean strength", 58.1, "differs"),  # capra.py
-        ("after 28 days: mean model error, by Jeffrey's rule", 1.377, "differs"),  # capra.py
+        ("after 28 days: mean model error, by Jeffrey's rule", 1.377, "reproduced"),  # capra.py
     ],
 )
 def test_known_rows(written, item, computed, verdict):
