@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+SLOW ?= slow
 BIN := $(VENV)/bin
 NOTEBOOKS := $(wildcard notebooks/*.ipynb)
 OVERVIEW := notebooks/discrete-vs-continuous.ipynb
@@ -12,16 +13,16 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest $(PARALLEL)
 demo: install
 	$(BIN)/chloride-pp compare imounga2020
 
+# ONLY names the files or folders of tests to run, where not all are wanted.
 test: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow" $(ONLY)
 
-# ONLY names the files or folders to run, where not all are wanted.
 test-slow: $(VENV)/.installed-dev
-	$(PYTEST) -m slow $(ONLY)
+	$(PYTEST) -m "$(SLOW)" $(ONLY)
 
 # With each library at the lowest version that pyproject.toml allows. The test tools are the newest.
 test-lowest:

@@ -76,6 +76,7 @@ def test_the_histograms_two_parts_add_up_to_its_whole_difference(comparison):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     runs = [
         cp.fit("imounga2020", backend="mcmc", draws=500, tune=300, chains=2, seed=s)

@@ -95,6 +95,7 @@ def verdict(**settings):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_right_model_passes_calibration():
     found = verdict()
     assert found["passes"] == 1
@@ -102,6 +103,7 @@ def test_the_right_model_passes_calibration():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_model_that_underrates_the_noise_fails_calibration():
     found = verdict(fitted=to_toml(changed(FRONT, "noise", floor=0.3)))
     assert found["passes"] == 0
@@ -109,6 +111,7 @@ def test_a_model_that_underrates_the_noise_fails_calibration():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_large_survey_recovers_the_truth_and_covers_a_new_core():
     subject = Subject.of(changed(FRONT, "simulation", cores=2000), {})
     found = recovery.recover(subject, 0, Design(), "bn")

@@ -68,6 +68,7 @@ def test_the_check_shows_the_square_roots_misfit_and_a_free_exponent_removes_it(
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_check_passes_synthetic_surveys_that_do_follow_the_square_root(tmp_path):
     path, values = tmp_path / "made.csv", []
     for seed in range(20):

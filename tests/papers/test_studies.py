@@ -31,6 +31,7 @@ def test_every_study_survives_toml_has_a_histogram_fit_and_says_if_it_is_synthet
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_an_equivalent_time_and_the_age_factor_are_estimated_together(tmp_path):
     model = cp.load_model("tran2017")
     truth = {k: v for k, v in model.simulation.truth.items() if not k.endswith(("1]", "3]"))}

@@ -116,6 +116,7 @@ def test_two_varying_parameters_agree_with_the_grid(write, feature):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_three_varying_parameters_agree_with_the_grid(write):
     Ci = cp.Varying(median=cp.LogNormal(median=0.02, log_sd=0.5), log_sd=CS.log_sd)
     model = changed(with_parameters(Ci=Ci), "noise", floor=0.015)
@@ -142,6 +143,7 @@ def wavy(depth, age, *, Cs, reach, Ci, power, skin, lean, bend, ripple, decay):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_twelve_unknowns_agree_with_mcmc_and_are_too_many_for_the_grid():
     spread, small = cp.HalfNormal(scale=0.3, upper=1), cp.Normal(mean=0, sd=0.1)
     priors = {

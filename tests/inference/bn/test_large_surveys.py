@@ -69,6 +69,7 @@ def test_placing_from_a_sample_agrees_with_placing_on_every_core(monkeypatch, Ci
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_forty_groups_agree_with_the_grid():
     parameters = small_model().parameters
     D = parameters["D"].model_copy(update={"per_group": True})

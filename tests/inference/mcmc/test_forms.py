@@ -132,7 +132,9 @@ def test_a_form_is_chosen_by_its_name():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("form", TEXTBOOK)
+@pytest.mark.parametrize(
+    "form", ["centred", pytest.param("non-centred", marks=pytest.mark.exhaustive)]
+)
 def test_plain_pymc_samples_the_posterior_of_the_reference(form):
     model = cp.pymc_model("imounga2020", form=form)
     with quiet():
