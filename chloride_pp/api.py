@@ -483,7 +483,8 @@ def export_bif(
 def _with_placement(source: Source, options: CompareOptions) -> dict[str, Any]:
     """The bundled studies keep the grid, which is the network that their papers' readers know.
 
-    tran2017 does not: its nine unknowns are at the limit of a grid's size.
+    Two do not. Their ridge between D0 and n needs more states than a grid has room for.
     """
-    usual = None if study_of(source, options) in (None, "tran2017") else "grid"
+    study = study_of(source, options)
+    usual = None if study in (None, "tran2017", "tran2017/one-factor") else "grid"
     return {**options, "placement": options.get("placement") or usual}

@@ -22,7 +22,6 @@ print(import_arviz().rhat.__name__)
 """
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(
     sys.platform != "linux" or not version("arviz").startswith("0.23."),
     reason="only ArviZ 0.23 saves the date, and only Linux lets the test choose where",

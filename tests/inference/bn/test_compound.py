@@ -40,16 +40,16 @@ def assert_the_placements_agree(source, **options):
     assert one == pytest.approx(other, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    "study",
-    [
-        "capra",
-        "capra/free-exponent",
-        pytest.param("tran2017/one-factor", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.parametrize("study", ["capra", "capra/free-exponent"])
 def test_a_study_agrees_with_the_grid(study):
     assert_the_placements_agree(study)
+
+
+@pytest.mark.slow
+def test_an_accelerated_campaign_agrees_with_the_grid():
+    """A narrower prior on n shortens the ridge with D0, so that a grid can follow it."""
+    model = cp.load_model("tran2017/one-factor")
+    assert_the_placements_agree(model.with_prior("n", cp.Uniform(lower=0.6, upper=0.9)))
 
 
 def rewritten(change, more=""):

@@ -34,9 +34,9 @@ def test_a_study_takes_the_grid_however_it_is_named(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_study_that_is_too_large_for_a_grid_converges_on_compound_nodes():
-    result = cp.fit("tran2017")
-    assert result.settings["placement"] == "compound"
+@pytest.mark.parametrize("study", bundled())
+def test_every_study_converges_on_the_placement_that_it_takes(study):
+    result = cp.fit(study)
     assert result.ok, result.diagnostics["verdict"]
 
 
