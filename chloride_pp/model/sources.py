@@ -47,13 +47,14 @@ def study_of(source: Source, options: Options) -> str | None:
     """The name of the bundled study that a source is, if it has that study's own readings."""
     if options.get("data") is not None or not isinstance(source, str | PathLike | Model):
         return None
-    for name, path in bundled().items():
-        if isinstance(source, Model):
-            if source.citation and source == load_model(name):
-                return name
-        elif str(source) == name or Path(source).resolve() == path.resolve():
-            return name
-    return None
+    studies = bundled()
+    if isinstance(source, Model):
+        same = (name for name in studies if source.citation and source == load_model(name))
+        return next(same, None)
+    if str(source) in studies:
+        return str(source)
+    names = {path.resolve(): name for name, path in studies.items()}
+    return names.get(Path(source).resolve())
 
 
 def load_model(source: str | PathLike[str]) -> Model:
