@@ -483,7 +483,7 @@ def export_bif(
 def _with_placement(source: Source, options: CompareOptions) -> dict[str, Any]:
     """The bundled studies keep the grid, which is the network that their papers' readers know.
 
-    Two do not. Their ridge between D0 and n needs more states than a grid has room for.
+    Two do not. On their long ridge between D0 and n, a grid is slow and can fail its check.
     """
     study = study_of(source, options)
     usual = None if study in (None, "tran2017", "tran2017/one-factor") else "grid"
