@@ -21,6 +21,7 @@ from .model import (
     Bias,
     ChildRange,
     Children,
+    Covariate,
     Data,
     Distribution,
     Fixed,
@@ -48,7 +49,7 @@ from .support.errors import InputError
 from .support.version import __version__
 
 __all__ = [
-    "Batch", "Benchmark", "Beta", "Bias", "ChildRange", "Children", "Comparison", "Data",
+    "Batch", "Benchmark", "Beta", "Bias", "ChildRange", "Children", "Comparison", "Covariate", "Data",
     "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError", "LeastSquares", "Ledger",
     "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal", "Parent", "Readings",
     "Result", "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "compare",

@@ -107,7 +107,7 @@ def _mapping(option: Option, typed: list[str], kind: Any) -> dict[str, Any]:
     for text in typed:
         name, value = _pair(option, text, float if kind is float else str)
         values[name].append(value)
-    if kind in (float, str):
+    if not any(get_origin(each) is Sequence for each in get_args(kind)):
         return {
             name: _once(f"{flag_of(option.name)} {name}", each) for name, each in values.items()
         }

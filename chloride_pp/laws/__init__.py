@@ -4,8 +4,10 @@ import copyreg
 from typing import Any
 
 from ..support.errors import InputError, choices
+from .apparent import APPARENT
 from .carbonation import CARBONATION_LAWS
 from .chloride import AGEING, FICK
+from .fib import FIB_CARBONATION, FIB_CHLORIDE
 from .law import CONTENT, Argument, Inverse, Law, Role, Scaling
 from .special import Array, erfc, exp, expm1, gammaln, log, log1p, sqrt
 
@@ -14,7 +16,10 @@ __all__ = [
     "expm1", "find_law", "gammaln", "is_bundled", "log", "log1p", "sqrt",
 ]  # fmt: skip
 
-LAWS = {law.name: law for law in (FICK, AGEING, *CARBONATION_LAWS)}
+LAWS = {
+    law.name: law
+    for law in (FICK, AGEING, APPARENT, FIB_CHLORIDE, *CARBONATION_LAWS, FIB_CARBONATION)
+}
 """The first law of each kind of reading is that of its default model."""
 
 

@@ -122,7 +122,7 @@ def _law(
     source: str,
     rate: str,
     own: Mapping[str, Argument],
-    scaling: Scaling | None = None,
+    scalings: tuple[Scaling, ...] = (),
     power: int = 1,
 ) -> Law:
     """The depth to the `power` is proportional to the first of the law's `own` arguments."""
@@ -149,7 +149,7 @@ def _law(
         source,
         initiation,
         CARBONATION,
-        scaling,
+        scalings,
         papers=papers,
         inverse=_inverse(function, next(iter(own)), power),
     )
@@ -173,8 +173,8 @@ _MIX = {name: Argument("Constant of the mix", lower=0.0) for name in ("beta", "n
     "phi_p": Argument("Constant of the mix", lower=0.0, upper=1.0),
 }
 _LUMPED = {"binding": _positive("Divides the square of the depth, in place of the mix's constants")}
-_BY_RATE = Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False)
-_BY_STRENGTH = Scaling("error", hyvert_diffusivity, ("fc",), timed=False)
+_BY_RATE = (Scaling("gamma", petre_lazar_rate, ("RH", "fc"), timed=False),)
+_BY_STRENGTH = (Scaling("error", hyvert_diffusivity, ("fc",), timed=False),)
 
 CARBONATION_LAWS = (
     _law("root-time", root_time, "The square-root law", "K that is fitted directly", _RATE),

@@ -10,10 +10,10 @@ from .law import CONTENT, Argument, Inverse, Law, Role, Scaling
 from .special import Array, erfc, exp, expm1, log1p
 
 # Added to 1 - n, so that the ageing law takes its limit at n = 1 rather than 0 / 0.
-_NEAR_ONE = 1e-9
+NEAR_ONE = 1e-9
 # Added to a slice's width (mm), so that a point is a slice too.
-_THINNEST = 1e-3
-_HIGHEST_AGE_FACTOR = 0.8  # of the default prior: our choice, above the 0.65 of Tran et al. (2017)
+THINNEST = 1e-3
+HIGHEST_AGE_FACTOR = 0.8  # of the default prior: our choice, above the 0.65 of Tran et al. (2017)
 
 
 def fick(depth: Array, age: Array, *, Cs: Array, D: Array, Ci: Array = 0.0) -> Array:
@@ -25,7 +25,7 @@ def fick_over_slice(
     depth: Array, width: Array, age: Array, *, Cs: Array, D: Array, Ci: Array = 0.0
 ) -> Array:
     """The mean of `fick` over a slice whose middle is at `depth`."""
-    reach, width = 2 * (D / MM2_PER_YEAR * age) ** 0.5, width + _THINNEST * (width <= 0)
+    reach, width = 2 * (D / MM2_PER_YEAR * age) ** 0.5, width + THINNEST * (width <= 0)
     top, bottom = (_integrated_erfc((depth + end * width) / reach) for end in (-0.5, 0.5))
     return Ci + (Cs - Ci) * (reach / width * (top - bottom))
 
@@ -35,7 +35,9 @@ def _integrated_erfc(x: Array) -> Array:
     return exp(-(x**2)) / np.pi**0.5 - x * erfc(x)
 
 
-def _needed(cover: Array, threshold: Array, *, Cs: Array, Ci: Array = 0.0, **_: Array) -> Array:
+def needed_product(
+    cover: Array, threshold: Array, *, Cs: Array, Ci: Array = 0.0, **_: Array
+) -> Array:
     """The product of D and the age at which `fick` reaches the threshold at the cover."""
     with np.errstate(divide="ignore", invalid="ignore"):
         front = erfcinv(np.divide(threshold - Ci, Cs - Ci))
@@ -51,7 +53,7 @@ def fick_initiation(
     It is 0 where the concrete starts at the threshold, and infinite where Cs stays below it.
     Imounga et al. (2020) print this as Eq. 3 with the exponent 2; inverting their Eq. 2 gives -2.
     """
-    needed = _needed(cover, threshold, Cs=Cs, Ci=Ci)
+    needed = needed_product(cover, threshold, Cs=Cs, Ci=Ci)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(needed > 0, needed / D, 0.0)
 
@@ -85,7 +87,7 @@ def aged_coefficient(time: Array, *, D0: Array, n: Array, t0: Array) -> Array:
 
 def weighted_age(age: Array, *, n: Array, t0: Array, t_ex: Array) -> Array:
     """The integral of `aged_coefficient` / D0 over an exposure that began when it was t_ex old."""
-    power = 1 - n + _NEAR_ONE
+    power = 1 - n + NEAR_ONE
     return t_ex * (t0 / t_ex) ** n * expm1(power * log1p(age / t_ex)) / power
 
 
@@ -126,7 +128,7 @@ def ageing_initiation(
     Ci: Array = 0.0,
 ) -> Array:
     """Age at which `ageing` reaches the threshold at the cover."""
-    weighted, power = fick_initiation(cover, threshold, Cs=Cs, D=D0, Ci=Ci), 1 - n + _NEAR_ONE
+    weighted, power = fick_initiation(cover, threshold, Cs=Cs, D=D0, Ci=Ci), 1 - n + NEAR_ONE
     with np.errstate(over="ignore"):
         return t_ex * np.expm1(np.log1p(power * weighted / (t_ex * (t0 / t_ex) ** n)) / power)
 
@@ -141,52 +143,59 @@ def _central_age(ages: np.ndarray, exposure_age: float) -> float:
     `weighted_age` is proportional to t0 ** n. This t0 makes it equal at two values of n, half a
     unit apart, on average over the cores.
     """
-    middle = _HIGHEST_AGE_FACTOR / 2
+    middle = HIGHEST_AGE_FACTOR / 2
     less, more = (
         weighted_age(ages, n=middle + s, t0=1.0, t_ex=exposure_age) for s in (-0.25, 0.25)
     )
     return float(np.exp(np.log(less / more).mean() / 0.5))
 
 
-_SURFACE = Argument("Surface content", CONTENT, lower=0.0, role=Role.SURFACE)
-_INITIAL = Argument("Content before exposure", CONTENT, lower=0.0, default=0.0, role=Role.INITIAL)
-_coefficient = partial(Argument, unit="m2/s", lower=0.0, positive=True, role=Role.COEFFICIENT)
-_time = partial(Argument, unit="y", lower=0.0, positive=True)
+SURFACE = Argument("Surface content", CONTENT, lower=0.0, role=Role.SURFACE)
+INITIAL = Argument("Content before exposure", CONTENT, lower=0.0, default=0.0, role=Role.INITIAL)
+coefficient = partial(Argument, unit="m2/s", lower=0.0, positive=True, role=Role.COEFFICIENT)
+duration = partial(Argument, unit="y", lower=0.0, positive=True)
 
 FICK = Law(
     "fick",
     fick,
-    {"Cs": _SURFACE, "D": _coefficient("Apparent diffusion coefficient"), "Ci": _INITIAL},
+    {"Cs": SURFACE, "D": coefficient("Apparent diffusion coefficient"), "Ci": INITIAL},
     description="Chloride diffuses inwards from a constant surface content, with a D that does not "
     "change with time. Where concrete tightens as it ages, that overstates later ingress.",
     source="Fick's second law",
     initiation=fick_initiation,
     measures=CHLORIDE,
-    scaling=Scaling("D", lambda age: age),
+    scalings=(Scaling("D", lambda age: age),),
     over_slice=fick_over_slice,
     affine=("Cs", "Ci"),
-    inverse=Inverse("D", _needed, lambda age, **_: age),
+    inverse=Inverse("D", needed_product, lambda age, **_: age),
+    is_apparent=True,
 )
 
 AGEING = Law(
     "ageing",
     ageing,
     {
-        "Cs": _SURFACE,
-        "D0": _coefficient("Diffusion coefficient when the concrete is t0 old"),
-        "n": Argument("Age factor", lower=0.0, upper=1.0, usual_range=(0.0, _HIGHEST_AGE_FACTOR)),
-        "t0": _time("Age of the concrete at which D0 holds", choose=_central_age),
-        "t_ex": _time("Age of the concrete when exposure began", role=Role.EXPOSURE_AGE),
-        "Ci": _INITIAL,
+        "Cs": SURFACE,
+        "D0": coefficient("Diffusion coefficient when the concrete is t0 old"),
+        "n": Argument(
+            "Age factor",
+            lower=0.0,
+            upper=1.0,
+            role=Role.AGEING,
+            usual_range=(0.0, HIGHEST_AGE_FACTOR),
+        ),
+        "t0": duration("Age of the concrete at which D0 holds", choose=_central_age),
+        "t_ex": duration("Age of the concrete when exposure began", role=Role.EXPOSURE_AGE),
+        "Ci": INITIAL,
     },
     description="Chloride diffuses inwards from a constant surface content, and D falls as a power "
     "of the concrete's age.",
     source="Nilsson and Carcassès, as given by Tran et al. (2017)",
     initiation=ageing_initiation,
     measures=CHLORIDE,
-    scaling=Scaling("D0", weighted_age, ("n", "t0", "t_ex")),
+    scalings=(Scaling("D0", weighted_age, ("n", "t0", "t_ex")),),
     over_slice=_ageing_over_slice,
     affine=("Cs", "Ci"),
     papers=("tran2017",),
-    inverse=Inverse("D0", _needed, _ageing_growth),
+    inverse=Inverse("D0", needed_product, _ageing_growth),
 )

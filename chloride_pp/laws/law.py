@@ -25,6 +25,12 @@ class Role(StrEnum):
     INITIAL = "initial content"
     COEFFICIENT = "coefficient"
     EXPOSURE_AGE = "age at exposure"
+    AGEING = "ageing exponent"
+    BUILD_UP = "build-up exponent"
+    REFERENCE_AGE = "reference age"
+    CONVECTION = "depth of the convection zone"
+    MODEL_ERROR = "model error"
+    ERROR_AGE = "age after which the model error acts"
 
 
 # The names that give a plain function's arguments their roles, the likeliest first.
@@ -44,6 +50,9 @@ class Argument:
     The default model of a data file knows what to do with an argument that has a `role` or a
     `default`. Any other needs a `usual_range`, over which its prior is uniform, or else
     `choose(ages, exposure_age)`, which fixes it from the cores' ages (both in years).
+
+    One that is `assumed` takes its prior from a standard or from judgement. Nobody expects the
+    readings to decide it.
     """
 
     meaning: str = ""
@@ -55,14 +64,15 @@ class Argument:
     role: Role | None = None
     usual_range: tuple[float, float] | None = None
     choose: Callable[[np.ndarray, float], float] | None = None
+    assumed: bool = False
 
 
 @dataclass(frozen=True)
 class Scaling:
-    """The law depends on `through`, and if `timed` on the age, only in `parameter * factor`.
+    """A `factor` on one `parameter`, which takes the age if `timed`, and `through` as keywords.
 
-    `factor` takes the age if it is `timed`, then `through` as keywords. The back-ends use this to
-    straighten the ridge between those unknowns; it never changes an answer.
+    A law depends on those only by way of its scalings. The back-ends use this to straighten the
+    ridge between such unknowns; it never changes an answer.
     """
 
     parameter: str
@@ -77,7 +87,8 @@ class Inverse:
 
     `needed(cover, threshold, **others)` is zero if corrosion starts at once, and infinite if it
     never does. `growth(age, **others)` rises with the age, from zero. `others` are the law's other
-    arguments. A surface content that is not above the threshold must never bring corrosion.
+    arguments. A surface content that is not above the threshold must never bring corrosion. If a
+    scaling makes that content rise with age, `needed` gets its value at the age in question.
     """
 
     parameter: str
@@ -107,6 +118,10 @@ class Law:
         The papers from which we take the law, as keys of references.bib.
     inverse
         The law solved for one parameter, which speeds up forecasts.
+    is_apparent
+        Whether it is a case of the `apparent` law, so that a scenario can change its exponents.
+    caution
+        A warning that goes with every use of the law.
     """
 
     name: str
@@ -116,15 +131,25 @@ class Law:
     source: str = ""
     initiation: Callable[..., Array] | None = None
     measures: str | None = None
-    scaling: Scaling | None = None
+    scalings: tuple[Scaling, ...] = ()
     over_slice: Callable[..., Array] | None = None
     affine: tuple[str, ...] = ()
     papers: tuple[str, ...] = ()
     inverse: Inverse | None = None
+    is_apparent: bool = False
+    caution: str = ""
 
     def name_of(self, role: Role) -> str:
         """The argument that has a role, or "" if none has."""
         return next((name for name, each in self.arguments.items() if each.role == role), "")
+
+    def factor(self, parameter: str, age: Array, values: Mapping[str, Array]) -> Array:
+        """What a parameter's scaling multiplies it by; 1 if it has none."""
+        for scaling in self.scalings:
+            if scaling.parameter == parameter:
+                ages = [age] if scaling.timed else []
+                return scaling.factor(*ages, **{name: values[name] for name in scaling.through})
+        return 1.0
 
     @property
     def has_default_model(self) -> bool:

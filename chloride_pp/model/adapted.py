@@ -42,10 +42,10 @@ class Frames:
         site = [[data[f"precision_{max(i, j)}_{min(i, j)}"] for j in count] for i in count]
         precision = [[noise_ratio * entry for entry in row] for row in site]
         seen = list(self.location)  # as the readings see it, where shared unknowns shift it
-        if hierarchy.scaling and hierarchy.shifting:
-            now, then = (hierarchy.shift(data["core_age"], each) for each in (values, guess))
-            shifted = varying.index(hierarchy.scaling.parameter)
-            seen[shifted] = seen[shifted] + (now - then)
+        for i, name in enumerate(varying):
+            if name in hierarchy.shifting.values():
+                now, then = (hierarchy.shift(name, data["core_age"], of) for of in (values, guess))
+                seen[i] = seen[i] + (now - then)
         potential = []
         for i in count:
             pull = data[f"potential_{i}"] - sum(seen[j] * site[i][j] for j in count)

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Mapping
 
-from ..laws import CONTENT
+from ..laws import CONTENT, Role
 from ..support.errors import choices
+from .covariates import Covariate
 from .histogram import Histogram
 from .parameters import AGE, Fixed, Varying, acts_on, bounds
 from .simulation import Simulation
@@ -20,7 +22,8 @@ def check_parameters(terms: Terms) -> None:
     for name in terms.parameters:
         _check_parameter(terms, name)
     for name, argument in terms.law.arguments.items():
-        if name not in terms.parameters and argument.default is None:
+        from_the_cores = argument.role == Role.REFERENCE_AGE
+        if name not in terms.parameters and argument.default is None and not from_the_cores:
             raise ValueError(f"the law {terms.law.name} needs {name}. Add [parameters.{name}].")
     if len(terms.time_parameters) > 1:
         raise ValueError(f"{' and '.join(terms.time_parameters)} both act on the age. Keep one.")
@@ -69,8 +72,29 @@ def _check_range(terms: Terms, name: str, written: tuple[float, float], place: s
         )
 
 
+def check_covariates(terms: Terms, covariates: Mapping[str, Covariate]) -> None:
+    varying = [name for name, each in terms.parameters.items() if isinstance(each, Varying)]
+    for column, covariate in covariates.items():
+        if not varying:
+            raise ValueError(
+                f'the covariate "{column}" has nothing to act on. Make a parameter kind = "varying".'
+            )
+        for name in covariate.priors or ():
+            if name not in varying:
+                raise ValueError(
+                    f'covariates.{column}.priors: "{name}" does not vary by core. '
+                    f"{choices(name, varying)}"
+                )
+    taken = re.compile(rf"({'|'.join(varying)})_(slope|factor|effects)(_.*)?|covariate|level")
+    for name in terms.parameters if covariates else ():
+        if taken.fullmatch(name):
+            raise ValueError(f"parameters.{name}: the covariates need that name. Choose another.")
+
+
 def check_histogram(terms: Terms, histogram: Histogram) -> None:
     names = [*terms.law.arguments, *terms.neutral]
+    known = {*terms.fixed, *histogram.parents, *histogram.fixed}
+    known.add(terms.law.name_of(Role.REFERENCE_AGE))
     ranges = {("parents", name): parent.range for name, parent in histogram.parents.items()}
     ranges |= {("fixed", name): (value, value) for name, value in histogram.fixed.items()}
     for (table, name), written in ranges.items():
@@ -81,7 +105,7 @@ def check_histogram(terms: Terms, histogram: Histogram) -> None:
     for name in names:
         if name in histogram.parents and name in histogram.fixed:
             raise ValueError(f"histogram: {name} is both a parent and fixed. Remove one.")
-        if not any(name in known for known in (histogram.parents, histogram.fixed, terms.fixed)):
+        if name not in known:
             raise ValueError(
                 f"histogram: {name} is unknown in the model but has no node. "
                 "Add it to histogram.parents, or give it a value in histogram.fixed."

@@ -1,11 +1,13 @@
 """A model as a TOML file that explains itself."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
 import tomli_w
 
+from .assumptions import cautions
 from .description import Model, terms_of
 from .toml import FORMAT
 
@@ -38,7 +40,12 @@ _TABLES = {
     "histogram": "The papers' network, for compare and --evidence histogram. Nothing else uses it.",
     "simulation": "A synthetic survey, for simulate and when there is no data file.",
 }
-_SUBTABLES = ("parents", "truth", "curve", "columns")
+_COVARIATE = (
+    "A column of the data file. Each prior is of a slope in the logarithm, per unit of the column,\n"
+    "or of the factor for each level of a text. The medians hold at the centre or the reference.\n"
+    "at = VALUE forecasts for one kind of spot."
+)
+_SUBTABLES = ("parents", "truth", "curve", "columns", "priors", "covariates")
 
 
 def commented_toml(model: Model, content_unit: str) -> str:
@@ -46,17 +53,25 @@ def commented_toml(model: Model, content_unit: str) -> str:
     if not model.papers:
         del content["papers"]
     parameters = content.pop("parameters")
+    covariates = content.pop("covariates", {})
     tables = {name: content.pop(name) for name in _TABLES if name in content}
-    parts = [_TOP, "\n".join(_pairs({"format": FORMAT} | content))]
+    parts = [_TOP, *map(_comment, cautions(model))]
+    parts += ["\n".join(_pairs({"format": FORMAT} | content))]
     parts += _table("data", _TABLES["data"], tables.pop("data"))
     for name, keys in parameters.items():
         unit = keys.get("unit") or model.unit(name, content_unit)
         meaning = terms_of(model).argument(name).meaning or name
         meaning += f", in {unit}." if unit else "."
         parts += _table(f"parameters.{name}", f"{meaning}\n{_KINDS[keys['kind']]}", keys)
+    for name, keys in covariates.items():
+        parts += _table(f"covariates.{_key(name)}", _COVARIATE, keys)
     for name, keys in tables.items():
         parts += _table(name, _TABLES[name], keys)
     return "\n\n".join(parts) + "\n"
+
+
+def _comment(text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent="# ", subsequent_indent="# ")
 
 
 def _table(name: str, comment: str, keys: dict[str, Any]) -> Iterator[str]:
@@ -72,10 +87,11 @@ def _table(name: str, comment: str, keys: dict[str, Any]) -> Iterator[str]:
 
 def _pairs(keys: dict[str, Any]) -> list[str]:
     leading = sorted(keys, key=lambda key: (key not in ("kind", "dist"), key in ("lower", "upper")))
-    return [
-        f"{key if re.fullmatch(r'[A-Za-z0-9_]+', key) else _value(key)} = {_value(keys[key])}"
-        for key in leading
-    ]
+    return [f"{_key(key)} = {_value(keys[key])}" for key in leading]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_]+", name) else _value(name)
 
 
 def _value(value: Any) -> str:

@@ -15,7 +15,8 @@ from ..support.docstrings import with_options
 from ..support.errors import InputError, choices, need
 from ..support.options import FileOptions
 from ..support.references import PAPERS
-from .checks import check_histogram, check_parameters, check_simulation
+from .checks import check_covariates, check_histogram, check_parameters, check_simulation
+from .covariates import Covariate
 from .distributions import Distribution
 from .histogram import Histogram
 from .limit_state import LimitState
@@ -89,6 +90,8 @@ class Model(Description, Displayed):
         Each argument of the law that has no default, and any factors, by name.
     noise : Noise
         The measurement error.
+    covariates : dict of str to Covariate, optional
+        Columns of the data file that act on the varying parameters, by name.
     data : Data, optional
         Where the readings are, and how to read them.
     limit_state : LimitState, optional
@@ -123,6 +126,7 @@ class Model(Description, Displayed):
     law: Annotated[Law, PlainValidator(_as_law), PlainSerializer(lambda law: law.name)]
     data: Data = Data()
     parameters: dict[str, Parameter]
+    covariates: dict[str, Covariate] | None = None
     noise: Noise
     histogram: Histogram | None = None
     limit_state: LimitState | None = None
@@ -215,7 +219,9 @@ class Model(Description, Displayed):
         name : str
             The unknown as `Result.summary` names it, without any brackets: "D_median",
             "Cs_log_sd", "alpha", "noise_floor", "nu", "bias" and so on. A parameter that was
-            `Fixed`, or a known term of the noise, becomes an unknown.
+            `Fixed`, or a known term of the noise, becomes an unknown. Only a covariate keeps its
+            brackets, as in "D_slope[elevation]" or "D_factor[condition]", and it needs the model
+            of a fit, in which its priors are filled in.
         prior : Distribution
             The new prior, in the unit in which that parameter is written in the model. That is
             its `unit` if it has one, and otherwise the law's own (D in m²/s).
@@ -240,9 +246,7 @@ class Model(Description, Displayed):
         need(prior, Distribution, "a distribution, such as cp.LogNormal(median=1.0, log_sd=0.5)")
         places = _places_of_priors(self)
         if name not in places:
-            hint = (
-                " One prior serves every group, so leave the brackets out." if "[" in name else ""
-            )
+            hint = " One prior serves every group or level." if "[" in name else ""
             raise InputError(f'The model has no prior "{name}".{hint} {choices(name, places)}')
         content: Any = self.model_dump(exclude_none=True) | {"law": self.law}
         if name in self.fixed:  # it becomes an unknown, except to the histogram network
@@ -258,6 +262,7 @@ class Model(Description, Displayed):
     def _valid(self) -> Self:
         terms = terms_of(self)
         check_parameters(terms)
+        check_covariates(terms, self.covariates or {})
         if self.histogram:
             check_histogram(terms, self.histogram)
         if self.simulation:
@@ -282,6 +287,10 @@ def _places_of_priors(model: Model) -> dict[str, tuple[str, ...]]:
             places |= {f"{name}_{key}": ("parameters", name, key) for key in ("median", "log_sd")}
         else:
             places[name] = "parameters", name, "prior"
+    for column, covariate in (model.covariates or {}).items():
+        for name, prior in (covariate.priors or {}).items():
+            effect = "slope" if prior.dist == "normal" else "factor"
+            places[f"{name}_{effect}[{column}]"] = "covariates", column, "priors", name
     places |= {
         "noise_floor": ("noise", "floor"),
         "noise_rel": ("noise", "rel"),

@@ -1,12 +1,12 @@
 """What a sampler needs of a prior: its numbers, and a variable that is nowhere near 1e-12."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..laws import Array, log
 from .distributions import Beta, Distribution, HalfNormal, LogNormal, Normal, Uniform
-from .hierarchy import Values
 
 
 def numbers_of(prior: Distribution) -> dict[str, float]:
@@ -31,7 +31,7 @@ def numbers_of(prior: Distribution) -> dict[str, float]:
     return numbers | {end: value for end, value in ends.items() if np.isfinite(value)}
 
 
-def standardised(prior: Distribution, numbers: Values, value: Array) -> Array | None:
+def standardised(prior: Distribution, numbers: Mapping[str, Array], value: Array) -> Array | None:
     """The free variable `NAME_z` at a value, or None if the unknown is itself the free variable."""
     match prior:
         case Beta():

@@ -1,10 +1,12 @@
 """A model joined to readings: its unknowns, and the equations that link them.
 
-    log X[core] ~ Normal(log X_median + sum of log factors, X_log_sd)    for each varying X
-    reading     ~ StudentT(nu, C + bias[operator], scale(C)),            C = law(depth, age; ...)
+    log X[core] ~ Normal(log X_median + log factors + effects[core], X_log_sd)    for each varying X
+    reading     ~ StudentT(nu, C + bias[operator], scale(C)),    C = law(depth, age; ...)
 
-C is averaged over a reading's slice. A censored reading only says on which side of a limit it is.
-The equations take NumPy arrays and PyTensor tensors alike, so both back-ends share them.
+A core's *effects* are those of the covariates: slopes times its values, and the logs of its levels'
+factors. C is averaged over a reading's slice. A censored reading only says on which side of a
+limit it is. The equations take NumPy arrays and PyTensor tensors alike, so both back-ends share
+them.
 """
 
 import re
@@ -15,11 +17,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..laws import Array, Scaling, log
+from ..laws import Array, log
 from ..readings import Readings
+from .columns import Column, column_of
+from .completion import completed
 from .density import is_normal, signs_of
 from .description import Model, terms_of
 from .distributions import Distribution
+from .free_variables import numbers_of
 from .matching import check_match
 from .noise import noise_terms, squared_scale
 from .parameters import Shared, Varying
@@ -33,7 +38,8 @@ class Node:
     """One unknown above the cores, with its prior in the unit in which it is reported.
 
     `governs` is the varying parameter whose distribution over cores it sets. A node without one
-    enters the likelihood of the readings directly. A bias has an `operator`.
+    enters the likelihood of the readings directly. A bias has an `operator`. The effect of a
+    covariate has a `label`, and a `number` among the effects of its name.
     """
 
     name: str
@@ -42,12 +48,24 @@ class Node:
     group: str | None = None
     governs: str | None = None
     operator: str | None = None
+    label: str | None = None
+    number: int = 0
+
+    @property
+    def coordinate(self) -> str | None:
+        """What tells it from the other nodes of its name."""
+        return self.label or self.group
+
+    @property
+    def symbol(self) -> str:
+        """What its value goes by within one group. Unlike a key, it holds no text of the user's."""
+        return self.name if self.label is None else f"{self.name}_{self.number}"
 
     @property
     def key(self) -> str:
         if self.operator is not None:
             return f"bias[{self.operator}]"
-        return self.name if self.group is None else f"{self.name}[{self.group}]"
+        return self.name if self.coordinate is None else f"{self.name}[{self.coordinate}]"
 
     @property
     def is_scatter(self) -> bool:
@@ -57,13 +75,14 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
-    """What a back-end compiles."""
+    """What a back-end compiles. Whatever its model leaves to the cores is filled in."""
 
     model: Model
     readings: Readings
 
     def __post_init__(self) -> None:
         check_match(self.model, self.readings)
+        object.__setattr__(self, "model", completed(self.model, self.readings))
 
     @cached_property
     def terms(self) -> Terms:
@@ -104,6 +123,16 @@ class Hierarchy:
     @cached_property
     def above(self) -> np.ndarray:
         return self.signs < 0
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        covariates = (self.model.covariates or {}).items()
+        return [column_of(name, covariate, self.readings) for name, covariate in covariates]
+
+    @cached_property
+    def design(self) -> dict[str, np.ndarray]:
+        """For each label of an effect, what multiplies that effect at each core."""
+        return {label: term for column in self.columns for label, term in column.terms().items()}
 
     @cached_property
     def nodes(self) -> list[Node]:
@@ -147,11 +176,45 @@ class Hierarchy:
             for group in groups:
                 yield Node(f"{name}_median", parameter.median.scaled(size), unit, group, name)
             yield Node(f"{name}_log_sd", parameter.log_sd, governs=name)
+            yield from self._effects_on(name)
         else:
             for group in groups:
                 if group is None or group != parameter.reference:
                     governs = self.terms.factors.get(name)
                     yield Node(name, parameter.prior.scaled(size), unit, group, governs)
+
+    def _effects_on(self, name: str) -> Iterator[Node]:
+        for kind, is_text in (("slope", False), ("factor", True)):
+            own = [
+                (label, prior, "" if is_text else f"per {column.covariate.unit or 'unit'}")
+                for column in self.columns
+                if column.is_text == is_text
+                and (prior := (column.covariate.priors or {}).get(name))
+                for label in column.terms()
+            ]
+            for number, (label, prior, unit) in enumerate(own):
+                yield Node(f"{name}_{kind}", prior, unit, governs=name, label=label, number=number)
+
+    def effects(self, name: str) -> list[Node]:
+        """The slopes and factors of the covariates on a varying parameter."""
+        return [node for node in self.nodes if node.label and node.governs == name]
+
+    def log_effects(self, name: str, values: Values) -> dict[str, Array]:
+        """By label: each slope, and the log of each factor."""
+        return {
+            str(node.label): (
+                values[node.symbol] if node.name.endswith("_slope") else log(values[node.symbol])
+            )
+            for node in self.effects(name)
+        }
+
+    def summed_effects(self, values: Values, design: Values) -> dict[str, Array]:
+        """What the covariates add to the log of each parameter, under its name for `population`."""
+        return {
+            f"{name}_effects": sum(size * design[label] for label, size in sizes.items())
+            for name in self.model.varying
+            if (sizes := self.log_effects(name, values))
+        }
 
     def nodes_in(self, group: str) -> list[Node]:
         """The nodes on which the cores of one group depend."""
@@ -161,7 +224,8 @@ class Hierarchy:
     def one_population(self) -> bool:
         """Whether a new core is alike in all groups, as when they differ only in a test's speed."""
         own = (n for n in self.nodes if n.group is not None or n.name in self.terms.factors)
-        return all(node.name in self.terms.time_parameters for node in own)
+        spots_differ = len(self.groups) > 1 and any(c.covariate.at is None for c in self.columns)
+        return not spots_differ and all(node.name in self.terms.time_parameters for node in own)
 
     def oldest_age(self, group: str | None) -> float:
         """Of a group's cores, or with None of all."""
@@ -177,10 +241,25 @@ class Hierarchy:
     def nodes_named(self, name: str) -> list[Node]:
         return [node for node in self.nodes if node.name == name]
 
-    def group_dimension(self, name: str) -> str:
-        """The dimension along which a parameter's groups run; a reference group is not on it."""
-        complete = len(self.nodes_named(name)) == len(self.groups)
-        return "group" if complete else f"{name}_group"
+    def dimension(self, name: str) -> str | None:
+        """Along which a name's nodes run, if any. It has that name in it if some are not there."""
+        nodes = self.nodes_named(name)
+        if nodes[0].label is not None:
+            is_text = name.endswith("_factor")
+            kind = "level" if is_text else "covariate"
+            count = sum(len(c.terms()) for c in self.columns if c.is_text == is_text)
+        elif nodes[0].group is not None:
+            kind, count = "group", len(self.groups)
+        else:
+            return None
+        return kind if len(nodes) == count else f"{name}_{kind}"
+
+    def prior_numbers(self, name: str) -> dict[str, np.ndarray]:
+        """Those of `numbers_of`. Effects differ in their priors, so they have one entry each."""
+        nodes = self.nodes_named(name)
+        each = [numbers_of(node.prior) for node in nodes]
+        rows = slice(None) if nodes[0].label else 0
+        return {key: np.array([own[key] for own in each], float)[rows, ...] for key in each[0]}
 
     def places(self, name: str) -> np.ndarray | None:
         """For each group, which of a name's nodes it takes; None if all take the only one.
@@ -203,18 +282,19 @@ class Hierarchy:
         return self.model.fixed | noise | self.terms.neutral
 
     def in_group(self, group: str, by_key: Values) -> dict[str, Array]:
-        """One group's values by name, from all nodes' values by key."""
-        own = {node.name: by_key[node.key] for node in self.nodes_in(group)}
+        """One group's values by symbol, from all nodes' values by key."""
+        own = {node.symbol: by_key[node.key] for node in self.nodes_in(group)}
         return self.constants | own | self.terms.neutral_in(group)
 
     def per_core(self, by_key: Values) -> dict[str, Array]:
         """Values by name, with a last axis over cores; `by_key` holds arrays of one shape."""
         values: dict[str, Array] = dict(self.constants)
         groups = [self.in_group(group, by_key) for group in self.groups]
-        for name in self.names:
+        for name in dict.fromkeys(node.name for node in self.nodes if not node.label):
             stacked = np.stack(np.broadcast_arrays(*(group[name] for group in groups)), axis=-1)
             values[name] = stacked[..., self.group_of_core]
-        return values
+        effects = {n.symbol: np.asarray(by_key[n.key])[..., None] for n in self.nodes if n.label}
+        return values | self.summed_effects(effects, self.design)
 
     def per_reading(self, per_core: Values) -> dict[str, Array]:
         """The same values with a last axis over readings."""
@@ -224,34 +304,36 @@ class Hierarchy:
         }
 
     def population(self, name: str, values: Values) -> tuple[Array, Array]:
-        """Mean and sd of the logarithm of a varying parameter over cores."""
+        """Mean and sd of the logarithm of a varying parameter over cores.
+
+        Without the `summed_effects` among the values, it is for cores at the covariates' centres.
+        """
         location = log(values[f"{name}_median"])
+        if f"{name}_effects" in values:
+            location = location + values[f"{name}_effects"]
         for factor, target in self.terms.factors.items():
             if target == name:
                 location = location + log(values[factor])
         return location, values[f"{name}_log_sd"]
 
     @cached_property
-    def scaling(self) -> Scaling | None:
-        """The law's scaling, if through it shared unknowns only shift the log of a core's value."""
-        scaling, varying = self.model.law.scaling, set(self.model.varying)
-        if scaling is None or scaling.parameter not in varying or varying & set(scaling.through):
-            return None
-        return scaling
+    def shifting(self) -> dict[str, str]:
+        """The shared unknowns that only shift the log of a core's value, each with that parameter.
 
-    @cached_property
-    def shifting(self) -> list[str]:
-        """The shared unknowns that only shift the log of a core's value, by `scaling`."""
-        if self.scaling is None:
-            return []
-        names = [*self.scaling.through, *(self.terms.time_parameters if self.scaling.timed else ())]
-        return [name for name in self.names if name in names]
+        They are those that enter the law through just one of its scalings.
+        """
+        varying, scalings = set(self.model.varying), self.model.law.scalings
+        found = {}
+        for name in self.names:
+            is_time = name in self.terms.time_parameters
+            own = [each for each in scalings if name in each.through or (is_time and each.timed)]
+            if len(own) == 1 and own[0].parameter in varying and not varying & {*own[0].through}:
+                found[name] = own[0].parameter
+        return found
 
-    def shift(self, age: Array, values: Values) -> Array:
-        """The log of the scaling's factor."""
-        assert self.scaling is not None
-        ages = [self.terms.natural_age(age, values)] if self.scaling.timed else []
-        return log(self.scaling.factor(*ages, **{n: values[n] for n in self.scaling.through}))
+    def shift(self, name: str, age: Array, values: Values) -> Array:
+        """The log of the factor by which the law's scaling multiplies a parameter."""
+        return log(self.model.law.factor(name, self.terms.natural_age(age, values), values))
 
     def bias(self, read_by: Values, values: Values) -> Array:
         """What the operator adds to a reading."""

@@ -2,13 +2,27 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, StrictInt
+from pydantic import BeforeValidator, Discriminator, Field, StrictInt, Tag
 
 from ..support import units
-from .distributions import Number, Positive, Prior
+from .distributions import Distribution, Number, Positive, Prior
 from .validation import Description, as_declared
 
+
+def _form(value: Any) -> str:
+    if isinstance(value, dict | Distribution):
+        return "<distribution>"
+    is_text = isinstance(value, list | tuple) and any(isinstance(each, str) for each in value)
+    return "<levels>" if is_text else "<numbers>"
+
+
 Cores = Annotated[StrictInt, as_declared("cores")]
+_Values = Annotated[
+    Annotated[tuple[Number, ...], Field(min_length=1), Tag("<numbers>")]
+    | Annotated[tuple[str, ...], Tag("<levels>")]
+    | Annotated[Prior, Tag("<distribution>")],
+    Discriminator(_form),
+]
 
 
 def _in_years(value: Any) -> Any:
@@ -61,6 +75,9 @@ class Simulation(Description):
     by_core : dict of str to Distribution, optional
         Makes an argument of the law differ between cores, although the model takes it to be
         shared. It is in the unit in which that parameter is written.
+    covariates : dict of str to Distribution or sequence, optional
+        For each covariate: a distribution to draw each core's value from, or the numbers or
+        levels that the cores take in turn. Without it, they are copied from the source's cores.
 
     Examples
     --------
@@ -76,3 +93,4 @@ class Simulation(Description):
     operators: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     truth: dict[str, Number] = Field(default_factory=dict)
     by_core: dict[str, Prior] = Field(default_factory=dict)
+    covariates: dict[str, _Values] | None = None

@@ -14,6 +14,8 @@ from ..support.errors import InputError, choices, need
 from ..support.option import check_options, only
 from ..support.options import OPTIONS, FileOptions, Options, ReadOptions
 from ..support.units import CARBONATION, compatible
+from .assumptions import at_spot, with_changes_over_time, with_covariates
+from .columns import check_references
 from .default import default_model
 from .description import Data, Model, with_data
 from .hierarchy import Hierarchy
@@ -122,7 +124,8 @@ def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
         )
     model = model.model_copy(update={"data": data})
     unit = readings.unit if readings else model.content_unit
-    return _with_options(model, options, unit), readings
+    model = with_changes_over_time(_with_options(model, options, unit), options)
+    return at_spot(with_covariates(model, options.get("covariate")), options.get("at")), readings
 
 
 def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
@@ -138,6 +141,7 @@ def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
 
 def joined(model: Model, readings: Readings) -> Hierarchy:
     hierarchy = Hierarchy(model, readings)
+    check_references(hierarchy.columns, readings)
     if not hierarchy.nodes:
         raise InputError("The model has no unknown to fit. Give at least one parameter a prior.")
     return hierarchy

@@ -10,7 +10,9 @@ from ..laws import Array
 from ..readings import ALL, SYNTHETIC_PREFIX, Readings
 from ..support import units
 from ..support.errors import InputError, choices
+from .columns import matching, property_named, values_of
 from .description import Model, terms_of
+from .distributions import Distribution
 from .generate import draw_cores, draw_readings, fitted
 from .hierarchy import Hierarchy, Node
 from .simulation import Simulation
@@ -36,10 +38,12 @@ def simulate_survey(model: Model, like: Readings | None, seed: int) -> Survey:
     """
     plan = model.simulation or Simulation()
     unit = like.unit if like else model.content_unit
+    rng = np.random.default_rng(seed)
     layout = Readings(_layout(model, plan, like), unit, "synthetic survey")
+    if model.covariates:
+        layout = _with_covariates(layout, model, plan, like, rng)
     hierarchy = Hierarchy(model, layout)
     truth = _truth(hierarchy, plan.truth)
-    rng = np.random.default_rng(seed)
     values = hierarchy.per_core(truth)
     cores = draw_cores(hierarchy, values, rng)
     for name, spread in plan.by_core.items():
@@ -76,6 +80,43 @@ def _layout(model: Model, plan: Simulation, like: Readings | None) -> pd.DataFra
             "row": np.arange(len(age)) + 2,
         }
     )
+
+
+def _with_covariates(
+    layout: Readings,
+    model: Model,
+    plan: Simulation,
+    like: Readings | None,
+    rng: np.random.Generator,
+) -> Readings:
+    """A core that copies another's depths copies its covariates too, unless the plan sets them."""
+    cores, planned = layout.cores, plan.covariates or {}
+    values, known_units = {}, {}
+    for name, covariate in (model.covariates or {}).items():
+        unit = covariate.unit or ""
+        if key := matching(name, list(planned)):
+            if isinstance(given := planned[key], Distribution):
+                values[name] = given.quantile(rng.random(len(cores))).tolist()
+            else:
+                values[name] = np.resize(given, len(cores)).tolist()
+        elif like is not None:
+            name = property_named(name, like)
+            values[name] = values_of(name, like)[_copied(like, plan)].tolist()
+            unit = like.property_units[name] or unit
+        else:
+            raise InputError(
+                f'There are no cores to copy the covariate "{name}" from. Pass --data, or list its '
+                f"values under [simulation.covariates], as in {name} = [0, 1, 2]."
+            )
+        known_units[name] = unit
+    properties = pd.DataFrame(values, pd.Index(cores, name="core"))
+    return replace(layout, properties=properties, property_units=known_units)
+
+
+def _copied(like: Readings, plan: Simulation) -> list[str]:
+    """The core that each synthetic one is laid out like."""
+    by_group = like.used.groupby("group", sort=False)["core"].unique()
+    return [core for own in by_group for core in np.resize(own, plan.cores or len(own))]
 
 
 def _batches(
@@ -139,8 +180,9 @@ def _check_truth(model: Model, node: Node, value: float) -> None:
     if node.prior.support[0] >= 0 and value < 0:
         raise InputError(f"{node.key} is set to {value:g}. It cannot be negative.")
     argument = terms_of(model).argument(node.name) if node.name in model.parameters else None
+    may_be_zero = node.is_scatter or node.prior.support[0] < 0
     positive = node.governs or node.name == "nu" or (argument and argument.positive)
-    if value == 0 and positive and not node.is_scatter:
+    if value == 0 and positive and not may_be_zero:
         raise InputError(f"{node.key} is set to 0. Give a value above zero.")
     if argument and not argument.lower <= value <= argument.upper:
         raise InputError(

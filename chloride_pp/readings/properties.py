@@ -27,7 +27,7 @@ def properties_of(
     for heading, cells in about.items():
         if not (by_core := _by_core(cores, cells)):
             continue
-        name, unit = _name_and_unit(heading)
+        name, unit = name_and_unit(heading)
         if name in found:
             name = " ".join(heading.split())
         numbers, own_unit = _as_numbers(by_core, decimal)
@@ -57,7 +57,7 @@ def _by_core(cores: Sequence[Core], cells: list[str]) -> dict[Core, str]:
     return {core: cell for core, cell in first.items() if not is_missing(cell)}
 
 
-def _name_and_unit(heading: str) -> tuple[str, str]:
+def name_and_unit(heading: str) -> tuple[str, str]:
     name = " ".join(outside_brackets(heading).split()).rstrip(" :,")
     if name and (unit := _UNIT.search(heading)):
         return name, unit[1].strip()

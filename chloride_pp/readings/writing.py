@@ -11,9 +11,9 @@ _FORMULA = r"^(?=[=+\-@\t\r])"
 
 
 def to_frame(readings: Readings, group_column: str, everything: bool = False) -> pd.DataFrame:
-    """The readings in use, under the tidy header.
+    """The readings in use and the properties of their cores, under the tidy header.
 
-    With `everything`, also those left out and why, and the properties of the cores.
+    With `everything`, also the readings that are left out, and why.
     """
     table = readings.table if everything else readings.used
     columns = {"core": table["core"]}
@@ -32,7 +32,7 @@ def to_frame(readings: Readings, group_column: str, everything: bool = False) ->
         limits = table["above"].map({True: ">", False: "<"}) + value.map("{:.12g}".format)
         value = value.astype(object).mask(table["censored"], limits)
     columns[readings.measures + (f" [{readings.unit}]" if readings.unit else "")] = value
-    for name, values in readings.properties.items() if everything else ():
+    for name, values in readings.properties.items():
         unit = readings.property_units[name]
         columns.setdefault(f"{name} [{unit}]" if unit else name, table["core"].map(values))
     return pd.DataFrame(columns | ({"left out": table["left_out"]} if everything else {}))

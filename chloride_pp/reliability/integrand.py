@@ -1,11 +1,12 @@
 """The probability of initiation at given points, with one parameter integrated exactly.
 
 A point has a coordinate from 0 to 1 for each other quantity that is random within a state: the
-parameters that vary by core, the cover and the threshold.
+kind of spot, the parameters that vary by core, the cover and the threshold.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
@@ -13,7 +14,7 @@ from scipy.special import expit, ndtr, ndtri
 from ..laws import Array, Law, Role
 from ..model import Distribution, LimitState
 from .points import Points
-from .population import Lognormals, Population
+from .population import SPOT, Lognormals, Population
 from .times import Times
 
 # Looking the normal distribution up is several times as fast as `ndtr`. These steps keep it right
@@ -25,6 +26,7 @@ _NORMAL[[0, -1]] = 0.0, 1.0
 _QUANTILES = 2**14  # kept of a cover or a threshold; a tail of 1e-4 then holds about 100
 _RARELY_BELOW = 1e-6  # a hundredth of the smallest probability that must be accurate
 _MIN_LEVEL = 1e-300  # keeps a normal score finite
+_MAX_BUILD_UP = 1e100  # keeps a surface content finite, and above zero, at any age
 _MIN_SPREAD = 1e-12  # keeps a division by a log-sd finite
 
 
@@ -53,17 +55,19 @@ class Integrand:
     @property
     def dimensions(self) -> int:
         random = sum(isinstance(v, Distribution) for v in (self.limit.cover, self.limit.threshold))
-        return len(self.population.spread) - bool(self.solved) + random
+        return len(self.population.random) - bool(self.solved) + random
 
     def density(self, coordinates: np.ndarray) -> np.ndarray:
         """The weight that makes up for `tails`. Its mean over the cube is 1."""
         if not self.tails:
             return np.ones(coordinates.shape[1:])
-        return (6 * coordinates * (1 - coordinates)).prod(axis=0)
+        moved = coordinates[1:] if SPOT in self.population.random else coordinates
+        return (6 * moved * (1 - moved)).prod(axis=0)
 
     def at(self, states: np.ndarray, coordinates: np.ndarray, weights: Array) -> "Terms":
         """`coordinates` has a row for each dimension, and its last axis runs along `states`."""
         rows = list(coordinates)
+        spots = rows.pop(0) if SPOT in self.population.random else None
         cover, threshold = self.limit.cover, self.limit.threshold
         if isinstance(cover, Distribution):
             cover = self._quantile(cover, rows.pop())
@@ -77,38 +81,47 @@ class Integrand:
             threshold = self._quantile(threshold, row)
         elif threshold is None:
             threshold = cover
-        normals: dict[str, Array] = {}
-        above: Array = 1.0
-        for name in self.population.spread:
-            if name == self.solved:
-                normals[name] = 0.0
-                continue
-            level = _level(rows.pop(), self.tails)
-            if self.solved and name == self.law.name_of(Role.SURFACE):
-                # Only a surface content above the threshold brings corrosion, so points go there.
-                location, spread = self._lognormal(name, states)
-                above = ndtr((location - np.log(threshold)) / spread)
-                level = level * above
-            normals[name] = -ndtri(np.clip(level, _MIN_LEVEL, 1 - 1e-16))
-        values = self.population.arguments(states, normals)
-        arguments = {name: values[name] for name in self.law.arguments}
         weights = np.broadcast_to(weights, coordinates.shape[1:])
+        others = [name for name in self.population.spread if name != self.solved]
+        levels = {name: _level(rows.pop(), self.tails) for name in others}
         if not self.solved:
+            normals = {name: _score_above(level) for name, level in levels.items()}
+            normals |= {} if spots is None else {SPOT: ndtri(spots)}
+            values = self.population.arguments(states, normals)
+            arguments = {name: values[name] for name in self.law.arguments}
             return Counts(self._times(Points(self.law, cover, threshold, arguments)), weights)
-        spread = self._lognormal(self.solved, states)[1]
-        return Integrals(self.law, cover, threshold, arguments, weights, spread, above, below)
+        assert isinstance(self.population, Lognormals)
+        location, spread = self.population.at(states, spots)
+        spread = {name: np.maximum(each, _MIN_SPREAD) for name, each in spread.items()}
+        surface = self.law.name_of(Role.SURFACE)
+
+        def integrals(build_up: Array) -> Integrals:
+            arguments = {name: location[name] for name in self.law.arguments}
+            arguments[self.solved], above = np.exp(location[self.solved]), 1.0
+            if surface and surface not in spread:
+                arguments[surface] = location[surface] * build_up
+            for name, level in levels.items():
+                centre = location[name]
+                if name == surface:  # only above the threshold does it corrode, so points go there
+                    centre = centre + np.log(build_up)
+                    above = ndtr((centre - np.log(threshold)) / spread[name])
+                    level = level * above
+                arguments[name] = np.exp(centre + spread[name] * _score_above(level))
+            return Integrals(
+                self.law, cover, threshold, arguments, weights, spread[self.solved], above, below
+            )
+
+        if np.any(location.get(self.law.name_of(Role.BUILD_UP), 0.0)):
+            return Rising(integrals, partial(self.law.factor, surface, values=location))
+        return integrals(1.0)
 
     def proneness(self) -> np.ndarray:
         """A rough score of each state, from 0 to 1, that rises with its probabilities."""
-        count = len(self.population.weights)
+        count, age = len(self.population.weights), max(self.limit.years)
         centre = self.at(np.arange(count), np.full((self.dimensions, count), 0.5), 1.0)
+        centre = centre.at(age) if isinstance(centre, Rising) else centre
         assert isinstance(centre, Integrals)
-        return centre.proneness(max(self.limit.years))
-
-    def _lognormal(self, name: str, states: np.ndarray) -> tuple[Array, Array]:
-        both = self.population.location[name], self.population.spread[name]
-        location, spread = (value[states] if np.ndim(value) else value for value in both)
-        return location, np.maximum(spread, _MIN_SPREAD)
+        return centre.proneness(age)
 
     def _quantile(self, distribution: Distribution, coordinate: np.ndarray) -> Array:
         index = (coordinate * _QUANTILES).astype(np.intp)
@@ -128,6 +141,11 @@ class Integrand:
         if name in self.population.spread or threshold.cdf(np.max(initial)) < _RARELY_BELOW:
             return None
         return np.broadcast_to(threshold.cdf(initial), self.population.weights.shape)
+
+
+def _score_above(level: np.ndarray) -> np.ndarray:
+    """The standard normal that has this probability above it."""
+    return -ndtri(np.clip(level, _MIN_LEVEL, 1 - 1e-16))
 
 
 def _level(coordinate: np.ndarray, tails: bool) -> np.ndarray:
@@ -207,4 +225,20 @@ class Integrals:
             return self._offset + np.log(growth) * self._scale
 
 
-Terms = Counts | Integrals
+@dataclass(frozen=True, eq=False)
+class Rising:
+    """For a surface content that rises with age: `Integrals` afresh, by its factor at each age."""
+
+    integrals: Callable[[Array], Integrals]
+    build_up: Callable[[Array], Array]
+
+    def at(self, age: float) -> Integrals:
+        with np.errstate(over="ignore"):
+            factor = self.build_up(np.float64(age))
+        return self.integrals(np.clip(factor, 1 / _MAX_BUILD_UP, _MAX_BUILD_UP))
+
+    def __call__(self, age: float) -> np.ndarray:
+        return self.at(age)(age)
+
+
+Terms = Counts | Integrals | Rising

@@ -65,4 +65,4 @@ _kept_rule = lru_cache(maxsize=2)(make_rule)
 
 
 def rule_for(population: Population, limit: LimitState) -> Rule:
-    return _kept_rule(tuple(population.spread), limit.cover, limit.threshold, POINTS, _WIDENING)
+    return _kept_rule(population.random, limit.cover, limit.threshold, POINTS, _WIDENING)

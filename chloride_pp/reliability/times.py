@@ -50,8 +50,7 @@ def _points(
     law: Law, limit: LimitState, population: Population, states: np.ndarray, widening: float
 ) -> Points:
     """One for each of the states."""
-    varying = tuple(population.spread)
-    rule = make_rule(varying, limit.cover, limit.threshold, len(states), widening)
+    rule = make_rule(population.random, limit.cover, limit.threshold, len(states), widening)
     return rule.at(law, population, states, np.arange(len(states)))
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..model import Hierarchy
 from ..model.adapted import core_coordinates
-from ..model.free_variables import numbers_of, standardised
+from ..model.free_variables import standardised
 from ..support.arviz_import import import_arviz
 from ..support.errors import InputError
 from .layout import draws_by_key
@@ -58,8 +58,8 @@ def _with_free_variables(hierarchy: Hierarchy, draws: xr.Dataset) -> xr.Dataset:
     """Add what each form of the PyMC model samples in place of an unknown or a core's value."""
     found: dict[str, Any] = {}
     for name in hierarchy.names:
-        prior = hierarchy.nodes_named(name)[0].prior
-        if (free := standardised(prior, numbers_of(prior), draws[name].values)) is not None:
+        prior, numbers = hierarchy.nodes_named(name)[0].prior, hierarchy.prior_numbers(name)
+        if (free := standardised(prior, numbers, draws[name].values)) is not None:
             found[f"{name}_z"] = (draws[name].dims, free)
     if cores := {name: draws[name].values for name in hierarchy.model.varying}:
         coordinates = core_coordinates(hierarchy, draws_by_key(hierarchy, draws), cores)

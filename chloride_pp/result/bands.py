@@ -16,10 +16,10 @@ def new_core_band(result: Result, group: str, depth: Array, age: Array) -> np.nd
     """A reading from a new core. The histogram network has no noise, so it gives the content."""
     hierarchy = hierarchy_of(result)
     population = posterior_of(result).new_core(group, smooth=True)
-    pick, _, *others = _points(2 + len(population.spread))
+    pick, _, *others = _points(2 + len(population.random))
     total = population.weights.cumsum()
     states = np.searchsorted(total, pick * total[-1])
-    values = population.arguments(states, dict(zip(population.spread, ndtri(others), strict=True)))
+    values = population.arguments(states, dict(zip(population.random, ndtri(others), strict=True)))
     if result.backend == "bn-histogram":
         return np.quantile(hierarchy.model.content(*_columns(depth, age), values), LEVELS, axis=1)
     shared = hierarchy.in_group(

@@ -101,20 +101,19 @@ def draws_dataset(
     by_key: Mapping[str, np.ndarray],
     cores: Mapping[str, np.ndarray] | None = None,
 ) -> xr.Dataset:
-    """Draws by key, each (chain, draw), as one variable per name with a dimension for groups."""
+    """Draws by key, each (chain, draw), as one variable per name with any dimension last."""
     variables = {}
     for name in hierarchy.names:
         nodes = hierarchy.nodes_named(name)
-        if nodes[0].group is None:
+        if (dim := hierarchy.dimension(name)) is None:
             variables[name] = xr.DataArray(by_key[nodes[0].key], dims=("chain", "draw"))
         else:
-            dim = hierarchy.group_dimension(name)
             variables[name] = xr.DataArray(
                 np.stack([by_key[node.key] for node in nodes], axis=-1),
                 dims=("chain", "draw", dim),
-                coords={dim: [node.group for node in nodes]},
+                coords={dim: [node.coordinate for node in nodes]},
             )
-        variables[name].attrs["units"] = nodes[0].unit
+        variables[name].attrs["units"] = ", ".join(dict.fromkeys(node.unit for node in nodes))
     for name, draws in (cores or {}).items():
         variables[name] = xr.DataArray(
             draws,
@@ -131,8 +130,8 @@ def draws_by_key(hierarchy: Hierarchy, dataset: xr.Dataset) -> dict[str, np.ndar
     by_key = {}
     for node in hierarchy.nodes:
         variable = dataset[node.name]
-        if node.group is not None:
-            variable = variable.sel({variable.dims[-1]: node.group})
+        if node.coordinate is not None:
+            variable = variable.sel({variable.dims[-1]: node.coordinate})
         by_key[node.key] = variable.values
     return by_key
 
@@ -141,7 +140,7 @@ def joint_dataset(
     nodes: Sequence[Node], values: Sequence[np.ndarray], table: np.ndarray
 ) -> xr.Dataset:
     """The joint posterior of the nodes on which a new core of one group depends."""
-    names = [node.name for node in nodes]
+    names = [node.symbol for node in nodes]
     return xr.Dataset({"probability": (names, table)}, dict(zip(names, values, strict=True)))
 
 
@@ -153,8 +152,7 @@ def joint_population(hierarchy: Hierarchy, group: str, joint: xr.Dataset) -> Log
         if node.name in table.dims and node.governs is None and node.name not in hierarchy.shifting
     }
     values, weights = weighted_points(table, shared)
-    known = {**hierarchy.constants, **values, **hierarchy.terms.neutral_in(group)}
-    return Lognormals.of(hierarchy, known, weights / weights.sum())
+    return Lognormals.of(hierarchy, group, values, weights / weights.sum())
 
 
 def cells_dataset(

@@ -81,6 +81,24 @@ class Posterior:
         own = {name: np.asarray(node[name]).reshape(-1, count) for name in varying}
         return own, {str(k): float(v) for k, v in node.attrs.items() if self.backend == "bn"}
 
+    @cached_property
+    def core_logs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By parameter: points of each core's own logarithm, and the median that it is drawn about.
+
+        `bn`'s points are moved from its anchors to the posterior medians of those unknowns.
+        """
+        hierarchy, (own, anchors) = self.hierarchy, self.core_draws()
+        values = hierarchy.per_core(self.summary()["q50"].to_dict())
+        ages = hierarchy.readings.used.groupby(hierarchy.core_of_reading)["age"].first().to_numpy()
+        found = {}
+        for name, points in own.items():
+            logs = np.log(points)
+            if anchors and name in hierarchy.shifting.values():
+                now, then = (hierarchy.shift(name, ages, at) for at in (values, values | anchors))
+                logs = logs - (now - then)
+            found[name] = logs, hierarchy.population(name, values)[0]
+        return found
+
     def new_core(self, group: str, smooth: bool = False) -> Population:
         """The distribution of the law's arguments at a new core of one group.
 

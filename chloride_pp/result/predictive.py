@@ -54,11 +54,9 @@ def log_likelihood_group(hierarchy: Hierarchy, posterior: xr.Dataset) -> xr.Data
 
 def log_prior_group(hierarchy: Hierarchy, posterior: xr.Dataset) -> xr.Dataset:
     """Of the unknowns above the cores. How the cores scatter is the model, and not a prior."""
-    found = {}
-    for name in hierarchy.names:
-        prior, draws = hierarchy.nodes_named(name)[0].prior, posterior[name]
-        found[name] = draws.copy(data=prior.logpdf(draws.values)).drop_attrs()
-    return xr.Dataset(found)
+    draws = draws_by_key(hierarchy, posterior)
+    logs = {node.key: node.prior.logpdf(draws[node.key]) for node in hierarchy.nodes}
+    return draws_dataset(hierarchy, logs).drop_attrs()
 
 
 def _per_reading(hierarchy: Hierarchy, draws: xr.Dataset) -> dict[str, np.ndarray]:

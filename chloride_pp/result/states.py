@@ -18,7 +18,7 @@ _MARKED = 4096  # states that are enough to place the bins
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """The unknowns' values by name, each state's probability, and its block."""
+    """The unknowns' values by symbol, each state's probability, and its block."""
 
     values: Mapping[str, np.ndarray]
     weights: np.ndarray
@@ -39,8 +39,7 @@ class States:
         return cls(values, columns["probability"], Blocks(columns["block"], columns["finer"]))
 
     def new_core(self, hierarchy: Hierarchy, group: str) -> Lognormals:
-        known = {**hierarchy.constants, **self.values, **hierarchy.terms.neutral_in(group)}
-        return Lognormals.of(hierarchy, known, self.weights)
+        return Lognormals.of(hierarchy, group, self.values, self.weights)
 
     def initiation(self, hierarchy: Hierarchy, group: str, limit: LimitState) -> np.ndarray:
         """At the limit state's years, in rising order: the probability, then its two errors."""

@@ -97,7 +97,22 @@ class ReadOptions(FileOptions, total=False):
         "FILE", "Readings to use in place of the model's own.")]
 
 
-class ModelOptions(TypedDict, total=False):
+class TimeOptions(TypedDict, total=False):
+    """What to assume about how a chloride profile changes with age."""
+
+    ageing: Annotated[str | float | AnyDistribution | None, _model(
+        "portland", 'Let the apparent D fall with age, by this exponent: 0.3, "beta(0.3, 0.1)", or '
+        "fib Bulletin 34's prior for portland, fly-ash or slag. Those three are second-hand; check "
+        "them against the bulletin.")]
+    build_up: Annotated[str | float | AnyDistribution | None, _model(
+        "EXPONENT", 'Let the surface content rise with age, by this exponent: 0.1 or "uniform(0, '
+        '0.3)".')]
+    model_error: Annotated[float | None, _model(
+        "0.5", "Multiply the growth of D t after the oldest cores' age by a lognormal factor of "
+        "this log-sd.", within=(0, 3))]
+
+
+class ModelOptions(TimeOptions, total=False):
     """What to change in the model."""
 
     initial: Annotated[float | None, _model(
@@ -110,6 +125,9 @@ class ModelOptions(TypedDict, total=False):
         otherwise="28d")]
     noise: Annotated[str | PathLike[str] | None, _model(
         "MODEL", "Take the noise curve of another model, such as schoefs2023.")]
+    covariate: Annotated[str | Sequence[str] | None, _model(
+        "COLUMN", "A column that describes the cores, such as their elevation or condition, and "
+        "that acts on each parameter that varies by core.")]
 
 
 class LimitOptions(TypedDict, total=False):
@@ -127,6 +145,9 @@ class LimitOptions(TypedDict, total=False):
     target: Annotated[float | None, _forecast(
         "P", "The probability of initiation that ends the service life.",
         otherwise=0.1, within=(0, 1), exclusive=True)]
+    at: Annotated[Mapping[str, str | float] | None, _forecast(
+        "COLUMN=VALUE", "Forecast for a spot with this value of a covariate, as in elevation=0.5. "
+        "Without it, or with the value all, the forecast averages over the cores' own values.")]
 
 
 class Options(ReadOptions, ModelOptions, LimitOptions):
@@ -161,12 +182,17 @@ class CompareOptions(Options, SolverOptions):
     """Those of `compare`."""
 
 
-class FitOptions(CompareOptions, total=False):
-    """Those of `fit`."""
+class BackendOptions(TypedDict, total=False):
+    """Which back-end solves the model."""
 
     backend: Annotated[str, _general(
         "bn|mcmc", "Solve with the discrete network (bn), or sample with PyMC (mcmc).",
         default="bn", among=("bn", "mcmc"))]
+
+
+class FitOptions(CompareOptions, BackendOptions, total=False):
+    """Those of `fit`."""
+
     evidence: Annotated[str, _general(
         "profiles|histogram", "Enter each core's readings (profiles), or one histogram for each "
         "depth as the papers do (histogram), which gives the bn-histogram fit.",
@@ -177,8 +203,16 @@ class FitOptions(CompareOptions, total=False):
         "", "Keep the log-likelihood of each reading at each draw.", default=False)]
 
 
-class PredictOptions(LimitOptions, MixOptions):
+class PredictOptions(LimitOptions, MixOptions, TimeOptions, BackendOptions):
     """Those of `predict`."""
+
+
+class CheckOptions(ReadOptions, ModelOptions, SolverOptions, BackendOptions, total=False):
+    """Those of `check`."""
+
+    hold_out_after: Annotated[str | None, _general(
+        "2y", "Predict the cores that are older than this from the younger ones, and not each "
+        "core from all the others.")]
 
 
 class SurveyOptions(TypedDict, total=False):
@@ -224,7 +258,7 @@ class CommonOptions(TypedDict, total=False):
 # fmt: on
 
 
-OPTIONS = declared(CommonOptions, FitOptions, SimulateOptions, BenchmarkOptions)
+OPTIONS = declared(CommonOptions, FitOptions, SimulateOptions, BenchmarkOptions, CheckOptions)
 
 
 def check_seed(seed: int) -> None:

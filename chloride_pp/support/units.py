@@ -42,7 +42,15 @@ CONTENT = (*_CONTENTS, "%")
 CHLORIDE, CARBONATION = "chloride", "carbonation"
 """What readings measure: a content at a depth, or the depth of a front."""
 
-CONVERTIBLE = {"mm": LENGTH, "y": TIME, "m2/s": DIFFUSIVITY}
+INVERSE_RESISTANCE = "(mm2/year)/(kg/m3)"
+"""Of concrete to carbonation."""
+
+CONVERTIBLE = {
+    "mm": LENGTH,
+    "y": TIME,
+    "m2/s": DIFFUSIVITY,
+    INVERSE_RESISTANCE: {INVERSE_RESISTANCE: 1.0, "(m2/s)/(kg/m3)": 1 / MM2_PER_YEAR},
+}
 """For each inside unit, the size of the other units of its kind."""
 
 _SPELLINGS = {

@@ -120,6 +120,8 @@ def _form(hierarchy: Hierarchy, inputs: Inputs) -> Hashable:
     return (
         model.law.function,
         tuple((node.name, type(node.prior), node.governs) for node in nodes),
+        tuple(list(hierarchy.design).index(n.label) for n in hierarchy.nodes if n.label),
+        tuple(node.symbol for node in hierarchy.nodes if node.label),
         tuple((name, each.replaces) for name, each in hierarchy.terms.time_parameters.items()),
         noise.nu if "nu" in hierarchy.constants else None,
         noise.rel == 0,

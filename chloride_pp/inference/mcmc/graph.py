@@ -7,10 +7,9 @@ import numpy as np
 from ...laws import Array
 from ...model import Hierarchy, density
 from ...model.adapted import Frames, site_data
-from ...model.free_variables import numbers_of
 from ...model.hierarchy import Values
 from ...model.sites import estimate_sites
-from .priors import variable
+from .priors import dimension, variable, with_effects
 from .stack import pm, pt, quiet
 from .tensors import errors
 
@@ -43,6 +42,8 @@ def build_graph(hierarchy: Hierarchy, inputs: Inputs, to_compile: bool) -> tuple
         for name in hierarchy.names:
             values[name], guess[name], start = _shared(hierarchy, name, model, data, to_compile)
             starts.append(start)
+        design = {label: data[f"design_{i}"] for i, label in enumerate(hierarchy.design)}
+        values, guess = (with_effects(hierarchy, each, design) for each in (values, guess))
         values |= _cores(hierarchy, values, guess, data, to_compile)
         starts += [pt.zeros_like(data["level"]) for _ in hierarchy.model.varying]
         values = {k: v[data["core"]] if getattr(v, "ndim", 0) else v for k, v in values.items()}
@@ -87,13 +88,13 @@ def graph_inputs(hierarchy: Hierarchy) -> Inputs:
         inputs["sign"] = hierarchy.signs[hierarchy.censored]
     inputs["core"] = hierarchy.core_of_reading
     inputs |= site_data(hierarchy, sites)
+    inputs |= {f"design_{i}": term for i, term in enumerate(hierarchy.design.values())}
     inputs |= {f"by_{name}": own for name, own in hierarchy.read_by.items()}
     for name in hierarchy.names:
         nodes = hierarchy.nodes_named(name)
         guess = np.array([sites.values[node.key] for node in nodes])
-        inputs[f"guess_{name}"] = guess if nodes[0].group is not None else guess.reshape(())
-        numbers = numbers_of(nodes[0].prior).items()
-        inputs |= {f"prior_{key}_{name}": np.array(value, float) for key, value in numbers}
+        inputs[f"guess_{name}"] = guess if hierarchy.dimension(name) else guess.reshape(())
+        inputs |= {f"prior_{key}_{name}": v for key, v in hierarchy.prior_numbers(name).items()}
         if (places := hierarchy.places(name)) is not None:
             inputs[f"node_{name}"] = places[hierarchy.group_of_core]
     for name, value in hierarchy.constants.items():
@@ -107,13 +108,12 @@ def _shared(
 ) -> tuple[Array, ...]:
     """A variable, its guess, and its free variable's start.
 
-    The first two are scalars, or for a parameter with groups its values by core.
+    The first two are scalars; or for a parameter with groups, its values by core; or the effects
+    of the covariates.
     """
     nodes, guess = hierarchy.nodes_named(name), data[f"guess_{name}"]
-    dim = None if nodes[0].group is None else hierarchy.group_dimension(name)
-    if dim is not None and dim not in model.coords:
-        model.add_coord(dim, [node.group for node in nodes])
-    numbers = {key: data[f"prior_{key}_{name}"] for key in numbers_of(nodes[0].prior)}
+    dim = dimension(hierarchy, name, model)
+    numbers = {key: data[f"prior_{key}_{name}"] for key in hierarchy.prior_numbers(name)}
     value, start = variable(name, nodes[0].prior, numbers, guess, dim, to_compile)
     if f"node_{name}" in data:
         last = np.array([hierarchy.terms.neutral.get(name, np.nan)])

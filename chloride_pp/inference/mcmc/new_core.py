@@ -9,6 +9,7 @@ from scipy.special import softmax
 
 from ...model import Hierarchy, LogNormal, Node
 from ...reliability import Lognormals
+from ...reliability.mixtures import SpotMixture
 from ...result import Marginal
 from ...support.statistics import LEVELS, batch_error, quantile_error
 
@@ -26,6 +27,8 @@ def new_core(
     """Given the draws of each of the `cores`' own values, the long tail is integrated."""
     mixture = Lognormals.of_draws(hierarchy, group, by_key).mixture(name)
     found = None if cores is None else _conditional_moments(hierarchy, group, name, by_key, cores)
+    if found and isinstance(mixture, SpotMixture):
+        found = found[0] * mixture.spot_moment(1), found[1] * mixture.spot_moment(2)
     first, second = found or (mixture.raw_moment(1), mixture.raw_moment(2))
     moments, errors = _mean_and_sd(first, second)
     quantiles = [mixture.quantile(level) for level in LEVELS]
@@ -94,7 +97,7 @@ def _conditional_moments(
     # The median is measured from its value in each draw.
     prior_mean, prior_sd = prior.log_moments
     prior_offset = prior_mean - np.log(flat[median.key])[:, None]
-    location = hierarchy.population(name, hierarchy.in_group(group, flat))[0][:, None]
+    location = Lognormals.of_draws(hierarchy, group, flat).location[name][:, None]
     location = np.log(flat[median.key])[:, None] if of_median else location
 
     lower, upper = log_sd.prior.support

@@ -30,8 +30,8 @@ def outcome_of_draws(hierarchy: Hierarchy, draws: Any) -> Outcome:
     by_key: dict[str, np.ndarray] = {}
     for name in hierarchy.names:
         nodes = hierarchy.nodes_named(name)
-        groups = [node.group for node in nodes if node.group is not None]
-        found = _values(posterior, name, groups or None, "groups")
+        labels = [node.coordinate for node in nodes if node.coordinate is not None]
+        found = _values(posterior, name, labels or None, "effects" if nodes[0].label else "groups")
         _check_range(name, found, positive=nodes[0].prior.support[0] >= 0)
         by_key |= {node.key: found[..., index] for index, node in enumerate(nodes)}
     cores = {n: _values(posterior, n, hierarchy.cores, "cores") for n in hierarchy.model.varying}

@@ -1,10 +1,27 @@
 """Priors as PyMC variables. The sampler gets a log, a logit or a score: nothing near 1e-12."""
 
+from typing import Any
+
 from ...laws import Array
-from ...model import Beta, Distribution, HalfNormal, LogNormal, Uniform
+from ...model import Beta, Distribution, HalfNormal, Hierarchy, LogNormal, Uniform
 from ...model.free_variables import standardised
 from ...model.hierarchy import Values
 from .stack import pm, pt
+
+
+def dimension(hierarchy: Hierarchy, name: str, model: Any) -> str | None:
+    """That of an unknown, if it has one. It is added to the PyMC model if it is new."""
+    if (dim := hierarchy.dimension(name)) and dim not in model.coords:
+        model.add_coord(dim, [node.coordinate for node in hierarchy.nodes_named(name)])
+    return dim
+
+
+def with_effects(hierarchy: Hierarchy, values: Values, design: Values) -> dict[str, Array]:
+    """With each core's summed effects, in place of the vectors of slopes and of factors."""
+    effects = [node for node in hierarchy.nodes if node.label]
+    each = {node.symbol: values[node.name][node.number] for node in effects}
+    others = {k: v for k, v in values.items() if k not in {node.name for node in effects}}
+    return others | hierarchy.summed_effects(each, design)
 
 
 def variable(

@@ -6,9 +6,8 @@ import numpy as np
 
 from ...laws import Array
 from ...model import Hierarchy, density
-from ...model.free_variables import numbers_of
 from ...model.hierarchy import Values
-from .priors import variable
+from .priors import dimension, variable, with_effects
 from .stack import pm, pt, quiet
 from .tensors import errors
 
@@ -26,6 +25,12 @@ def textbook_model(hierarchy: Hierarchy, centred: bool) -> Any:
         group = pm.Data("group_index", hierarchy.group_of_core, dims="core")
         values: dict[str, Array] = dict(hierarchy.constants)
         values |= {name: _shared(hierarchy, name, model, group) for name in hierarchy.names}
+        if hierarchy.design:
+            model.add_coord("term", list(hierarchy.design))
+            terms = np.column_stack(list(hierarchy.design.values()))
+            design = pm.Data("design", terms, dims=("core", "term"))
+            by_label = {label: design[:, i] for i, label in enumerate(hierarchy.design)}
+            values = with_effects(hierarchy, values, by_label)
         for name in hierarchy.model.varying:
             location, spread = hierarchy.population(name, values)
             mu = pm.Deterministic(f"{name}_mu", pt.full(group.shape, location), dims="core")
@@ -52,10 +57,9 @@ def textbook_model(hierarchy: Hierarchy, centred: bool) -> Any:
 def _shared(hierarchy: Hierarchy, name: str, model: Any, group: Array) -> Array:
     """An unknown above the cores: a scalar, or if it differs by group its value at each core."""
     nodes = hierarchy.nodes_named(name)
-    prior, dim = nodes[0].prior, None if nodes[0].group is None else hierarchy.group_dimension(name)
-    if dim is not None and dim not in model.coords:
-        model.add_coord(dim, [node.group for node in nodes])
-    value, _ = variable(name, prior, numbers_of(prior), prior.quantile(0.5), dim, to_compile=False)
+    prior, numbers = nodes[0].prior, hierarchy.prior_numbers(name)
+    dim = dimension(hierarchy, name, model)
+    value, _ = variable(name, prior, numbers, prior.quantile(0.5), dim, to_compile=False)
     if (places := hierarchy.places(name)) is None:
         return value
     if len(nodes) in places:

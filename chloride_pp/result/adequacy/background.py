@@ -111,7 +111,7 @@ def _initial_contents(posterior: Posterior, name: str, group: str) -> np.ndarray
     levels = (np.arange(_POINTS) + 0.5) / _POINTS
     total = population.weights.cumsum()
     states = np.searchsorted(total, levels * total[-1])
-    normals = dict.fromkeys(population.spread, ndtri(levels))
+    normals = dict.fromkeys(population.random, ndtri(levels))
     return np.broadcast_to(population.arguments(states, normals)[name], levels.shape)
 
 

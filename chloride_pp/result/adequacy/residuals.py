@@ -116,8 +116,6 @@ def one_step(posterior: Posterior) -> Iterator[str]:
 def unexplained(posterior: Posterior) -> Iterator[str]:
     """Residuals at each core's posterior median, and cores far from their population."""
     hierarchy, used = posterior.hierarchy, posterior.hierarchy.readings.used
-    own, anchors = posterior.core_draws()
-    values = hierarchy.per_core(posterior.summary()["q50"].to_dict())
     at = _at_medians(posterior)
     residual = _residuals(hierarchy, at).scores
     # Bonferroni's correction, for up to 100 readings; tails heavier than nu = 4 explain anything.
@@ -132,14 +130,8 @@ def unexplained(posterior: Posterior) -> Iterator[str]:
         )
     odd = pd.Series(residual).groupby(hierarchy.core_of_reading).median().to_numpy() > _FAR
     odd = odd | (np.bincount(hierarchy.core_of_reading, far) > 1)
-    for name, value in _core_medians(posterior).items():
-        location = hierarchy.population(name, values)[0]
-        if anchors and hierarchy.scaling and name == hierarchy.scaling.parameter:
-            ages = used.groupby(hierarchy.core_of_reading)["age"].first().to_numpy()
-            location = (
-                location + hierarchy.shift(ages, values) - hierarchy.shift(ages, values | anchors)
-            )
-        odd = odd | _apart(np.log(value) - location, np.log(own[name]).std(axis=0))
+    for logs, location in posterior.core_logs.values():
+        odd = odd | _apart(np.median(logs, axis=0) - location, logs.std(axis=0))
     if odd.any():
         yield (
             f"The model does not explain these cores, or they are unlike the rest: "

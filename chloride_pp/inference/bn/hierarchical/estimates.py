@@ -4,11 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ....reliability.population import LognormalMixture
+from ....reliability.mixtures import LognormalMixture, SpotMixture
+from ....reliability.spots import Spots, design_of_spots
 from ....result.states import States
 from ....support.weighted import BLOCKS, Blocks, thinned
 from .compound import CompoundNetwork, summed_to
 from .elimination import JointPosterior
+from .network import Network
 
 Key = str | tuple[str, str]
 """A node's key; or a group and a parameter, for a new core."""
@@ -18,15 +20,19 @@ Key = str | tuple[str, str]
 _KEPT_EACH, _FEWEST_KEPT, _MOST_KEPT, _MANY_GROUPS = 32, 2**15, 2**17, 8
 
 
-def new_core(
-    network: CompoundNetwork, group: str, name: str, weights: np.ndarray
-) -> LognormalMixture:
+def new_core(network: Network, group: str, name: str, weights: np.ndarray) -> LognormalMixture:
     """`weights` is the group's table, summed to that parameter's population."""
     hierarchy = network.structure.hierarchy
-    found = hierarchy.population(name, hierarchy.in_group(group, network.parents(group).values))
+    values = hierarchy.in_group(group, network.parents(group).values)
+    found = hierarchy.population(name, values)
     location, spread = (np.broadcast_to(each, weights.shape).ravel() for each in found)
     # Far out in a prior, a state that has no weight could still overflow a moment.
-    return LognormalMixture(weights.ravel(), np.clip(location, -80, 80), np.clip(spread, 1e-12, 8))
+    parts = weights.ravel(), np.clip(location, -80, 80), np.clip(spread, 1e-12, 8)
+    if not (effects := hierarchy.log_effects(name, values)):
+        return LognormalMixture(*parts)
+    spots = Spots.of(design_of_spots(hierarchy, group), {name: effects}, weights)
+    offsets, shares = spots.in_each_state(name, weights.size)
+    return SpotMixture(*parts, np.clip(offsets, -80, 80), shares)
 
 
 class Estimates:
@@ -84,7 +90,7 @@ class Estimates:
             values = network.parents(group).at(structure, np.unravel_index(kept, table.shape))
             weights = table.ravel()[kept] * factors
             found[group] = States(
-                {node.name: values[node.key] for node in structure.behind_a_new_core(group)},
+                {node.symbol: values[node.key] for node in structure.behind_a_new_core(group)},
                 weights / weights.sum(),
                 blocks.of_some(kept, factors),
             )

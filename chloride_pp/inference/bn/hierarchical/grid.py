@@ -10,12 +10,12 @@ import xarray as xr
 
 from ....model import Node
 from ....reliability import by_state
-from ....reliability.population import LognormalMixture
+from ....reliability.mixtures import LognormalMixture
 from ....result.layout import joint_dataset, joint_population
 from ....support.statistics import LEVELS, moments
 from .axes import Axis, Smooth
 from .elimination import JointPosterior
-from .estimates import Key
+from .estimates import Key, new_core
 from .network import Network, Parents
 
 
@@ -64,16 +64,12 @@ class GridSolution:
                 table = _sum_to(joint, nodes, own)
                 self.marginals |= {node.key: _sum_to(table, own, [node]) for node in own}
                 if name:
-                    self._add_new_core(group, name, table.ravel())
+                    self.new_core[group, name] = new_core(
+                        network, group, name, table.reshape(1, -1)
+                    )
             kept = structure.behind_a_new_core(group)
             values = [network.axes[node.key].values[0] for node in kept]
             self.joints[group] = joint_dataset(kept, values, _sum_to(joint, nodes, kept))
-
-    def _add_new_core(self, group: str, name: str, weights: np.ndarray) -> None:
-        hierarchy = self.network.structure.hierarchy
-        values = hierarchy.in_group(group, self.network.parents(group).values)
-        location, spread = (np.ravel(each) for each in hierarchy.population(name, values))
-        self.new_core[group, name] = LognormalMixture(weights, location, spread)
 
     @cached_property
     def statistics(self) -> dict[Key, np.ndarray]:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -56,22 +56,20 @@ class Structure:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy
         self.varying = hierarchy.model.varying
-        used, scaling, core_of = (
+        used, core_of, shifting = (
             hierarchy.readings.used,
-            hierarchy.scaling,
             hierarchy.core_of_reading,
+            hierarchy.shifting,
         )
-        shifting = hierarchy.shifting
-        if scaling and scaling.timed and shifting and used["age"].groupby(core_of).std().max() > 0:
-            shifting = []
-        self.shifted = scaling.parameter if scaling and shifting else None
+        if shifting and used["age"].groupby(core_of).std().max() > 0:  # no one shift suits a core
+            timed = {each.parameter for each in hierarchy.model.law.scalings if each.timed}
+            shifting = {name: target for name, target in shifting.items() if target not in timed}
+        self.shifted = set(shifting.values())
         self.anchors: dict[str, Array] = {
             name: hierarchy.constants.get(name, hierarchy.nodes_named(name)[0].prior.quantile(0.5))
             for name in shifting
         }
-        nodes = [
-            replace(n, governs=self.shifted) if n.name in shifting else n for n in hierarchy.nodes
-        ]
+        nodes = [replace(n, governs=shifting.get(n.name, n.governs)) for n in hierarchy.nodes]
         self.nodes = sorted(nodes, key=self.parent_of)
         columns = [used[name].to_numpy(float) for name in ("depth", "age", "value", "width")]
         rows = np.column_stack([*columns, hierarchy.signs, *hierarchy.read_by.values()])
@@ -117,9 +115,12 @@ class Structure:
 
     def population(self, name: str, cores: Cores, values: Values) -> tuple[Array, Array]:
         """Mean and sd of the log of a core's node. The mean may have a first axis over cores."""
-        location, spread = self.hierarchy.population(name, values)
-        if name == self.shifted:
-            ages, shift = cores.readings[cores.starts[:-1], 1], self.hierarchy.shift
-            age = ages[:, None, None] if np.ptp(ages) else ages[0]
-            location = location + shift(age, values) - shift(age, {**values, **self.anchors})
+        hierarchy = self.hierarchy
+        location, spread = hierarchy.population(name, values)
+        for label, size in hierarchy.log_effects(name, values).items():
+            location = location + size * hierarchy.design[label][cores.numbers, None, None]
+        if name in self.shifted:
+            ages = cores.readings[cores.starts[:-1], 1]
+            shift = partial(hierarchy.shift, name, ages[:, None, None] if np.ptp(ages) else ages[0])
+            location = location + shift(values) - shift({**values, **self.anchors})
         return location, spread

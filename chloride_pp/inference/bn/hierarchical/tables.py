@@ -62,7 +62,7 @@ class Tables:
         if is_compiled(self.structure):
             from ..kernels import sum_out
 
-            governing = (n.name for n in self.structure.nodes if n.governs)
+            governing = (n.symbol for n in self.structure.nodes if n.governs)
             same = all(np.shape(self.values[name])[:1] in ((), (1,)) for name in governing)
             arguments, constant = arguments_of(self, NARROWEST)
             total, product = sum_out(*arguments, same)

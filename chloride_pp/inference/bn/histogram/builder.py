@@ -39,6 +39,11 @@ def description(model: Model) -> Histogram:
             "The model describes no histogram network. Add a [histogram] table to it, or use "
             "--evidence profiles."
         )
+    if model.covariates:
+        raise NoHistogramError(
+            "The histogram network pools all the cores at a depth, so it cannot use a covariate. "
+            "Sort them with --group instead, or use --evidence profiles."
+        )
     return model.histogram
 
 

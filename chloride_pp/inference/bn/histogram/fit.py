@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....model import Hierarchy
-from ....reliability.population import CellMixture
+from ....reliability.mixtures import CellMixture
 from ....result import Marginal, Outcome, cells_dataset
 from ....result.layout import cells_population
 from ....support.progress import Progress, silent
