@@ -1,4 +1,5 @@
 from . import papers, plots
+from .analysis.check import Check
 from .analysis.comparison import Comparison
 from .api import (
     benchmark,
@@ -7,12 +8,12 @@ from .api import (
     fit,
     lsq,
     model_file,
-    predict,
     read,
     reproduce,
     simulate,
 )
 from .benchmarking import Benchmark
+from .forecast_api import check, predict
 from .inference.least_squares import LeastSquares
 from .laws import erfc, exp, log
 from .model import (
@@ -44,16 +45,16 @@ from .papers.ledger import Ledger
 from .pymc_api import from_draws, pymc_model
 from .readings import Readings
 from .report.tabulation import tables
-from .result import Result, load
+from .result import PriorForecast, Result, load
 from .support.errors import InputError
 from .support.version import __version__
 
 __all__ = [
-    "Batch", "Benchmark", "Beta", "Bias", "ChildRange", "Children", "Comparison", "Covariate", "Data",
-    "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError", "LeastSquares", "Ledger",
-    "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal", "Parent", "Readings",
-    "Result", "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "compare",
-    "erfc", "exp", "export_bif", "fit", "from_draws", "load", "load_model", "log", "lsq",
-    "model_file", "papers", "plots", "predict", "pymc_model", "read", "reproduce", "simulate",
-    "tables",
+    "Batch", "Benchmark", "Beta", "Bias", "Check", "ChildRange", "Children", "Comparison",
+    "Covariate", "Data", "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError",
+    "LeastSquares", "Ledger", "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal",
+    "Parent", "PriorForecast", "Readings", "Result", "Shared", "Simulation", "Uniform", "Varying",
+    "__version__", "benchmark", "check", "compare", "erfc", "exp", "export_bif", "fit",
+    "from_draws", "load", "load_model", "log", "lsq", "model_file", "papers", "plots", "predict",
+    "pymc_model", "read", "reproduce", "simulate", "tables",
 ]  # fmt: skip

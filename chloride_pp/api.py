@@ -13,7 +13,9 @@ from .inference.fit import chosen_fit, run
 from .inference.least_squares import LeastSquares, check_usable, least_squares
 from .laws import is_bundled
 from .model import Model, Simulation, terms_of, validated, with_data
+from .model.assumptions import changes_over_time
 from .model.commented import commented_toml
+from .model.completion import completed
 from .model.sources import Source, own_survey, prepare, read_source, resolve, study_of
 from .model.survey import simulate_survey
 from .readings import Readings, to_frame
@@ -149,44 +151,6 @@ def compare(
 
 
 @with_options
-def predict(
-    result: Place | Result,
-    *,
-    out: Place | None = None,
-    figures: str | Sequence[str] | None = None,
-    **options: Unpack[PredictOptions],
-) -> Result:
-    """Give a fit another cover, threshold or horizon, without fitting again.
-
-    Parameters
-    ----------
-    result : Result, str or PathLike
-        A fit, or the file that it was saved to.
-    out : str or PathLike, optional
-        A folder for the report, its tables and the saved result.
-    figures
-    **options
-
-    Returns
-    -------
-    Result
-        The same fit with the new limit state. What is not given stays as it was.
-
-    Examples
-    --------
-    >>> deeper = cp.predict(cp.fit("capra"), cover="45mm", years=[20, 50])
-    >>> deeper.model.limit_state.cover, deeper.model.limit_state.years
-    (45.0, (20.0, 50.0))
-    """
-    check_options(options, PredictOptions)
-    kinds = check_outputs(out, figures)
-    changed = with_limit_state(result if isinstance(result, Result) else load(result), options)
-    if out is not None:
-        outputs.write_result(changed, out, kinds)
-    return changed
-
-
-@with_options
 def read(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) -> Readings:
     """Read a source's readings as a fit would, to check how they are understood.
 
@@ -301,6 +265,7 @@ def model_file(source: Source, *, out: Place | None = None, **options: Unpack[Op
     if out is not None and model.data.file:
         file = Path(os.path.relpath(Path(model.data.file).resolve(), Path(out).resolve().parent))
         model = with_data(model, file=file.as_posix())
+    model = completed(model, readings) if readings else model
     text = commented_toml(model, readings.unit if readings else model.content_unit)
     if out is not None:
         write_together({Path(out): text_writer(text)})
@@ -414,7 +379,7 @@ def benchmark(
     Parameters
     ----------
     suites : str or Sequence[str], optional
-        Some of discretisation, moments, reliability and calibration. Without any, all four.
+        Some of discretisation, moments, reliability, calibration and prediction. Without any, all.
     source : str, PathLike, DataFrame or Model, or a list of them, optional
         What to measure, each as for `fit`. "nested-models" measures the error against the number
         of unknowns. Without it, that and the five bundled studies.
@@ -483,8 +448,10 @@ def export_bif(
 def _with_placement(source: Source, options: CompareOptions) -> dict[str, Any]:
     """The bundled studies keep the grid, which is the network that their papers' readers know.
 
-    Two do not. On their long ridge between D0 and n, a grid is slow and can fail its check.
+    Two do not. On their long ridge between D0 and n, a grid is slow and can fail its check. Nor
+    does a study to which the options add unknowns.
     """
-    study = study_of(source, options)
+    adds_unknowns = options.get("covariate") or changes_over_time(options)
+    study = None if adds_unknowns else study_of(source, options)
     usual = None if study in (None, "tran2017", "tran2017/one-factor") else "grid"
     return {**options, "placement": options.get("placement") or usual}

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..model import Hierarchy
 from ..result import Result, assemble
 from ..support.errors import InputError, flag_of
 from ..support.options import OPTIONS
 from ..support.progress import Progress, silent
-from .bn.hierarchical import fit_network
+from .bn.hierarchical import fit_network, rough_points
 from .bn.histogram import fit_histogram
 
 
@@ -47,3 +49,14 @@ def run(
         outcome = fit_mcmc(hierarchy, seed, progress, **own)
     seconds = {"total": time.perf_counter() - began} | outcome.seconds
     return assemble(hierarchy, replace(outcome, seconds=seconds), seed)
+
+
+def quick_draws(
+    hierarchy: Hierarchy, backend: str, seed: int, count: int
+) -> tuple[dict[str, np.ndarray], bool]:
+    """Equally weighted values of the unknowns by key, and whether they look sound."""
+    if backend == "bn":
+        return rough_points(hierarchy, count), True
+    from .mcmc import rough_draws
+
+    return rough_draws(hierarchy, seed, count)

@@ -31,7 +31,7 @@ _MAX_LOG_AGE, _HALVINGS = 230.0, 24  # of the search for a time, which is then r
 def effective_age(
     age: Array, *, n: Array, t_ref: Array, model_error: Array = 1.0, t_error: Array = FROM_THE_START
 ) -> Array:
-    """What D is multiplied by. Its growth after the age `t_error` is `model_error` times as much."""
+    """What D is multiplied by. After the age `t_error` it grows `model_error` times as fast."""
     now, then = (t_ref * (time / t_ref) ** (1 - n + NEAR_ONE) for time in (age, t_error))
     excess = (model_error - 1) * (age > t_error)  # tensors allow no `if`
     return now * (1 + excess) - then * excess

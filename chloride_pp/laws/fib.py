@@ -158,8 +158,8 @@ FIB_CHLORIDE = Law(
         "t0": duration("Age of the migration test", default=T0),
         **MODEL_ERROR,
     },
-    description="Below the depth dx, where the content is Cs, the profile is Fick's. Its apparent D "
-    "is that of a migration test, corrected for temperature, and falls as a power of the age.",
+    description="Below the depth dx, where the content is Cs, the profile is Fick's. Its apparent "
+    "D is that of a migration test, corrected for temperature, and falls as a power of the age.",
     source=_SOURCE,
     initiation=_chloride_initiation,
     measures=CHLORIDE,

@@ -77,7 +77,7 @@ def check_covariates(terms: Terms, covariates: Mapping[str, Covariate]) -> None:
     for column, covariate in covariates.items():
         if not varying:
             raise ValueError(
-                f'the covariate "{column}" has nothing to act on. Make a parameter kind = "varying".'
+                f'the covariate "{column}" has nothing to act on. Let a parameter vary by core.'
             )
         for name in covariate.priors or ():
             if name not in varying:

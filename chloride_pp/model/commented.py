@@ -41,9 +41,9 @@ _TABLES = {
     "simulation": "A synthetic survey, for simulate and when there is no data file.",
 }
 _COVARIATE = (
-    "A column of the data file. Each prior is of a slope in the logarithm, per unit of the column,\n"
-    "or of the factor for each level of a text. The medians hold at the centre or the reference.\n"
-    "at = VALUE forecasts for one kind of spot."
+    "A column of the data file. Each prior is of a slope in the logarithm, per unit of the\n"
+    "column, or of the factor for each level of a text. The medians hold at the centre or the\n"
+    "reference. at = VALUE forecasts for one kind of spot."
 )
 _SUBTABLES = ("parents", "truth", "curve", "columns", "priors", "covariates")
 

@@ -75,10 +75,15 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
-    """What a back-end compiles. Whatever its model leaves to the cores is filled in."""
+    """What a back-end compiles. Whatever its model leaves to the cores is filled in.
+
+    With `updates`, the model was written apart from these readings, so its priors are worth
+    showing beside the posterior.
+    """
 
     model: Model
     readings: Readings
+    updates: bool = False
 
     def __post_init__(self) -> None:
         check_match(self.model, self.readings)

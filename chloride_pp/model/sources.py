@@ -18,6 +18,7 @@ from .assumptions import at_spot, with_changes_over_time, with_covariates
 from .columns import check_references
 from .default import default_model
 from .description import Data, Model, with_data
+from .design import NO_NOISE, without_cores
 from .hierarchy import Hierarchy
 from .limit_state import with_overrides
 from .matching import check_kind
@@ -78,12 +79,23 @@ def load_model(source: str | PathLike[str]) -> Model:
     ['Cs', 'D']
     """
     need(source, str | PathLike, "the name of a model file, or of a bundled study")
+    return _opened(source)
+
+
+def _opened(source: str | PathLike[str], **unless_given: Any) -> Model:
     path = bundled().get(str(source), Path(source))
     if not path.suffix and not path.exists():
         raise _unknown(source)
-    model = from_toml(read_text(path, _MAX_MODEL_BYTES), str(path))
+    model = from_toml(read_text(path, _MAX_MODEL_BYTES), str(path), None, unless_given)
     file = model.data.file
     return model if file is None else with_data(model, file=str((path.parent / file).absolute()))
+
+
+def is_model(source: object) -> bool:
+    """Whether it is a model, or names one."""
+    if not isinstance(source, str | PathLike):
+        return isinstance(source, Model)
+    return str(source) in bundled() or Path(source).suffix.lower() == ".toml"
 
 
 def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Data, Readings | None]:
@@ -136,11 +148,25 @@ def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
         check_something_is_left(readings)
     elif model.data.file:  # so that a saved result does not carry the folders of its author
         model = with_data(model, file=readings.name)
-    return joined(model, readings)
+    return joined(model, readings, updates=options.get("data") is not None)
 
 
-def joined(model: Model, readings: Readings) -> Hierarchy:
-    hierarchy = Hierarchy(model, readings)
+def prepare_design(
+    source: Model | str | PathLike[str], options: Options
+) -> tuple[Model, Hierarchy]:
+    """A model for a forecast from its priors. Any readings that it has only name its groups."""
+    model = source if isinstance(source, Model) else _opened(source, noise=NO_NOISE)
+    model, readings = resolve(model, options)
+    if model.limit_state is None:
+        flags = "--cover" if model.content_unit == "mm" else "--cover and --threshold"
+        raise InputError(f"The model has no limit state. Pass {flags}, or add [limit_state] to it.")
+    if readings is None and model.simulation:
+        readings = own_survey(model, 0)
+    return model, without_cores(model) if readings is None else Hierarchy(model, readings)
+
+
+def joined(model: Model, readings: Readings, updates: bool = False) -> Hierarchy:
+    hierarchy = Hierarchy(model, readings, updates)
     check_references(hierarchy.columns, readings)
     if not hierarchy.nodes:
         raise InputError("The model has no unknown to fit. Give at least one parameter a prior.")
@@ -150,7 +176,8 @@ def joined(model: Model, readings: Readings) -> Hierarchy:
 def own_survey(model: Model, seed: int) -> Readings:
     if model.simulation is None:
         raise InputError(
-            'The model names no readings. Add file = "cores.csv" under [data], or pass --data.'
+            'The model names no readings. Add file = "cores.csv" under [data], or pass --data. '
+            "For a forecast from its priors alone, use predict."
         )
     readings = simulate_survey(model, None, seed).readings
     return screen(readings, _convection(model.data, readings))
@@ -180,7 +207,7 @@ def _model_and_table(
         model = source
     elif not isinstance(source, pd.DataFrame):
         path = Path(source)
-        if str(source) in bundled() or path.suffix.lower() == ".toml":
+        if is_model(source):
             model = load_model(source)
         elif not path.suffix and not path.exists():
             raise _unknown(source)

@@ -1,6 +1,8 @@
 """The model file. Nothing in it is ever evaluated as code."""
 
 import tomllib
+from collections.abc import Mapping
+from typing import Any
 
 import tomli_w
 
@@ -12,7 +14,9 @@ from .validation import validated
 FORMAT = 1
 
 
-def from_toml(text: str, place: str, law: Law | None = None) -> Model:
+def from_toml(
+    text: str, place: str, law: Law | None = None, unless_given: Mapping[str, Any] | None = None
+) -> Model:
     """Parse a model file. `law` stands in for one that was written in Python."""
     try:
         content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -26,7 +30,9 @@ def from_toml(text: str, place: str, law: Law | None = None) -> Model:
             f"{place} is a model file of format {version}; this version reads up to format "
             f"{FORMAT}. Upgrade chloride_pp."
         )
-    return validated(Model, content | ({"law": law} if law else {}), place)
+    return validated(
+        Model, {**(unless_given or {}), **content} | ({"law": law} if law else {}), place
+    )
 
 
 def to_toml(model: Model) -> str:

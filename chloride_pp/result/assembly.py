@@ -26,6 +26,8 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
     }
     if not is_bundled(law):
         records["own_law"] = {n: [a.unit, a.default] for n, a in law.arguments.items()}
+    if hierarchy.updates:
+        records["updates"] = True
     attrs = {
         "chloride_pp_format": layout.FORMAT,
         "backend": outcome.backend,

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from ..model import Model
 from ..readings import Readings
 
 
@@ -22,6 +23,12 @@ def data_dict(readings: Readings) -> dict[str, Any]:
         ],
         "understood": list(readings.understood),
     }
+
+
+def covariates_dict(model: Model) -> list[dict[str, Any]]:
+    """Where the medians hold, and which spot the forecast is for."""
+    covariates = (model.covariates or {}).items()
+    return [{"name": name} | each.model_dump(exclude={"priors"}) for name, each in covariates]
 
 
 def statistics_dict(table: pd.DataFrame) -> dict[str, dict[str, Any]]:

@@ -69,6 +69,12 @@ class Posterior:
         by_key = layout.draws_by_key(self.hierarchy, self.tree["posterior"].to_dataset())
         return {key: draws.ravel() for key, draws in by_key.items()}
 
+    def some_draws(self, count: int) -> dict[str, np.ndarray]:
+        """At most so many of `draws`. The first of `bn`'s points are even in themselves."""
+        total = len(next(iter(self.draws.values())))
+        kept = slice(count) if self.backend == "bn" else slice(None, None, math.ceil(total / count))
+        return {key: draws[kept] for key, draws in self.draws.items()}
+
     def core_draws(self) -> tuple[dict[str, np.ndarray], dict[str, float]]:
         """Points of each core's own parameters, with axes (point, core).
 
@@ -114,6 +120,16 @@ class Posterior:
             return layout.joint_population(self.hierarchy, group, joint)
         return Lognormals.of_draws(self.hierarchy, group, self.draws)
 
+    def weighted_new_core(self, group: str) -> Lognormals:
+        """As `new_core`, over the compound nodes' states if the fit has them, or else its draws."""
+        if self.has_states:
+            return self.states(group).new_core(self.hierarchy, group)
+        return Lognormals.of_draws(self.hierarchy, group, self.draws)
+
+    def now(self, group: str) -> float:
+        """The age of the oldest core that is like those of a group."""
+        return self.hierarchy.oldest_age(group if len(self.distinct_groups) > 1 else None)
+
     @property
     def has_states(self) -> bool:
         """Whether the fit kept states of compound nodes, as `bn` does under both placements."""
@@ -133,23 +149,10 @@ class Posterior:
 
     def assess(self, limit: LimitState) -> xr.Dataset:
         """Corrosion initiation at a new core of each group."""
-        hierarchy, distinct = self.hierarchy, self.distinct_groups
-        parts = [
-            self._assess(limit, group, hierarchy.oldest_age(group if len(distinct) > 1 else None))
-            for group in distinct
-        ]
-        parts *= len(hierarchy.groups) // len(parts)
-        stacked = {
-            name: (
-                ("group", *first.dims),
-                np.stack([part.variables[name].values for part in parts]),
-            )
-            for name, first in parts[0].data_vars.items()
-        }
-        groups = pd.Index(hierarchy.groups, name="group", dtype="O")
-        return xr.Dataset(stacked, {**parts[0].coords, "group": groups}, parts[0].attrs)
+        parts = [self.assess_group(limit, group) for group in self.distinct_groups]
+        return by_group(parts, self.hierarchy.groups)
 
-    def _assess(self, limit: LimitState, group: str, now: float) -> xr.Dataset:
+    def assess_group(self, limit: LimitState, group: str) -> xr.Dataset:
         """A result of format 1 keeps the rule, and so the very numbers, that it was saved with."""
         hierarchy, law = self.hierarchy, self.hierarchy.model.law
         population, current = self.new_core(group), self.tree.attrs["chloride_pp_format"] > 1
@@ -158,7 +161,8 @@ class Posterior:
             draws = self.states(group).new_core(hierarchy, group)
         else:
             draws = self._band_draws(group)
-        found = assess(law, limit, population, draws, self.backend == "mcmc", now, current)
+        sampled = self.backend == "mcmc"
+        found = assess(law, limit, population, draws, sampled, self.now(group), current)
         if self.has_states:
             compound, *errors = self.states(group).initiation(hierarchy, group, limit)
             if self.placement == "grid":  # it is measured against the compound nodes
@@ -174,6 +178,15 @@ class Posterior:
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:
             return None
-        step = math.ceil(len(next(iter(self.draws.values()))) / BAND_DRAWS)
-        thinned = {key: draws[::step] for key, draws in self.draws.items()}
-        return Lognormals.of_draws(self.hierarchy, group, thinned)
+        return Lognormals.of_draws(self.hierarchy, group, self.some_draws(BAND_DRAWS))
+
+
+def by_group(parts: list[xr.Dataset], groups: list[str]) -> xr.Dataset:
+    """The forecasts of the groups as one. A single forecast stands for them all."""
+    parts = parts * (len(groups) // len(parts))
+    stacked = {
+        name: (("group", *first.dims), np.stack([part.variables[name].values for part in parts]))
+        for name, first in parts[0].data_vars.items()
+    }
+    index = pd.Index(groups, name="group", dtype="O")
+    return xr.Dataset(stacked, {**parts[0].coords, "group": index}, parts[0].attrs)

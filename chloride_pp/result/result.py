@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, validated
+from ..model.assumptions import at_spot
 from ..model.limit_state import with_overrides
 from ..readings import Readings
 from ..support import references, units
@@ -22,9 +23,11 @@ from ..support.files import write_together
 from ..support.serialise import strict
 from .adequacy import Finding, distinct, review
 from .arviz_groups import for_arviz
-from .documents import data_dict, reliability_dict, statistics_dict
+from .documents import covariates_dict, data_dict, statistics_dict
+from .forecasts import Forecasts
 from .layout import write_tree
 from .posterior import Posterior
+from .spots import populations
 
 
 class Result(Displayed):
@@ -48,7 +51,7 @@ class Result(Displayed):
     def __init__(self, tree: xr.DataTree, hierarchy: Hierarchy) -> None:
         self.tree = tree
         self._posterior = Posterior(tree, hierarchy)
-        self._assessed: dict[LimitState, xr.Dataset] = {}
+        self._forecasts: dict[LimitState, Forecasts] = {}
 
     @property
     def backend(self) -> str:
@@ -182,6 +185,7 @@ class Result(Displayed):
         unit: str | None = None,
         density: str | float | None = None,
         binder: str | float | None = None,
+        at: Mapping[str, str | float] | None = None,
     ) -> xr.Dataset:
         """Forecast the start of corrosion at a new core of each group.
 
@@ -197,6 +201,7 @@ class Result(Displayed):
         unit
         density
         binder
+        at
 
         Returns
         -------
@@ -216,11 +221,29 @@ class Result(Displayed):
         """
         given = {"cover": cover, "threshold": threshold, "years": years, "target": target}
         given |= {"unit": unit, "density": density, "binder": binder}
-        limit = _model_with(self, given).limit_state
-        assert limit is not None
-        if limit not in self._assessed:
-            self._assessed[limit] = self._posterior.assess(limit)
-        return self._assessed[limit].copy(deep=True)
+        result = self if at is None else _at_spot(self, at)
+        return forecasts_of(result, given).assessed.copy(deep=True)
+
+    def scenarios(self) -> xr.Dataset:
+        """Forecast under a few other assumptions, each changed on its own.
+
+        They are: ageing, a rising surface content, and the priors of the spreads between cores
+        halved and doubled. A model that has one of the first two is shown without it. Each is
+        given only where it suits the model.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `scenario` and `group`: the `probability` at each `year`, the `now_probability`
+            and the `service_life` in years. They are NaN where a prior conflicts so far with the
+            readings that it needs a fit of its own. Each scenario has a `description`.
+
+        Examples
+        --------
+        >>> cp.fit("imounga2020").scenarios()["scenario"].values.tolist()
+        ['ageing', 'build-up', 'spreads halved', 'spreads doubled']
+        """
+        return forecasts_of(self).scenarios.copy(deep=True)
 
     def bibtex(self) -> str:
         """Give BibTeX entries for this package, and for the sources behind the fit.
@@ -251,11 +274,11 @@ class Result(Displayed):
         >>> cp.fit("capra").to_dict()["data"]["cores"]
         10
         """
-        assessed = self.reliability() if self.model.limit_state else None
+        forecasts = forecasts_of(self) if self.model.limit_state else None
         groups = {
             group: {
                 "population": statistics_dict(self._posterior.population_of(group)),
-                "reliability": assessed and reliability_dict(assessed.sel(group=group)),
+                **(forecasts.of_group(group) if forecasts else {"reliability": None}),
             }
             for group in self.groups
         }
@@ -268,6 +291,8 @@ class Result(Displayed):
                 "errors": statistics_dict(self.summary(errors=True)),
                 "priors": self.settings.get("priors", priors),
                 "groups": groups,
+                "scenarios": forecasts.scenario_list() if forecasts else [],
+                "covariates": covariates_dict(self.model),
                 "limit_state": self.model.limit_state
                 and self.model.limit_state.model_dump(exclude_none=True),
                 "data": data_dict(self.readings),
@@ -337,6 +362,13 @@ def posterior_of(result: Result) -> Posterior:
     return result._posterior
 
 
+def forecasts_of(result: Result, options: Mapping[str, Any] | None = None) -> Forecasts:
+    """Under the model's limit state, with the `options` that are not None in place of its own."""
+    limit = _model_with(result, options or {}).limit_state
+    assert limit is not None
+    return result._forecasts.setdefault(limit, Forecasts(result._posterior, limit))
+
+
 def findings_of(result: Result) -> list[Finding]:
     return result._findings
 
@@ -352,12 +384,26 @@ def papers_behind(result: Result) -> list[str]:
 
 def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
     """The same fit, with the `PredictOptions` that are not None in place of the model's own."""
+    if options.get("at") is not None:
+        result = _at_spot(result, options["at"])
     model, tree = _model_with(result, options), result.tree.copy()
     tree.attrs = tree.attrs | {"model": to_toml(model)}
     changed = Result(tree, replace(hierarchy_of(result), model=model))
-    changed._assessed = result._assessed
+    changed._forecasts = result._forecasts
     changed._posterior.opened.update(result._posterior.opened)
     return changed
+
+
+def _at_spot(result: Result, at: Mapping[str, Any]) -> Result:
+    """The same fit, with its new core at other values of the covariates."""
+    hierarchy = replace(hierarchy_of(result), model=at_spot(result.model, at))
+    if not hierarchy.columns:
+        return result
+    tree = result.tree.copy()
+    tree.attrs = tree.attrs | {"model": to_toml(hierarchy.model)}
+    for name, dataset in populations(Posterior(tree, hierarchy)).items():
+        tree[name] = xr.DataTree(dataset)
+    return Result(tree, hierarchy)
 
 
 def _model_with(result: Result, options: Mapping[str, Any]) -> Model:

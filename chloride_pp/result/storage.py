@@ -62,7 +62,8 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
             _check_size(opened.nbytes, path)
             tree = opened.load()
         model = from_toml(tree.attrs["model"], f"the model in {path}", _own_law(tree, path, law))
-        result = Result(tree, Hierarchy(model, readings_of(tree["readings"].to_dataset())))
+        readings = readings_of(tree["readings"].to_dataset())
+        result = Result(tree, Hierarchy(model, readings, "updates" in tree.attrs))
         result.summary(), result.population(), result.warnings, result.diagnostics
     except InputError:
         raise

@@ -30,6 +30,7 @@ _STATS = ("diverging", "energy", "depth", "n_steps", "step_size", "logp", "mean_
 _ARVIZ_NAMES = {"depth": "tree_depth", "logp": "lp", "mean_tree_accept": "acceptance_rate"}
 
 _PILOT = {"draws": 200, "tune": 100, "chains": 2, "target_accept": 0.8}  # only chooses the axes
+_ROUGH_TUNE, _ROUGH_RHAT = 200, 1.05  # for a fit that leaves a core out
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,7 @@ def fit_mcmc(
         points, stats = stack.sample(density, seed=run_seed, **asdict(sampling))
         by_name = density.values(points)
         seconds["sample"] += time.perf_counter() - started
-        by_key = {
-            node.key: by_name[node.name][..., hierarchy.nodes_named(node.name).index(node)]
-            for node in hierarchy.nodes
-        }
+        by_key = _by_key(hierarchy, by_name)
         cores = {name: by_name[name] for name in varying}
         nodes = np.stack(list(by_key.values()), axis=-1)
         checks = Checks.of(nodes, np.concatenate([nodes[..., :0], *cores.values()], axis=-1), stats)
@@ -116,6 +114,25 @@ def fit_mcmc(
         seconds,
         summary.warnings if diagnostics["ok"] else (),
     )
+
+
+def rough_draws(hierarchy: Hierarchy, seed: int, count: int) -> tuple[dict[str, np.ndarray], bool]:
+    """Draws by key from one short run, and whether its two chains met."""
+    density = Density(hierarchy, lambda: None)
+    pilot_seed, run_seed = np.random.SeedSequence(seed).generate_state(2).tolist()
+    density = density.suited_to(stack.sample(density, seed=pilot_seed, **_PILOT)[0])
+    sampling = Sampling(draws=count // 2, tune=_ROUGH_TUNE, chains=2)
+    points, _ = stack.sample(density, seed=run_seed, **asdict(sampling))
+    by_key = _by_key(hierarchy, density.values(points))
+    met = stack.measure("rhat", points[..., : len(by_key)]).max() <= _ROUGH_RHAT
+    return {key: draws.ravel() for key, draws in by_key.items()}, bool(met)
+
+
+def _by_key(hierarchy: Hierarchy, by_name: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {
+        node.key: by_name[node.name][..., hierarchy.nodes_named(node.name).index(node)]
+        for node in hierarchy.nodes
+    }
 
 
 def after_failed_checks(sampling: Sampling, checks: Checks, kept: int) -> Sampling:

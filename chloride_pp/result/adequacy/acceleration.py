@@ -32,7 +32,8 @@ _TOPIC = "acceleration"
 def is_modelled(hierarchy: Hierarchy) -> bool:
     """Whether the model has an equivalent time, or its law an argument for the CO2."""
     arguments = hierarchy.model.law.arguments.items()
-    takes_co2 = any(_CO2.search(_plain(f"{name} {each.meaning}")) for name, each in arguments)
+    of_the_test = (f"{name} {each.meaning}" for name, each in arguments if not each.assumed)
+    takes_co2 = any(_CO2.search(_plain(words)) for words in of_the_test)
     return takes_co2 or bool(hierarchy.terms.time_parameters)
 
 

@@ -5,25 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...laws import Role
-from ...model import Hierarchy, Node
+from ...model import Hierarchy, Node, Uniform
 from ..posterior import Posterior
-from .finding import Finding
+from .finding import Finding, named
 from .sensitivity import decides_forecast
 
 _MOSTLY_PRIOR = 0.7  # of the prior's mass, inside the posterior's 90 % interval
 _AT_BOUND = 0.025  # of the prior's mass, holding 5 % of the posterior's
 _FAR_TAIL = 0.001  # of the prior's mass, beyond the posterior's median
+_MEASURED = (Role.SURFACE, Role.INITIAL, Role.COEFFICIENT)
 
 
 def few_cores(hierarchy: Hierarchy) -> Iterator[Finding]:
-    """Each median takes up one core, and a spread needs at least two more."""
+    """Each median or effect takes up one core, and a spread needs at least two more."""
     if not hierarchy.model.varying:
         return
     count = len(hierarchy.cores)
     medians = max(len(hierarchy.nodes_named(f"{name}_median")) for name in hierarchy.model.varying)
-    if count - medians >= 2:
+    effects = max(len(hierarchy.effects(name)) for name in hierarchy.model.varying)
+    if count - medians - effects >= 2:
         return
-    cores = {1: "one core", 2: "two cores"}.get(count, f"{count} cores in {medians} groups")
+    taken = "for so many covariates" if effects else f"in {medians} groups"
+    cores = {1: "one core", 2: "two cores"}.get(count, f"{count} cores {taken}")
     yield Finding(
         f"With {cores}, the spread between cores comes from the prior and not from the readings. "
         "So does much of any forecast.",
@@ -34,8 +37,27 @@ def few_cores(hierarchy: Hierarchy) -> Iterator[Finding]:
 def against_priors(posterior: Posterior) -> Iterator[Finding]:
     summary = posterior.summary()
     quantiles = dict(zip(summary.index, summary[["q05", "q50", "q95"]].to_numpy(), strict=True))
+    assumed = []
     for node in posterior.hierarchy.nodes:
-        yield from _against_prior(posterior, node, quantiles[node.key])
+        low, _, high = node.prior.cdf(quantiles[node.key])
+        if _is_assumed(posterior.hierarchy, node) and high - low > _MOSTLY_PRIOR:
+            assumed.append(node.key)
+        else:
+            yield from _against_prior(posterior, node, quantiles[node.key])
+    if assumed:
+        yield Finding(
+            f"The readings say little about {named(assumed)}. There the forecast rests on what "
+            "was assumed, and not on these cores.",
+            topic="assumed",
+        )
+
+
+def _is_assumed(hierarchy: Hierarchy, node: Node) -> bool:
+    """Whether someone chose its prior, in the knowledge that the readings may not change it."""
+    argument = hierarchy.model.law.arguments.get(node.name)
+    if argument is None or not argument.assumed:
+        return False
+    return not (isinstance(node.prior, Uniform) and node.prior.support == argument.usual_range)
 
 
 def _against_prior(posterior: Posterior, node: Node, quantiles: np.ndarray) -> Iterator[Finding]:
@@ -50,7 +72,7 @@ def _against_prior(posterior: Posterior, node: Node, quantiles: np.ndarray) -> I
     at_upper = upper - high < near and levels[2] > 1 - _AT_BOUND
     # Scatters and an initial content often stay near their priors, and the answer is sound.
     decisive = node.name.endswith("_median") or node.name in hierarchy.terms.time_parameters
-    decisive = decisive or (argument is not None and argument.role in (None, Role.EXPOSURE_AGE))
+    decisive = decisive or (argument is not None and argument.role not in _MEASURED)
     sets_the_level = not (node.is_scatter or node.name == "nu" or node.operator is not None)
     if at_lower or at_upper:
         yield Finding(

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 
+from ...model.assumptions import cautions
 from ...readings import Readings
 from ...support.errors import InputError
 from ...support.units import CHLORIDE
@@ -13,6 +14,7 @@ from . import (
     acceleration,
     background,
     censoring,
+    covariates,
     forecast,
     limit_slips,
     priors,
@@ -55,6 +57,9 @@ def review(posterior: Posterior) -> Iterator[Finding]:
         if readings.measures == CHLORIDE:
             yield from profiles.below_initial(readings.used, hierarchy.terms.known_initial)
             yield from profiles.flat_in_fit(posterior)
+        yield from covariates.outside_range(hierarchy)
+        yield from covariates.confounded(hierarchy)
+        yield from covariates.unused_columns(posterior)
         yield from priors.few_cores(hierarchy)
         yield from priors.against_priors(posterior)
         with suppress(InputError):  # it was opened without the user's own law
@@ -64,6 +69,7 @@ def review(posterior: Posterior) -> Iterator[Finding]:
             yield from forecast.doubtful_search(posterior, limit)
         yield from forecast.far_ahead(hierarchy, limit)
         yield from forecast.too_few_states(posterior, limit)
+    yield from map(Finding, cautions(hierarchy.model))
 
 
 def least_squares_findings(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from ....model import Hierarchy
@@ -56,6 +57,15 @@ def fit_network(
     diagnostics = check.diagnostics(remedy, second_peak) | outcome.diagnostics
     settings = {"states": states, "core_states": core_states, "placement": placement}
     return replace(outcome, diagnostics=diagnostics | {"passes": solver.passes}, settings=settings)
+
+
+def rough_points(hierarchy: Hierarchy, count: int) -> dict[str, np.ndarray]:
+    """Points of the posterior by key, from one small solution that has no estimate of its error."""
+    solver = Solver(Structure(hierarchy), silent)
+    solver.check_size(None, None)
+    with one_blas_thread():
+        solver.place()
+        return compound_points(solver.solve_roughly(), count)
 
 
 def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:

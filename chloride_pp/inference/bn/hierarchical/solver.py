@@ -39,6 +39,7 @@ _SAMPLED, _NEWCOMERS_PASSES = 20, 3  # the fewest cores of a sample; passes for 
 # Up to so many cores, the first solution has so many states of the common node, and so many of a
 # core's node per unit of its stretched coordinate. Few cores give long tails, and many a normal.
 _FIRST = ((3, 4096, 5.0), (5, 2048, 5.0), (150, 1024, 6.0), (math.inf, 512, 3.6))
+_ROUGH_STATES, _ROUGH_DENSITY = 512, 4.5  # likewise, for a fit that leaves a core out
 _WITHOUT_SCATTER = 2**15  # if nothing varies by core: they are cheap, and a forecast is a step
 _TILTED_PARENTS, _TILTED_CORES = 0.5, 0.1  # the weights of the far tails, when states are placed
 
@@ -155,6 +156,11 @@ class Solver:
                 break
             self._move_parents(found.network, wanted)
         return found, check
+
+    def solve_roughly(self) -> JointPosterior:
+        own = {name: self._core_states(name, _ROUGH_DENSITY) for name in self.spans}
+        more = 2 ** min(len(self.placements[None]) // 5, 3)
+        return JointPosterior(self.network(_ROUGH_STATES * more, own))
 
     def _solve(self, count: int, own: Mapping[str, int]) -> tuple[Estimates, Check, Tilted]:
         self.count_pass("solving")

@@ -1,0 +1,42 @@
+"""A forecast without a band or a whole curve, for setting many populations side by side."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..laws import Law
+from ..model import LimitState
+from .curves import Curve
+from .integrand import Integrand
+from .population import Lognormals
+from .sequences import kronecker, shared_out
+
+# For each dimension with a closed form, and in all without one. A probability is then right to
+# about 0.002, and a service life to about 1 %.
+_POINTS, _COUNTED_POINTS = 2**14, 2**17
+
+
+def quick_curve(law: Law, limit: LimitState, population: Lognormals) -> Curve:
+    """The probability of initiation by age."""
+    integrand, weights = Integrand(law, limit, population), population.weights
+    points = _POINTS * integrand.dimensions if integrand.solved else _COUNTED_POINTS
+    score = integrand.proneness() if integrand.solved else 0.0
+    states, counts = shared_out(weights, np.sqrt(weights), points, score)
+    coordinates = kronecker(len(states), integrand.dimensions)
+    weights = (weights / counts)[states] * integrand.density(coordinates)
+    terms, total = integrand.at(states, coordinates, weights), weights.sum()
+    return Curve(lambda age: terms(age).sum() / total)
+
+
+def some_states(population: Lognormals, kept: np.ndarray, weights: np.ndarray) -> Lognormals:
+    """Only the states `kept`, with weights in proportion to those given."""
+
+    def chosen(values: Any) -> dict[str, Any]:
+        return {name: value[kept] if np.ndim(value) else value for name, value in values.items()}
+
+    spots = population.spots
+    if spots is not None:
+        spots = replace(spots, effects={name: chosen(own) for name, own in spots.effects.items()})
+    location, spread = chosen(population.location), chosen(population.spread)
+    return Lognormals(weights / weights.sum(), location, spread, spots)
