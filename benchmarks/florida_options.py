@@ -35,7 +35,8 @@ YOUNG = "3y"  # only the cores of one bridge are younger
 
 
 def _life(forecast: dict[str, Any]) -> str:
-    return f"{forecast['reliability']['service_life']['years'] or np.inf:.3g}"
+    years = forecast["reliability"]["service_life"]["years"]
+    return "-" if years is None else f"{years:.3g}"
 
 
 def options(table: pd.DataFrame) -> bool:
@@ -66,9 +67,9 @@ def options(table: pd.DataFrame) -> bool:
     return True
 
 
-def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
+def _timed(work: Callable[..., Any], source: Any, **options: Any) -> tuple[Any, float]:
     began = time.perf_counter()
-    return work(), time.perf_counter() - began
+    return work(source, **options), time.perf_counter() - began
 
 
 def _by_refitting(cores: pd.DataFrame, fit: cp.Result) -> np.ndarray:
@@ -88,12 +89,13 @@ def check(table: pd.DataFrame) -> bool:
         "\nbridge | model | elpd | in the 90 % band | bias | refitted | against refitting: mean, "
         "worst | time in fits"
     )
-    passed, readings = True, {"default": [], "covariates": []}
+    passed = True
+    readings: dict[str, list[pd.DataFrame]] = {"default": [], "covariates": []}
     for bridge, cores in table.groupby("bridge"):
         checks = {}
         for name, given in (("default", {}), ("covariates", COVARIATES)):
-            fit, fitting = _timed(lambda cores=cores, given=given: cp.fit(cores, **given))
-            checked, checking = _timed(lambda fit=fit: cp.check(fit))
+            fit, fitting = _timed(cp.fit, cores, **given)
+            checked, checking = _timed(cp.check, fit)
             apart = np.abs(checked.cores["elpd"] - _by_refitting(cores, fit))
             print(
                 f"{bridge} | {name} | {checked.elpd:.1f} | {checked.coverage['90']:.0%} | "

@@ -21,8 +21,7 @@ from .model.survey import simulate_survey
 from .readings import Readings, to_frame
 from .report import outputs
 from .report.outputs import Place
-from .result import Result, load
-from .result.result import with_limit_state
+from .result import Result
 from .support import units
 from .support.docstrings import with_options
 from .support.errors import InputError, NoAgeError
@@ -34,7 +33,6 @@ from .support.options import (
     CompareOptions,
     FitOptions,
     Options,
-    PredictOptions,
     ReadOptions,
     SimulateOptions,
     SolverOptions,

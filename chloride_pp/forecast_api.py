@@ -13,7 +13,7 @@ from .model.assumptions import changes_over_time, with_changes_over_time
 from .model.sources import Source, is_model, prepare, prepare_design
 from .report import outputs
 from .report.outputs import Place
-from .result import PriorForecast, Result, hierarchy_of, load
+from .result import Result, hierarchy_of, load
 from .result.prior_forecast import forecast_from_priors
 from .result.result import with_limit_state
 from .support import units
@@ -195,8 +195,8 @@ def _opened(source: Checked, options: Any, seed: int) -> Result | Hierarchy:
     _check_backend(source, options.get("backend"))
     if given := [name for name in options if name != "backend"]:
         raise InputError(
-            f"{flag_of(given[0])} cannot change a fit that has been made. Drop it, or name the data "
-            "file or the model in place of the fit."
+            f"{flag_of(given[0])} cannot change a fit that has been made. Drop it, or name the "
+            "data file or the model in place of the fit."
         )
     return source
 

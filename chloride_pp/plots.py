@@ -17,29 +17,34 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .analysis.check import Check
 from .analysis.comparison import Comparison, existing_fits
 from .benchmarking import Benchmark
 from .model import Hierarchy
 from .model.sources import Source, prepare
 from .papers.ledger import Ledger, charts_of
 from .readings import Readings
+from .report import check as check_report
+from .report import design as design_report
 from .report import diagrams, style
 from .report import panels as drawn
 from .report.benchmark.figures import all_charts
 from .report.charts import add_title, draw_on
+from .report.covariates import against_covariate
 from .report.tables import Results, first_of, hierarchical_fits
-from .result import Result, hierarchy_of, posterior_of
+from .result import PriorForecast, Result, hierarchy_of, posterior_of
 from .support import units
 from .support.charts import Chart
 from .support.errors import InputError, choices, need
 from .support.files import figure_kinds, write_together
 
 __all__ = [
-    "chart", "chart_names", "discretisation", "hierarchy", "network", "panels", "population",
-    "posterior", "profiles", "reliability", "save",
+    "chart", "chart_names", "covariate", "discretisation", "hierarchy", "network", "panels",
+    "population", "posterior", "profiles", "reliability", "save",
 ]  # fmt: skip
 
 Fits: TypeAlias = Comparison | Result | Iterable[Result]
+Charted: TypeAlias = Ledger | Benchmark | Check | PriorForecast
 
 _OURS = "chloride_pp"  # marks a figure that `panels` made
 _HEIGHT, _DIAGRAM_HEIGHT = 2.8, 1.9  # inches
@@ -252,6 +257,38 @@ def reliability(fits: Fits, *, group: str | None = None, ax: Axes | None = None)
     return _with_legend(_draw(ax, drawn.reliability, results, group, xlabel=xlabel, ylabel=ylabel))
 
 
+def covariate(result: Result, parameter: str, name: str, *, ax: Axes | None = None) -> Axes:
+    """Draw each core's own parameter against a covariate, with the fitted bands.
+
+    Parameters
+    ----------
+    result : Result
+        A `bn` or `mcmc` fit that has covariates.
+    parameter : str
+        A parameter that varies by core, such as "D".
+    name : str
+        One of the fit's covariates.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. Without it, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The parameter is on a logarithmic scale.
+
+    Examples
+    --------
+    >>> cp.plots.covariate(cp.fit("imounga2020/cracks"), "D", "cracks").get_xlabel()
+    'cracks'
+    """
+    need(result, Result, "what cp.fit gives")
+    if not (columns := {column.name: column for column in hierarchy_of(result).columns}):
+        raise InputError("This fit has no covariates. Fit it with --covariate.")
+    column = columns[_one("covariate", name, columns)]
+    _one("parameter", parameter, result.model.varying)
+    return _with_legend(_draw(ax, against_covariate, result, parameter, column))
+
+
 def discretisation(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw how `bn` approaches `mcmc` as its nodes get more states.
 
@@ -330,13 +367,13 @@ def hierarchy(source: Source | Result | Comparison, *, ax: Axes | None = None) -
     return _draw(ax, diagrams.hierarchical, _hierarchy(source), height=_DIAGRAM_HEIGHT)
 
 
-def chart_names(found: Ledger | Benchmark) -> list[str]:
-    """List the figures of a ledger or a benchmark.
+def chart_names(found: Charted) -> list[str]:
+    """List the figures of a ledger, a benchmark, a check or a forecast from priors.
 
     Parameters
     ----------
-    found : Ledger or Benchmark
-        What `cp.reproduce` or `cp.benchmark` returns.
+    found : Ledger, Benchmark, Check or PriorForecast
+        What `cp.reproduce`, `cp.benchmark` or `cp.check` returns, or `cp.predict` for a model.
 
     Returns
     -------
@@ -351,13 +388,13 @@ def chart_names(found: Ledger | Benchmark) -> list[str]:
     return list(_charts(found))
 
 
-def chart(found: Ledger | Benchmark, name: str, *, ax: Sequence[Axes] | None = None) -> list[Axes]:
-    """Draw one figure of a ledger or a benchmark.
+def chart(found: Charted, name: str, *, ax: Sequence[Axes] | None = None) -> list[Axes]:
+    """Draw one figure of a ledger, a benchmark, a check or a forecast from priors.
 
     Parameters
     ----------
-    found : Ledger or Benchmark
-        What `cp.reproduce` or `cp.benchmark` returns.
+    found : Ledger, Benchmark, Check or PriorForecast
+        What `cp.reproduce`, `cp.benchmark` or `cp.check` returns, or `cp.predict` for a model.
     name : str
         One of `chart_names`.
     ax : Sequence[matplotlib.axes.Axes], optional
@@ -387,12 +424,18 @@ def chart(found: Ledger | Benchmark, name: str, *, ax: Sequence[Axes] | None = N
     return all_axes
 
 
-def _charts(found: Ledger | Benchmark) -> dict[str, Chart]:
+def _charts(found: Charted) -> dict[str, Chart]:
     if isinstance(found, Benchmark):
         return {each.name: each for each in all_charts(found)}
     if isinstance(found, Ledger):
         return {f"{paper}/{c.name}": c for paper, own in charts_of(found).items() for c in own}
-    raise InputError("Pass what cp.reproduce or cp.benchmark gives.")
+    if isinstance(found, Check):
+        return {"check": check_report.chart(found)}
+    if isinstance(found, PriorForecast):
+        return {"reliability": design_report.chart(found)}
+    raise InputError(
+        "Pass what cp.reproduce, cp.benchmark or cp.check gives, or a design's forecast."
+    )
 
 
 def _results(fits: Fits) -> Results:

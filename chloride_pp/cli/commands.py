@@ -15,7 +15,7 @@ from .flags import StrictCommand, takes
 
 if TYPE_CHECKING:
     from ..report.tables import Table
-    from ..result import Result
+    from ..result import PriorForecast, Result
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -106,16 +106,16 @@ def compare(
 def _conclude(
     result: "Result", document: dict[str, Any] | None, forecast_only: bool, out: Path | None
 ) -> None:
-    from ..report import answer, tables
+    from ..report import answer, forecasts, tables
 
     if document is not None:
         terminal.print_json(document)
     else:
-        fits = {result.backend: result}
-        shown = tables.forecast_tables(fits) if forecast_only else tables.fit_tables(result)
+        shown = forecasts.forecast_tables(result) if forecast_only else forecasts.fit_tables(result)
         understood = () if forecast_only else result.readings.understood
         closing = as_warnings(result.warnings, but=result.doubts)
-        closing += [*map(" ".join, answer.answers(result)), answer.trust(result)]
+        closing += [*map(" ".join, answer.answers(result)), *forecasts.most_telling(result)]
+        closing.append(answer.trust(result))
         _print_answer(tables.heading(result), answer.opening(result), understood, shown, closing)
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
@@ -134,23 +134,82 @@ def fit(source: Source, as_json: Json = False, out: Report = None, **options: An
     _conclude(result, document if as_json else None, False, out)
 
 
+_FORECAST_OF = typer.Argument(
+    metavar="RESULT.nc|MODEL.toml",
+    help="A saved fit. Or a design without cores: a model file, fib34/chloride or "
+    "fib34/carbonation. The constants of those two are second-hand.",
+)
+_FORECAST_KEYS = (
+    "format", "groups", "scenarios", "covariates", "limit_state", "data", "diagnostics", "warnings",
+    "doubts",
+)  # fmt: skip
+
+
 @command()
-@takes("figures", declared.PredictOptions)
+@takes("seed", "figures", declared.PredictOptions)
 def predict(
-    result: Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A saved fit.")],
+    result: Annotated[str, _FORECAST_OF], as_json: Json = False, out: Report = None, **options: Any
+) -> None:
+    """Forecast from a fit for another cover or spot, or from a model's priors alone."""
+    with terminal.showing_progress() as progress:
+        from .. import forecast_api
+        from ..result import PriorForecast
+
+        found = forecast_api.predict(result, out=out, progress=progress, **options)
+        whole = found.to_dict()
+    if isinstance(found, PriorForecast):
+        _conclude_design(found, whole if as_json else None, out)
+    _conclude(found, {key: whole[key] for key in _FORECAST_KEYS} if as_json else None, True, out)
+
+
+def _conclude_design(
+    found: "PriorForecast", document: dict[str, Any] | None, out: Path | None
+) -> None:
+    from ..report import design
+
+    if document is not None:
+        terminal.print_json(document)
+    else:
+        shown = [design.priors(found), design.initiation(found)]
+        _print_answer(
+            design.heading(found), design.opening(found), (), shown, design.closing(found)
+        )
+    if out:
+        terminal.tell(f"Wrote {out / 'report.html'}, with its tables beside it.")
+    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+
+
+_CHECKED = typer.Argument(
+    metavar="SOURCE|RESULT.nc...",
+    help="A saved fit, or a source to fit as fit would. Several fits of one survey are ranked.",
+)
+
+
+@command()
+@takes("seed", "figures", declared.CheckOptions)
+def check(
+    sources: Annotated[list[str], _CHECKED],
     as_json: Json = False,
-    out: Report = None,
+    out: Annotated[
+        Path | None, _out("A folder for check.html, with its figure and tables.")
+    ] = None,
     **options: Any,
 ) -> None:
-    """Answer for another cover, threshold or horizon, without refitting."""
+    """Test how well a model predicts cores that it has not seen, or rank several fits."""
     with terminal.showing_progress() as progress:
-        from .. import api
+        from .. import forecast_api
+        from ..report import check as report
 
-        progress("Integrating the probability of initiation")
-        changed = api.predict(result, out=out, **options)
-        whole = changed.to_dict()
-    keys = ("format", "groups", "limit_state", "data", "diagnostics", "warnings", "doubts")
-    _conclude(changed, {key: whole[key] for key in keys} if as_json else None, True, out)
+        found = forecast_api.check(sources, out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(found.to_dict())
+    else:
+        shown = [report.cores(found), report.ranking(found)]
+        closing = [*as_warnings(found.warnings), *report.sentences(found)]
+        terminal.print_report(*report.heading(found), shown, closing)
+    if out:
+        terminal.tell(f"Wrote {out / 'check.html'}, with JSON and CSV beside it.")
+    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
 
 
 @command()
@@ -257,7 +316,7 @@ def reproduce(
         terminal.tell(f"Wrote {out / 'ledger.md'}, with CSV, JSON and the figures beside it.")
 
 
-_SUITES = _names("SUITE", "discretisation, moments, reliability or calibration")
+_SUITES = _names("SUITE", "discretisation, moments, reliability, calibration or prediction")
 _SOURCES = typer.Option(
     metavar="FILE|NAME",
     help="A study, model file or data file, or nested-models for the error against the number of "

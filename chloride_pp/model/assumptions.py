@@ -78,7 +78,7 @@ def with_changes_over_time(model: Model, options: Mapping[str, Any]) -> Model:
 
 
 def _parameter(value: Any) -> Fixed | Shared:
-    return Shared(prior=value) if isinstance(value, Distribution) else Fixed(value=value)
+    return Fixed(value=value) if isinstance(value, float) else Shared(prior=value)
 
 
 def _exponent(given: Any, option: str) -> Any:

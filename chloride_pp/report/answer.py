@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import xarray as xr
 
 from ..readings import ALL
-from ..result import Result, hierarchy_of
+from ..result import PriorForecast, Result, hierarchy_of
+from ..result.result import forecasts_of
 from ..support.units import MAX_YEARS
-from . import tables, text
+from . import forecasts, tables, text
 
 
 def _percent(probability: float) -> str:
@@ -51,22 +52,47 @@ def answers(result: Result) -> Iterator[list[str]]:
     if result.model.limit_state is None:
         yield ["There is no forecast yet.", *tables.advice(result)]
         return
-    assessed = result.reliability()
+    assessed, worst = result.reliability(), forecasts_of(result).worst
     for group, shown in tables.shown_groups({result.backend: result}).items():
         one = assessed.sel(group=group)
         name = "" if shown == ALL else f"{shown}: "
         now = f"now, after {_years(float(one['now']))} years of exposure"
-        later = [f"by year {year:g}, {_chance(one.sel(year=year))}" for year in one["year"].values]
-        yield [
+        sentences = [
             f"{name}The probability that corrosion has started {now}, is {_chance(one, 'now_')}.",
-            f"Counting from the start of exposure, it is: {'; '.join(later)}.",
+            f"Counting from the start of exposure, it is: {_by_year(one)}.",
+            _service_life(one),
+        ]
+        if group in worst:
+            there = worst[group].assessed
+            sentences.append(
+                f"That averages over spots like the cores'. At the worst of them, with "
+                f"{forecasts.spot(result, worst[group].at)}, the probability now is "
+                f"{_chance(there, 'now_')}. {_service_life(there)}"
+            )
+        elif spot := tables.which_spot(result):
+            sentences.append(spot.replace("At ", "That is for a spot with ", 1))
+        yield sentences
+
+
+def design_answers(design: PriorForecast) -> Iterator[list[str]]:
+    """A few sentences for each group of a model that has no cores."""
+    assessed = design.reliability()
+    for group in design.groups:
+        one, name = assessed.sel(group=group), "" if group == ALL else f"{group}: "
+        yield [
+            f"{name}By the priors alone, the probability that corrosion has started is: "
+            f"{_by_year(one)}.",
             _service_life(one),
         ]
 
 
+def _by_year(one: xr.Dataset) -> str:
+    return "; ".join(f"by year {y:g}, {_chance(one.sel(year=y))}" for y in one["year"].values)
+
+
 def paragraphs(result: Result) -> list[str]:
     """The answer for each group: after the reasons not to rely on it, or before its verdict."""
-    said = list(map(" ".join, answers(result)))
+    said = [*map(" ".join, answers(result)), *forecasts.most_telling(result)]
     return [*lines, *said] if (lines := opening(result)) else [*said, trust(result)]
 
 
@@ -127,8 +153,13 @@ def assumptions(result: Result) -> Iterator[str]:
     yield model.law.description
     yield (
         "The cores are an independent sample of the concrete asked about, whose exposure stays "
-        "as it has been. Cracks are not modelled."
+        "as it has been. Cracks are not modelled, except as a covariate or a group."
     )
+    if model.covariates:
+        yield (
+            f"The covariates ({', '.join(model.covariates)}) act on the logarithms, each on its "
+            "own, and a number acts in a straight line."
+        )
     if result.backend != "bn-histogram":
         if varying := " and ".join(model.varying):
             yield f"From core to core, {varying} vary as independent lognormals."

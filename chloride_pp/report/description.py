@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import Fixed, Model, Shared
+from ..model.assumptions import cautions
 from ..model.parameters import acts_on
 from . import text
 from .tables import Table, amount
@@ -36,10 +37,30 @@ def _noise(model: Model) -> Iterator[list[str]]:
     yield from ([name, role, amount(value), own] for name, role, value, own in terms if value != 0)
 
 
-def model_tables(model: Model) -> Iterator[Table | str]:
-    rows = [*_parameters(model), *_noise(model)]
+def _covariates(model: Model) -> Iterator[list[str]]:
+    for column, covariate in (model.covariates or {}).items():
+        if covariate.priors is None:
+            yield [column, "covariate", "scaled to the cores", covariate.unit or ""]
+        for name, prior in (covariate.priors or {}).items():
+            is_slope = prior.dist == "normal"
+            key = f"{name}_{'slope' if is_slope else 'factor'}[{column}]"
+            yield [
+                key,
+                "covariate",
+                str(prior),
+                f"per {covariate.unit or 'unit'}" if is_slope else "",
+            ]
+
+
+def parameters(model: Model, title: str, with_noise: bool = True) -> Table:
+    rows = [*_parameters(model), *_covariates(model), *(_noise(model) if with_noise else ())]
     header = ["Parameter", "Role", "Prior or value", "Unit"]
-    yield Table(text.printable(model.title or "Model"), f"Law: {model.law.name}.", header, rows, 4)
+    return Table(text.printable(title), f"Law: {model.law.name}.", header, rows, 4)
+
+
+def model_tables(model: Model) -> Iterator[Table | str]:
+    yield parameters(model, model.title or "Model")
+    yield from cautions(model)
     if histogram := model.histogram:
         rows = []
         for name, parent in histogram.parents.items():

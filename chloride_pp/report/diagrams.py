@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Rectangle
 
 from ..inference.bn.histogram import Builder, Place, samples_of
-from ..model import Hierarchy
+from ..model import Hierarchy, Node
 from ..support.errors import NoHistogramError
 from ..support.units import CHLORIDE
 from . import text
@@ -118,11 +118,18 @@ def _column(axes: Axes, x: float, labels: Sequence[str], width: float, top: floa
     ]
 
 
+def _words(node: Node) -> str:
+    """One box stands for all the nodes of a name."""
+    if node.coordinate is None:
+        return node.key
+    return f"{node.name}[{'group' if node.group else '…'}]"
+
+
 def hierarchical(axes: Axes, hierarchy: Hierarchy) -> None:
     """Populations on the left, the law's shared unknowns above, and the noise on the right."""
     model, readings = hierarchy.model, hierarchy.readings
     nodes = [hierarchy.nodes_named(name)[0] for name in hierarchy.names]
-    words = {n.name: plain(f"{n.name}[group]" if n.group else n.key, 18) for n in nodes}
+    words = {n.name: plain(_words(n), 18) for n in nodes}
     governing = [node for name in model.varying for node in nodes if node.governs == name]
     shared = [n for n in nodes if not n.governs and n.name in model.parameters]
     noise = [n for n in nodes if not n.governs and n.name not in model.parameters]

@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from . import panels, tables, text
+from ..model.columns import Column
+from ..result import Result, hierarchy_of
+from ..support.charts import Chart
+from . import charts, panels, tables, text
+from .covariates import against_covariate
 from .style import measure_less, panels_for, plain, shared_legend
 from .tables import Results, first_of, hierarchical_fits, is_unidentified, shown_groups
 
@@ -24,6 +28,10 @@ class Picture(NamedTuple):
     draw: Callable[[], Figure]
 
 
+def picture_of(chart: Chart, caption: str) -> Picture:
+    return Picture(chart.name, chart.title, caption, partial(charts.draw, chart))
+
+
 class Pictures:
     """Each method gives none where there is nothing to draw."""
 
@@ -35,7 +43,13 @@ class Pictures:
         self.cut = f" At most {_MAX_PANELS} groups are drawn." if many else ""
 
     def __iter__(self) -> Iterator[Picture]:
-        for some in (self.reliability, self.posterior, self.population, self.cores):
+        for some in (
+            self.reliability,
+            self.covariates,
+            self.posterior,
+            self.population,
+            self.cores,
+        ):
             yield from some()
 
     def reliability(self) -> Iterator[Picture]:
@@ -44,6 +58,21 @@ class Pictures:
             caption = tables.limit_state(self.main) + band + self.cut
             draw = partial(_reliability, self.results)
             yield Picture("reliability", "When corrosion starts", caption, draw)
+
+    def covariates(self) -> Iterator[Picture]:
+        pairs = [
+            (name, column)
+            for column in hierarchy_of(self.main).columns
+            for name in column.covariate.priors or ()
+            if name not in self.main.unidentified
+        ]
+        if pairs:
+            caption = (
+                "Each core's median, with its 90 % interval. The bands take any other covariates, "
+                "and the groups, as they are among the cores."
+            )
+            draw = partial(_covariates, self.main, pairs[: 2 * _MAX_PANELS])
+            yield Picture("covariates", "The cores against each covariate", caption, draw)
 
     def posterior(self) -> Iterator[Picture]:
         caption = "Densities of the unknowns: how well the data pin each down." + self.cut
@@ -76,6 +105,13 @@ def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
     measure_less(figure)
     figure.supxlabel(labels[0])
     figure.supylabel(labels[1])
+    return shared_legend(figure)
+
+
+def _covariates(result: Result, pairs: list[tuple[str, Column]]) -> Figure:
+    figure, all_axes = panels_for(len(pairs), 2, 2.6)
+    for axes, (parameter, column) in zip(all_axes, pairs, strict=True):
+        against_covariate(axes, result, parameter, column)
     return shared_legend(figure)
 
 

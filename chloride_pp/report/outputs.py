@@ -9,14 +9,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import xarray as xr
 
+from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits
 from ..inference.bn.histogram import Step, write_bif
 from ..inference.least_squares import LeastSquares, with_units
 from ..readings import to_csv, to_frame
-from ..result import Result
+from ..result import PriorForecast, Result
 from ..result.layout import write_tree
 from ..support.charts import Chart
+from ..support.errors import InputError
 from ..support.files import FIGURE_KINDS, Writer, text_writer, write_folder, write_together
 
 if TYPE_CHECKING:
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
 
 Place = str | PathLike[str]
 _Draw = Callable[[], "Figure"]
+
+_REPORT_FIGURES = r"reliability|covariates|posterior|population|profiles|cores-\d"
 
 
 def json_writer(document: Mapping[Any, Any]) -> Writer:
@@ -77,7 +82,7 @@ def _write_report(
     from .figures import Pictures
 
     drawn = {f"figures/{picture.name}": picture.draw for picture in Pictures(results)}
-    stale += _earlier_figures(out, "figures", r"reliability|posterior|population|profiles|cores-\d")
+    stale += _earlier_figures(out, "figures", _REPORT_FIGURES)
     write_folder(out, {**writers, **_figures(drawn, kinds)}, stale)
 
 
@@ -118,13 +123,55 @@ def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
         "readings-as-read.csv": csv_writer(to_frame(result.readings, "group", everything=True)),
     }
     if result.model.limit_state:
-        assessed = result.reliability()
-        by_year = assessed[["probability", "q05", "q95", "beta"]].to_dataframe(["group", "year"])
-        lives = assessed[["service_life", "service_life_q05", "service_life_q95", "never"]]
-        writers["reliability.csv"] = csv_writer(by_year.reset_index())
-        writers["service-life.csv"] = csv_writer(lives.to_dataframe().reset_index())
-    stale = ("reliability.csv", "service-life.csv")
+        writers |= _forecast_tables(result.reliability())
+        if (scenarios := result.scenarios()).sizes["scenario"]:
+            table = scenarios[["probability", "service_life"]].to_dataframe(
+                ["scenario", "group", "year"]
+            )
+            writers["scenarios.csv"] = csv_writer(table.reset_index())
+    stale = ("reliability.csv", "service-life.csv", "scenarios.csv", "forecast.json")
     _write_report(out, writers, {result.backend: result}, kinds, stale)
+
+
+def _forecast_tables(assessed: xr.Dataset) -> dict[str, Writer]:
+    by_year = assessed[["probability", "q05", "q95", "beta"]].to_dataframe(["group", "year"])
+    lives = assessed[["service_life", "service_life_q05", "service_life_q95", "never"]]
+    return {
+        "reliability.csv": csv_writer(by_year.reset_index()),
+        "service-life.csv": csv_writer(lives.to_dataframe().reset_index()),
+    }
+
+
+def write_prior_forecast(design: PriorForecast, out: Place, kinds: Sequence[str]) -> None:
+    from .design import chart
+    from .page import design_page
+
+    if Path(out, "result.nc").exists():
+        raise InputError(
+            f"{out} holds the report of a fit, which this forecast would partly replace. Name "
+            "another folder."
+        )
+    writers = {
+        "report.html": text_writer(design_page(design)),
+        "forecast.json": json_writer(design.to_dict()),
+        "references.bib": text_writer(design.bibtex()),
+    }
+    writers |= _forecast_tables(design.reliability()) | _charts("figures", [chart(design)], kinds)
+    write_folder(out, writers, _earlier_figures(out, "figures", _REPORT_FIGURES))
+
+
+def write_check(check: Check, out: Place, kinds: Sequence[str]) -> None:
+    from .check import chart
+    from .page import check_page
+
+    writers = {
+        "check.html": text_writer(check_page(check)),
+        "check.json": json_writer(check.to_dict()),
+    }
+    for name in ("ranking", "cores", "readings"):
+        writers[f"check-{name}.csv"] = csv_writer(getattr(check, name))
+    writers |= _charts("figures", [chart(check)], kinds)
+    write_folder(out, writers, _earlier_figures(out, "figures", "check"))
 
 
 def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -> None:

@@ -7,11 +7,15 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 
+from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits, fit_warnings
 from ..model.commented import commented_toml
-from ..result import Result
-from . import answer, differences, style, tables
-from .figures import Picture, Pictures
+from ..result import PriorForecast, Result
+from ..support.version import versions
+from . import answer, differences, forecasts, style, tables
+from . import check as check_report
+from . import design as design_report
+from .figures import Picture, Pictures, picture_of
 from .rendering import render
 from .tables import Results, Table
 
@@ -27,7 +31,8 @@ def fit_page(result: Result) -> str:
     pictures = Pictures(results)
     sections: list[Table | Picture] = [
         *pictures.reliability(),
-        *tables.forecast_tables(results),
+        *forecasts.forecast_tables(result),
+        *pictures.covariates(),
         *pictures.cores(),
         *tables.not_used(result.readings, everything=True),
         *pictures.population(),
@@ -40,6 +45,7 @@ def fit_page(result: Result) -> str:
         results,
         opening=opening,
         answers=list(answer.answers(result)),
+        sensitivity=list(forecasts.most_telling(result)),
         meaning=answer.meaning(result),
         verdict="" if opening else answer.trust(result),
         ok=result.ok,
@@ -56,6 +62,7 @@ def comparison_page(comparison: Comparison) -> str:
         existing_fits(comparison),
         opening=differences.opening(comparison),
         answers=[],
+        sensitivity=[],
         meaning=" ".join(tables.advice(pictures.main)),
         verdict=differences.verdict(comparison),
         ok=comparison.ok and comparison.agrees,
@@ -63,6 +70,43 @@ def comparison_page(comparison: Comparison) -> str:
         sections=[*pictures, *differences.comparison_tables(comparison, everything=True)],
         closing=[],
         bibtex=comparison.bibtex(),
+    )
+
+
+def design_page(design: PriorForecast) -> str:
+    title, lines = design_report.heading(design)
+    picture = picture_of(design_report.chart(design), design_report.limit_state(design))
+    model = commented_toml(design.model, design.model.content_unit)
+    return render(
+        "summary.html",
+        title=title,
+        opening=design_report.opening(design),
+        answers=list(answer.design_answers(design)),
+        warnings=[text for text in design.warnings if text not in design.doubts],
+        lines=[*lines, design.model.law.description, design.diagnostics["verdict"]],
+        sections=[
+            embedded(picture),
+            design_report.initiation(design),
+            design_report.priors(design),
+        ],
+        details={"BibTeX": design.bibtex(), "The model, as a file to edit and run again": model},
+        versions=versions(),
+    )
+
+
+def check_page(check: Check) -> str:
+    title, lines = check_report.heading(check)
+    picture = embedded(picture_of(check_report.chart(check), check_report.CAPTION))
+    return render(
+        "summary.html",
+        title=title,
+        opening=[],
+        answers=[check_report.sentences(check)],
+        warnings=check.warnings,
+        lines=lines,
+        sections=[picture, check_report.ranking(check), check_report.cores(check, everything=True)],
+        details={},
+        versions=versions(),
     )
 
 

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 
 from ..model.density import signs_of
 from ..readings import ALL, Readings
-from ..result import posterior_of
+from ..result import hierarchy_of, posterior_of
 from ..result.bands import core_band, new_core_band
+from ..result.result import forecasts_of
 from ..support.statistics import midpoints
 from ..support.units import CHLORIDE
 from . import text
@@ -20,6 +21,8 @@ from .tables import Results, first_of, label, shown_groups
 RELIABILITY_LABELS = "Time since exposure began (years)", "Probability of initiation"
 
 _MAX_MARKS = 500  # more readings than this are drawn as pixels, to keep a page small
+_PRIOR: dict[str, Any] = {"color": "0.45", "linestyle": "--", "linewidth": 1.1}
+_PRIOR_REACH = 2.0  # widths of a posterior, by which its panel widens each way to show the prior
 
 
 def _mark_synthetic(axes: Axes, results: Results, side: str) -> None:
@@ -49,7 +52,15 @@ def posterior(axes: Axes, results: Results, key: str) -> None:
             axes.plot(x, density, label=name, **FITS[name])
     reach = 0.6 * (row["q95"] - row["q05"])
     low, high = (row["q05"] - reach) * factor, (row["q95"] + reach) * factor
-    axes.set_xlim(max(low, x[0]), min(high, x[-1]))
+    low, high = max(low, x[0]), min(high, x[-1])
+    hierarchy = hierarchy_of(first_of(results))
+    if hierarchy.updates and "bn-histogram" not in results:
+        prior = next(node.prior for node in hierarchy.nodes if node.key == key)
+        ends, width = prior.quantile([0.02, 0.98]) * factor, _PRIOR_REACH * (high - low)
+        low, high = np.clip(ends[0], low - width, low), np.clip(ends[1], high, high + width)
+        x = np.linspace(low, high, 200)
+        axes.plot(x, np.exp(prior.logpdf(x / factor)) / factor, label="prior", **_PRIOR)
+    axes.set_xlim(low, high)
     _density_axes(axes, label(key, row["unit"]))
     _mark_synthetic(axes, results, "right")
 
@@ -147,6 +158,19 @@ def reliability(axes: Axes, results: Results, group: str) -> None:
         curves = shown[["curve_q05", "curve", "curve_q95"]].to_dataarray()
         highest = max(highest, float(curves.max()))
         _band(axes, name, shown["time"].values, curves.sel(group=group).values)
+    beside = forecasts_of(first_of(results)) if len(results) == 1 else None
+    others: dict[str, tuple[Any, dict[str, Any]]] = {}
+    if beside and beside.prior is not None:
+        others["the priors alone"] = beside.prior.sel(group=group), _PRIOR
+    if beside and group in beside.worst:
+        others["worst spot"] = beside.worst[group].assessed, {"color": OTHERS[1], "linestyle": "-."}
+    for name, (one, look) in others.items():
+        curve = one["curve"].sel(time=slice(1.1 * horizon))
+        axes.plot(curve["time"], curve, label=name, **look)
+    if beside:
+        every = [worst.assessed for worst in beside.worst.values()]
+        for one in every if beside.prior is None else [*every, beside.prior]:
+            highest = max(highest, float(one["curve"].sel(time=slice(1.1 * horizon)).max()))
     axes.axhline(target, color="0.4", linewidth=0.8, linestyle=":", label=f"target {target:g}")
     axes.set(xlim=(0, horizon), ylim=(0, min(1.2 * highest, 1.02)))
     axes.set_title("" if shown_groups(results).get(group, ALL) == ALL else plain(group))

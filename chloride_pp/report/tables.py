@@ -1,5 +1,6 @@
 """The tables of a report, as text that the terminal and the page both show."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..model import Distribution, terms_of
+from ..laws import Role
+from ..model import Distribution, Model, terms_of
 from ..readings import ALL, Readings
 from ..result import Result, hierarchy_of, posterior_of
 from ..support.units import CHLORIDE, MAX_YEARS
@@ -92,9 +94,13 @@ def priors(result: Result) -> Table:
         }
     else:
         hierarchy = hierarchy_of(result)
-        nodes = [hierarchy.nodes_named(name)[0] for name in hierarchy.names]
-        rows = [[f"{n.name}[group]" if n.group else n.key, str(n.prior), n.unit] for n in nodes]
+        named = {f"{n.name}[group]" if n.group else n.key: n for n in hierarchy.nodes}
+        rows = [[name, str(node.prior), node.unit] for name, node in named.items()]
         fixed = {k: v for k, v in hierarchy.constants.items() if k not in hierarchy.names}
+    law = result.model.law
+    if law.name_of(Role.MODEL_ERROR) not in result.model.parameters:
+        idle = (law.name_of(Role.MODEL_ERROR), law.name_of(Role.ERROR_AGE))
+        fixed = {name: value for name, value in fixed.items() if name not in idle}
     unit = {name: result.model.unit(name, result.readings.unit) for name in fixed}
     known = [
         f"{name} = {value:.6g} {unit[name] if value else ''}".strip()
@@ -153,8 +159,10 @@ def not_used(readings: Readings, everything: bool) -> list[Table]:
 
 def is_unidentified(result: Result, name: str) -> bool:
     """Such numbers would be read as results, so tables and figures leave them out."""
-    parameter = name.partition("[")[0].removesuffix("_median").removesuffix("_log_sd")
-    return parameter in result.unidentified
+    return (
+        re.sub(r"(_median|_log_sd|_slope|_factor)?(\[.*)?$", "", name, count=1)
+        in result.unidentified
+    )
 
 
 def _statistics(result: Result, name: str, row: pd.Series, group: str = ALL) -> list[str]:
@@ -171,7 +179,12 @@ def posterior(result: Result) -> Table:
     if result.backend == "bn-histogram":
         return Table("Posterior of the parent nodes", "", ["Parent", *_STATISTICS], rows)
     title = "Posterior: how well the data pin down each unknown"
-    return Table(title, "", ["Unknown", *_STATISTICS], rows)
+    columns, note = hierarchy_of(result).columns, ""
+    if centres := [c.describe(c.covariate.reference or c.covariate.centre or 0.0) for c in columns]:
+        note = f"The medians hold at {' and '.join(centres)}."
+        if not all(column.is_text for column in columns):
+            note += " A slope is the change in the parameter's logarithm."
+    return Table(title, note, ["Unknown", *_STATISTICS], rows)
 
 
 def population(result: Result) -> Table:
@@ -181,20 +194,37 @@ def population(result: Result) -> Table:
         for (group, name), row in result.population().iterrows()
         if group in shown
     ]
-    return Table("A new core: how much cores differ", "", ["Parameter", *_STATISTICS], rows)
+    return Table(
+        "A new core: how much cores differ", which_spot(result), ["Parameter", *_STATISTICS], rows
+    )
 
 
-def limit_state(result: Result) -> str:
-    limit = result.model.limit_state
+def which_spot(result: Result) -> str:
+    """What a new core's covariates are taken to be."""
+    columns = hierarchy_of(result).columns
+    given = [c.describe(c.covariate.at) for c in columns if c.covariate.at is not None]
+    others = [c.name for c in columns if c.covariate.at is None]
+    sentences = [f"At {' and '.join(given)}."] if given else []
+    if others:
+        sentences.append(f"Averaged over the cores' own {' and '.join(others)}.")
+    return " ".join(sentences)
+
+
+def cover_and_threshold(model: Model, content_unit: str) -> str:
+    limit = model.limit_state
     assert limit is not None
-    end, unit = "reached by the front", text.shown_unit(result.readings.unit)[1]
+    end, unit = "reached by the front", text.shown_unit(content_unit)[1]
     if limit.threshold is not None:
         end = f"threshold {amount(limit.threshold)} {unit}".strip()
-    natural = " Years of natural exposure." if terms_of(result.model).time_parameters else ""
+    natural = " Years of natural exposure." if terms_of(model).time_parameters else ""
     return f"Cover {amount(limit.cover)} mm; {end}.{natural}"
 
 
-def _with_band(point: xr.Dataset) -> str:
+def limit_state(result: Result) -> str:
+    return f"{cover_and_threshold(result.model, result.readings.unit)} {which_spot(result)}".strip()
+
+
+def with_band(point: xr.Dataset) -> str:
     value = text.probability(float(point["probability"]))
     if point["q05"].isnull():
         return value
@@ -210,7 +240,7 @@ def initiation(results: Results) -> Table:
         for year in assessed[main]["year"].values:
             points = {name: each.sel(group=group, year=year) for name, each in assessed.items()}
             beta = text.index(float(points[main]["beta"]))
-            rows.append([shown, f"{year:g}", *map(_with_band, points.values()), beta])
+            rows.append([shown, f"{year:g}", *map(with_band, points.values()), beta])
     band = "" if main == "bn-histogram" else " In brackets: the 90 % band."
     title = "Probability that corrosion has started at a new core"
     note = f"{limit_state(results[main])}{band} Beta is the reliability index."
@@ -250,13 +280,6 @@ def checks(results: Results) -> Table:
 def forecast_tables(results: Results) -> list[Table]:
     has_limit = first_of(results).model.limit_state is not None
     return [initiation(results), lifetimes(results)] if has_limit else []
-
-
-def fit_tables(result: Result) -> list[Table]:
-    results = {result.backend: result}
-    tables = [priors(result), *not_used(result.readings, everything=False), posterior(result)]
-    tables += [population(result), *forecast_tables(results), checks(results)]
-    return [table for table in tables if table.rows]
 
 
 def advice(result: Result) -> list[str]:

@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits, fit_warnings
 from ..benchmarking import Benchmark
 from ..inference.least_squares import LeastSquares
 from ..model import Model
 from ..papers.ledger import Ledger
 from ..readings import Readings
-from ..result import Result
+from ..result import PriorForecast, Result
 from ..support.errors import InputError, choices
-from . import answer, description, differences, rendering
+from . import answer, description, differences, forecasts, rendering
+from . import check as check_report
+from . import design as design_report
 from . import ledger as ledger_tables
 from . import readings as reading_tables
 from . import tables as fit_tables
@@ -44,8 +47,9 @@ def tables(value: object, *names: str) -> Tables:
 
     Parameters
     ----------
-    value : Result, Comparison, Model, Readings, LeastSquares, Ledger or Benchmark
-        What to show.
+    value : object
+        A Result, Comparison, Check, PriorForecast, Model, Readings, LeastSquares, Ledger or
+        Benchmark.
     *names : str
         The tables to show, such as "posterior" or "checks". Without any, all of them. An unknown
         name lists the valid ones.
@@ -91,6 +95,19 @@ def _sections(value: object) -> _Sections:
             return _of_result(value)
         case Comparison():
             return _of_comparison(value)
+        case Check():
+            return {
+                "answer": lambda: [*check_report.heading(value)[1], *check_report.sentences(value)],
+                "warnings": lambda: as_warnings(value.warnings),
+                "ranking": lambda: [check_report.ranking(value)],
+                "cores": lambda: [check_report.cores(value)],
+            }
+        case PriorForecast():
+            return {
+                "answer": lambda: [*design_report.opening(value), *design_report.closing(value)],
+                "priors": lambda: [design_report.priors(value)],
+                "reliability": lambda: [design_report.initiation(value)],
+            }
         case Model():
             return {"model": lambda: description.model_tables(value)}
         case Readings():
@@ -109,8 +126,8 @@ def _sections(value: object) -> _Sections:
         case Benchmark():
             return _of_benchmark(value)
     raise InputError(
-        f"A {type(value).__name__} has no tables. Pass what fit, compare, read, lsq, load_model, "
-        "reproduce or benchmark gives."
+        f"A {type(value).__name__} has no tables. Pass what fit, compare, check, predict, read, "
+        "lsq, load_model, reproduce or benchmark gives."
     )
 
 
@@ -123,7 +140,13 @@ def _of_result(result: Result) -> _Sections:
         "priors": lambda: [fit_tables.priors(result)],
         "posterior": lambda: [fit_tables.posterior(result)],
         "population": lambda: [fit_tables.population(result)],
-        "reliability": lambda: fit_tables.forecast_tables(results) or fit_tables.advice(result),
+        "reliability": lambda: [
+            *fit_tables.forecast_tables(results),
+            *forecasts.worst_spots(result),
+            *fit_tables.advice(result),
+        ],
+        "scenarios": lambda: forecasts.scenarios(result),
+        "update": lambda: forecasts.prior_and_posterior(result),
         "checks": lambda: [fit_tables.checks(results)],
     }
 

@@ -59,6 +59,7 @@ class Forecasts:
         return [
             {
                 "name": name,
+                "assumption": found["assumption"].values[row],
                 "description": found["description"].values[row],
                 "groups": {
                     group: {"reliability": self._scenario_dict(row, column)}

@@ -236,7 +236,8 @@ class Result(Displayed):
         xarray.Dataset
             By `scenario` and `group`: the `probability` at each `year`, the `now_probability`
             and the `service_life` in years. They are NaN where a prior conflicts so far with the
-            readings that it needs a fit of its own. Each scenario has a `description`.
+            readings that it needs a fit of its own. Each scenario has a `description`, and
+            names the `assumption` that it changes.
 
         Examples
         --------

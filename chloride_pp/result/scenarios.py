@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,9 +28,13 @@ _FEWEST_EFFECTIVE = 50  # reweighted states; with fewer, the other prior needs a
 
 
 class _Scenario(NamedTuple):
-    """`change` takes a group and its population. It gives None if it cannot be relied on."""
+    """`change` takes a group and its population. It gives None if it cannot be relied on.
+
+    `assumption` is what is changed, and `description` a clause that says how.
+    """
 
     name: str
+    assumption: str
     description: str
     change: Callable[[str, Lognormals], tuple[Law, Lognormals] | None]
 
@@ -50,12 +54,13 @@ def scenarios(posterior: Posterior, limit: LimitState) -> xr.Dataset:
                 where = index if len(distinct) > 1 else slice(None)
                 row[where] = [*map(curve, ages), curve.age_at(limit.target)]
     both = ("scenario", "group")
-    data = {
+    data: dict[str, Any] = {
         "probability": ((*both, "year"), found[..., :-2]),
         "now_probability": (both, found[..., -2]),
         "service_life": (both, found[..., -1]),
-        "description": ("scenario", np.array([each.description for each in listed], object)),
     }
+    for key in ("assumption", "description"):
+        data[key] = ("scenario", np.array([getattr(each, key) for each in listed], object))
     coords = {
         "scenario": pd.Index([each.name for each in listed], dtype="O"),
         "group": pd.Index(hierarchy.groups, dtype="O"),
@@ -75,22 +80,24 @@ def _scenarios(hierarchy: Hierarchy) -> Iterator[_Scenario]:
     if law.is_apparent and not hierarchy.terms.time_parameters:
         ageing = partial(_with_exponent, hierarchy, Role.AGEING)
         if has(Role.AGEING):
-            yield _Scenario("no ageing", "D stays as it is in the cores", partial(ageing, 0.0))
+            words = "D stays as it is in the cores"
+            yield _Scenario("no ageing", "ageing", words, partial(ageing, 0.0))
         else:
-            words = "D falls with age, as for Portland cement in fib Bulletin 34 (second-hand)"
-            yield _Scenario("ageing", words, partial(ageing, CEMENTS["portland"]))
+            words = "D falls with age as for Portland cement in fib Bulletin 34 (second-hand)"
+            yield _Scenario("ageing", "ageing", words, partial(ageing, CEMENTS["portland"]))
         surface = partial(_with_exponent, hierarchy, Role.BUILD_UP)
         if has(Role.BUILD_UP):
-            words = "The surface content stays as it is in the cores"
-            yield _Scenario("no build-up", words, partial(surface, 0.0))
+            words = "the surface content stays as it is in the cores"
+            yield _Scenario("no build-up", "build-up", words, partial(surface, 0.0))
         else:
-            words = f"The surface content rises with age, by an exponent that is {BUILD_UP}"
-            yield _Scenario("build-up", words, partial(surface, BUILD_UP))
+            words = f"the surface content rises as the age to a power from 0 to {BUILD_UP.upper:g}"
+            yield _Scenario("build-up", "build-up", words, partial(surface, BUILD_UP))
     priors = [hierarchy.nodes_named(f"{n}_log_sd")[0].prior for n in hierarchy.model.varying]
     if priors and all(isinstance(prior, HalfNormal | LogNormal | Normal) for prior in priors):
         for word, factor in (("halved", 0.5), ("doubled", 2.0)):
-            words = f"The priors of the spreads between cores are {word}"
-            yield _Scenario(f"spreads {word}", words, partial(_with_spreads, hierarchy, factor))
+            words = f"the priors of the log-sds are {word}"
+            change = partial(_with_spreads, hierarchy, factor)
+            yield _Scenario(f"spreads {word}", "the spread between cores", words, change)
 
 
 def _thinned(population: Lognormals, weights: np.ndarray) -> Lognormals:

@@ -76,4 +76,4 @@ def _extremes(hierarchy: Hierarchy, group: str, draws: dict[str, np.ndarray]) ->
     cores = np.flatnonzero(hierarchy.group_of_core == hierarchy.groups.index(group))
     values = {k: v[:, None] for k, v in hierarchy.in_group(group, draws).items() if np.ndim(v)}
     each = list(hierarchy.summed_effects(values, design_of_spots(hierarchy, group)).values())
-    return cores[np.unique([effects.argmax(axis=1) for effects in (*each, sum(each))])]
+    return cores[np.unique([effects.argmax(axis=1) for effects in (*each, np.sum(each, axis=0))])]
