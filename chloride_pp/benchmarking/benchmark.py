@@ -21,7 +21,16 @@ from ..support.progress import Progress
 from ..support.serialise import strict
 from ..support.threads import cpu_count
 from ..support.version import versions
-from . import calibration, discretisation, ladders, moments, nested, reliability, unknowns
+from . import (
+    calibration,
+    discretisation,
+    ladders,
+    moments,
+    nested,
+    prediction,
+    reliability,
+    unknowns,
+)
 from .cases import Case, seeds_of
 from .plan import Answers, Plan
 from .recovery import recover, scheme_of
@@ -34,6 +43,7 @@ SUITES: dict[str, Any] = {
     "moments": moments,
     "reliability": reliability,
     "calibration": calibration,
+    "prediction": prediction,
 }
 SOURCES = ("tran2016", "tran2017/age-factor", "imounga2020", "schoefs2023/published-noise", "capra")
 """The main grids of two studies are slow to solve, so a lighter model stands for each."""
@@ -153,6 +163,8 @@ def run_benchmark(
     if "discretisation" in suites and (names_nested or not sources):
         parts += [_Part("discretisation", unknowns, plan) for plan in unknowns.plans(full, seed)]
     cases = [case for part in parts for case in part.study.cases(part.plan)]
+    if not cases and "prediction" in suites:
+        raise InputError("The prediction suite needs a parameter that varies by core. Add one.")
     if not cases:
         raise InputError(
             "The reliability suite needs a limit state. Pass, for example, --cover 50mm "
@@ -214,7 +226,7 @@ def _in_order(cases: Sequence[Case], seed: int) -> list[Case]:
 
     def place(case: Case) -> tuple[bool, bool]:
         leads = case.measure is ladders.reference and case.seed == seeds_of(seed, 1)[0]
-        return not leads, case.measure is recover
+        return not leads, case.measure in (recover, prediction.predict)
 
     return sorted({case.key: case for case in cases}.values(), key=place)
 

@@ -30,7 +30,8 @@ class Condition(NamedTuple):
 
 
 def fits_of(plan: Plan) -> tuple[str, ...]:
-    return FITS if plan.subject.model.histogram else FITS[:-1]
+    model = plan.subject.model
+    return FITS if model.histogram and not model.covariates else FITS[:-1]
 
 
 def conditions(plan: Plan) -> Iterator[Condition]:

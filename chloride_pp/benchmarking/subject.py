@@ -68,7 +68,7 @@ class Subject:
             truth |= {node.key: float(f"{medians[node.key]:.3g}") for node in unset}
         name = "model" if isinstance(source, Model | pd.DataFrame) else str(source)
         name = name if name in bundled() else Path(name).name
-        return cls(name, to_toml(model), readings, own, truth)
+        return cls(name, to_toml(hierarchy.model), readings, own, truth)
 
     @property
     def model(self) -> Model:
@@ -76,7 +76,13 @@ class Subject:
 
     @cached_property
     def digest(self) -> str:
-        content = (self.toml, self.readings.unit, self.readings.used.to_csv(), self.own_readings)
+        content: tuple[object, ...] = (
+            self.toml,
+            self.readings.unit,
+            self.readings.used.to_csv(),
+            self.own_readings,
+        )
+        content += (self.readings.properties.to_csv(),)
         return hashlib.sha256(repr((*content, sorted(self.truth.items()))).encode()).hexdigest()
 
     @property
@@ -114,13 +120,19 @@ class Subject:
 
     def layout(self, design: Design) -> Readings:
         """The source's cores, thinned or repeated evenly; at least two a group."""
-        parts: list[pd.DataFrame] = []
+        parts, copied = list[pd.DataFrame](), list[str]()
         for _, rows in self.readings.used.groupby("group", sort=False):
             cores = [core for _, core in rows.groupby("core", sort=False)]
             count = len(cores) if design.cores == 1 else max(round(len(cores) * design.cores), 2)
             for index in np.arange(count) * len(cores) // count:
+                copied.append(cores[index]["core"].iloc[0])
                 parts.append(cores[index].assign(core=str(len(parts))))
-        return replace(self.readings, table=pd.concat(parts, ignore_index=True))
+        properties = self.readings.properties.reindex(copied).set_axis(
+            [str(i) for i in range(len(parts))]
+        )
+        return replace(
+            self.readings, table=pd.concat(parts, ignore_index=True), properties=properties
+        )
 
     @property
     def has_profiles(self) -> bool:

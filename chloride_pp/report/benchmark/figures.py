@@ -37,6 +37,11 @@ _FORECASTS = {
     "beta_error": "Error in the index",
     "service_life_error": "Error in service life (years)",
 }
+_PREDICTIONS = {
+    "crps": ("CRPS (% of the content)", None),
+    "coverage": ("In the 90 % band (%)", 90.0),
+    "ratio": ("Predicted over true", 1.0),
+}
 
 
 def all_charts(benchmark: Benchmark) -> Iterator[Chart]:
@@ -52,7 +57,7 @@ def charts(benchmark: Benchmark, suite: str) -> Iterator[Chart]:
             found = _ranks(stem, source, benchmark.ranks[source])
         else:
             draw = {"discretisation": _ladders, "moments": _moments, "reliability": _reliability}
-            found = draw[suite](stem, own)
+            found = (draw | {"prediction": _prediction})[suite](stem, own)
         yield from (chart for chart in found if chart.panels)
     if of_nested["value"].notna().any():
         yield _unknowns(f"{suite}-0-{nested.NAME}", of_nested)
@@ -213,6 +218,25 @@ def _reliability(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
             panels.append(Panel(title, "Right probability of initiation", label, series, axes))
     title = f"Reliability on {rows['model'].iloc[0]}: the median error over seeds"
     yield Chart(stem, f"{title}, where a fit's probability is over 1e-7", panels, 3, 2.6)
+
+
+def _prediction(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
+    conditions, fits = list(rows["condition"].unique()), list(rows["fit"].unique())
+    place = rows["condition"].map(conditions.index) + 0.1 * (
+        rows["fit"].map(fits.index) - len(fits) / 2 + 0.5
+    )
+    rows, ends = rows.assign(place=place), [-0.5, len(conditions) - 0.5]
+    names = [name.replace("-", "\n") for name in conditions]
+    axes = {"xticks": range(len(conditions)), "xticklabels": names, "xlim": ends}
+    panels = []
+    for quantity, own in rows.groupby("quantity", sort=False):
+        for metric, (label, right) in _PREDICTIONS.items():
+            series = _series(own[own["metric"] == metric], "fit", "place")
+            series = [each._replace(kind="points") for each in series]
+            series += [Series("right", ends, [right, right], "guide")] if right else []
+            panels.append(Panel(quantity.capitalize(), "The model", label, series, axes))
+    title = f"Prediction on {rows['model'].iloc[0]}: synthetic surveys, against their true contents"
+    yield Chart(stem, title, panels, 3, 2.6)
 
 
 def _ranks(stem: str, source: str, ranks: dict[str, dict[str, np.ndarray]]) -> Iterator[Chart]:

@@ -9,6 +9,7 @@ import pandas as pd
 from ...benchmarking.benchmark import Benchmark
 from ...benchmarking.calibration import FALSE_ALARMS
 from ...benchmarking.moments import BASELINE
+from ...benchmarking.prediction import AGES, CRACKED
 from ..tables import Table
 from .cells import figure, named, networks, pivot, rows_of
 from .discretisation_tables import discretisation_tables
@@ -19,6 +20,7 @@ _CASES = {
     "parents": "ladder of states",
     "both_placements": "synthetic survey",
     "recover": "synthetic survey",
+    "predict": "synthetic survey",
     "rank": "draw from the priors",
 }
 
@@ -122,6 +124,25 @@ def _calibration(rows: pd.DataFrame) -> Iterator[Table]:
     yield pivot(title, note, own, ["source", "parameter", "interval"])
 
 
+def _prediction(rows: pd.DataFrame) -> Iterator[Table]:
+    rows = rows.assign(
+        column=rows["fit"], model=rows["condition"].str.replace("-", " "), on=rows["quantity"]
+    )
+    metrics = {
+        "crps": (
+            "Error of the prediction (CRPS), in % of the true content",
+            "Lower is better; even the truth scores above 0, since cores differ. Later ages are "
+            f"{max(AGES.values()):g} times the oldest core's. Where the model lacks a covariate, "
+            f"every second core has {CRACKED:g} times the coefficient, as do the held-out ones.",
+        ),
+        "coverage": ("Held-out cores in the 90 % band, in %", ""),
+        "ratio": ("Predicted over true content", "Of the medians. Under 1 is unsafe."),
+    }
+    for metric, (title, note) in metrics.items():
+        own = rows[rows["metric"] == metric]
+        yield pivot(f"{title} (synthetic surveys)", note, own, ["source", "model", "on"])
+
+
 def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> list[Table]:
     rows = rows_of(benchmark, suite)
     if rows.empty:
@@ -131,6 +152,7 @@ def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> 
         "moments": lambda: _moments(rows, everything),
         "reliability": lambda: _reliability(rows, everything),
         "calibration": lambda: _calibration(rows),
+        "prediction": lambda: _prediction(rows),
     }
     return [table for table in tables[suite]() if table.rows]
 

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -58,21 +59,27 @@ def confounded(hierarchy: Hierarchy) -> Iterator[Finding]:
 
 
 class _Candidate(NamedTuple):
-    """A column's terms, with a row for each core that is `known`."""
+    """Terms that the model lacks, with a row for each core that is `known`.
+
+    `text` is the warning if they matter. It follows "The cores differ in D".
+    """
 
     known: np.ndarray
     terms: np.ndarray
-    advice: str
+    text: str
 
 
 def unused_columns(posterior: Posterior) -> Iterator[Finding]:
-    """Each is tested against each core's own parameters, given what the model already has.
+    """Each is tested against the cores' own parameters, given what the model already has.
+
+    So are a bend in a covariate's effect, and an effect that depends on another covariate.
 
     The F tests share `_FALSE_ALARMS` by Bonferroni's rule. A column that is found joins the known
     terms, so that it can neither hide another nor lend it an effect.
     """
     hierarchy = posterior.hierarchy
-    if not hierarchy.model.varying or not (candidates := dict(_candidates(hierarchy))):
+    candidates = dict([*_unused(hierarchy), *_of_age(hierarchy), *_shapes(hierarchy)])
+    if not hierarchy.model.varying or not candidates:
         return
     logs = {name: np.median(own, axis=0) for name, (own, _) in posterior.core_logs.items()}
     known = [_dummies(hierarchy.group_of_core), *(t[:, None] for t in hierarchy.design.values())]
@@ -89,47 +96,78 @@ def unused_columns(posterior: Posterior) -> Iterator[Finding]:
         column = min(chances, key=chances.__getitem__)[0]
         moved = " and ".join(name for name in logs if chances[column, name] <= limit)
         candidate = candidates.pop(column)
-        yield Finding(
-            f"The cores differ in {moved} with their {column}, which the model does not use. So "
-            f"the forecast mixes unlike spots. {candidate.advice}",
-            topic=f"unused {column}",
-        )
+        yield Finding(f"The cores differ in {moved} {candidate.text}", topic=column)
         filled = np.tile(candidate.terms.mean(axis=0), (len(candidate.known), 1))
         filled[candidate.known] = candidate.terms
         known.append(filled)
 
 
-def _candidates(hierarchy: Hierarchy) -> Iterator[tuple[str, _Candidate]]:
+def _unused(hierarchy: Hierarchy) -> Iterator[tuple[str, _Candidate]]:
     """Not a column named like an argument of the law, which is the laboratory's own fit."""
     readings, model = hierarchy.readings, hierarchy.model
     for name, cells in readings.properties.reindex(hierarchy.cores).items():
         values, flag = cells.dropna(), f"--covariate {shlex.quote(str(name))}"
         if name in (model.covariates or {}) or matching(str(name), model.varying) or values.empty:
             continue
-        if pd.api.types.is_numeric_dtype(values):  # ranks, so that one far value cannot decide
-            terms = ndtri((values.rank().to_numpy() - 0.5) / len(values))[:, None]
+        if pd.api.types.is_numeric_dtype(values):
+            terms = _rank_scores(values.to_numpy())
         else:
             terms = _dummies(as_levels(values).factorize()[0])
             if terms.shape[1] > len(values) / 2:  # it names the cores, more than it sorts them
                 continue
             if terms.shape[1] > MAX_LEVELS:
                 flag = f"--group {shlex.quote(str(name))}"
-        advice = f"Fit again with {flag}."
+        first = "Fit"
         if len(values) < len(cells):
-            advice = (
-                f"Fill it in for {named(cells.index[cells.isna()])}, and fit again with {flag}."
-            )
-        yield f'"{name}"', _Candidate(cells.notna().to_numpy(), terms, advice)
-    ages = readings.used.groupby(hierarchy.core_of_reading)["age"].mean().to_numpy()
-    is_constant = model.law.is_apparent and not model.fixed.get(model.law.name_of(Role.AGEING), 0)
-    is_constant &= model.law.name_of(Role.AGEING) not in hierarchy.names
-    if (
-        is_constant
-        and not hierarchy.terms.time_parameters
-        and ages.max() > _OTHER_AGES * ages.min()
-    ):
-        advice = "Fit again with --ageing or --build-up, and test it with check --hold-out-after."
-        yield "age", _Candidate(np.full(len(ages), True), np.log(ages)[:, None], advice)
+            first = f"Fill it in for {named(cells.index[cells.isna()])}, and fit"
+        text = (
+            f'with the column "{name}", which the model does not use. So the forecast mixes unlike '
+            f"spots. {first} again with {flag}."
+        )
+        yield f"column {name}", _Candidate(cells.notna().to_numpy(), terms, text)
+
+
+def _of_age(hierarchy: Hierarchy) -> Iterator[tuple[str, _Candidate]]:
+    law = hierarchy.model.law
+    ageing = law.name_of(Role.AGEING)
+    if not law.is_apparent or hierarchy.terms.time_parameters:
+        return
+    ages = hierarchy.readings.used.groupby(hierarchy.core_of_reading)["age"].mean().to_numpy()
+    has_ageing = ageing and hierarchy.model.fixed.get(ageing) != 0
+    if not has_ageing and ages.max() > _OTHER_AGES * ages.min():
+        text = (
+            "with their age, which the model does not allow for. Fit again with --ageing or "
+            "--build-up, and test that with check --hold-out-after."
+        )
+        yield "age of the cores", _Candidate(np.full(len(ages), True), np.log(ages)[:, None], text)
+
+
+def _shapes(hierarchy: Hierarchy) -> Iterator[tuple[str, _Candidate]]:
+    known, terms = np.full(len(hierarchy.cores), True), {}
+    for column in hierarchy.columns:
+        if column.is_text:
+            terms[column.name] = _dummies(pd.factorize(column.values)[0])[:, 1:]
+            continue
+        terms[column.name] = scores = _rank_scores(column.values)
+        text = (
+            f"with {column.name} in a curve, and not in the straight line that the model fits. So "
+            "the forecast may be off at some values. Add a column of zones or of its logarithm, "
+            "and use that."
+        )
+        yield f"bend in {column.name}", _Candidate(known, scores, text)
+    for one, other in combinations(terms, 2):
+        products = (terms[one][:, :, None] * terms[other][:, None, :]).reshape(len(known), -1)
+        text = (
+            f"with {one} and {other} together, but the model gives each the same effect whatever "
+            "the other is. So it may understate the worst spot. Fit those spots apart, with "
+            "--where or --group."
+        )
+        yield f"{one} with {other}", _Candidate(known, products, text)
+
+
+def _rank_scores(values: np.ndarray) -> np.ndarray:
+    """As one column. With ranks, one far value cannot decide a test."""
+    return ndtri((pd.Series(values).rank().to_numpy() - 0.5) / len(values))[:, None]
 
 
 def _dummies(numbers: np.ndarray) -> np.ndarray:
