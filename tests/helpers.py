@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 import chloride_pp as cp
 from chloride_pp import readings
@@ -52,6 +53,25 @@ def survey(names=("A", "B", "C", "D"), depths=(5, 15, 25, 35)):
     return HEADER + "".join(rows)
 
 
+def zoned_survey(cores=12, slope=-0.2, factor=3.0, ages=(20,), seed=0, **columns):
+    """A synthetic table in which Cs falls with the elevation, and cracks multiply D.
+
+    It is made apart from the package's own simulation. `columns` are further ones, by core.
+    """
+    rng, rows = np.random.default_rng(seed), []
+    for i in range(cores):
+        elevation, cracked, age = round(4 * i / (cores - 1), 2), i % 3 == 1, ages[i % len(ages)]
+        Cs = 0.6 * math.exp(slope * elevation + 0.12 * rng.normal())
+        D = 6e-13 * factor**cracked * math.exp(0.2 * rng.normal())
+        about = {"elevation [m]": elevation, "condition": "cracked" if cracked else "sound"}
+        about |= {name: values[i] for name, values in columns.items()}
+        for depth in (5, 15, 25, 35, 50):
+            value = content(depth, age, Cs, D) + 0.005 * rng.standard_t(4)
+            reading = {"depth [mm]": depth, "age [y]": age, "chloride [% concrete]": value}
+            rows.append({"core": f"synthetic-{i}", **about, **reading})
+    return pd.DataFrame(rows)
+
+
 def small_model(**changes):
     """Two varying parameters and one noise node: quick to solve."""
     spread = cp.HalfNormal(scale=0.3, upper=1.0)
@@ -83,6 +103,12 @@ _HYVERT = {"error": 1.1, "fc": 45.0, "co2": 0.5}
 LAW_VALUES = {
     "fick": {"Cs": 0.5, "D": 1e-12, "Ci": 0.02},
     "ageing": {"Cs": 0.5, "D0": 5e-12, "n": 0.4, "t0": 0.08, "t_ex": 0.1, "Ci": 0.02},
+    "apparent": {"Cs": 0.5, "D": 1e-12, "n": 0.4, "t_ref": 9.0, "m": 0.2, "dx": 3.0, "Ci": 0.02}
+    | {"model_error": 1.4, "t_error": 3.0},
+    "fib-chloride": {"Cs": 3.0, "D_RCM": 9e-12, "a": 0.3, "be": 4800.0, "T": 283.0, "dx": 3.0}
+    | {"Ci": 0.1, "t0": 0.08, "model_error": 0.7, "t_error": 3.0},
+    "fib-carbonation": {"R": 3000.0, "kt": 1.25, "eps": 315.0, "CO2": 8e-4, "RH": 0.7, "t0": 0.08}
+    | {"curing": 0.01, "bc": -0.567, "p_rain": 0.1, "wet_share": 0.2, "bw": 0.45},
     "root-time": {"K": 3.0},
     "petre-lazar": {"gamma": 1.2, "RH": 0.65, "fc": 30.0},
     "hyvert": _HYVERT | {"beta": 2.0, "n": 0.6, "C2": 3.0, "Q1": 1.5, "phi_p": 0.3},

@@ -19,6 +19,9 @@ from ..support.progress import Progress
 # With many cores each moves the posterior little, so fewer draws do.
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWS_IN_ALL = 4096, 512, 2**17
 _REFIT_DRAWS = 2048
+# Above this k the weights have no variance. Up to `MAX_PARETO_K` they still serve, but on real
+# bridges they overstated a core's elpd by as much as 0.25.
+_REFIT_K = 0.5
 _MAX_REFITS = 20  # of the cores with the highest k
 _LATER = "\n"  # ends the name of a core's later readings; no name from a file holds one
 
@@ -74,7 +77,7 @@ def each_core(result: Result, seed: int, progress: Progress) -> HeldOut:
         for core, (weights, k) in enumerate(smoothed):
             elpd = float(logsumexp(logs[core], b=weights))
             found = Unseen(core, draws, weights, elpd, "reweighted", k, k <= MAX_PARETO_K)
-            if not found.sound and core in may_refit:
+            if k > _REFIT_K and core in may_refit:
                 progress(f"check: fitting again without a core (pass {core + 1} of {count})")
                 found = refitted(found)
             yield found

@@ -19,7 +19,7 @@ from ..model.survey import simulate_survey
 from ..reliability import Lognormals, Population
 from ..result import posterior_of
 from ..support.errors import InputError
-from ..support.statistics import even_points, sorted_quantiles
+from ..support.statistics import even_points, fixed_shuffle, sorted_quantiles
 from ..support.weighted import equally_weighted
 from . import moments
 from .cases import Case, Found
@@ -138,7 +138,8 @@ def _contents(law: Law, population: Population, depths: np.ndarray, age: float) 
     """At new cores, with a row for each depth, in rising order."""
     scores = ndtri(even_points(_CORES, len(population.random))).T
     normals = dict(zip(population.random, scores, strict=True))
-    values = population.arguments(equally_weighted(population.weights, _CORES), normals)
+    states = equally_weighted(population.weights, _CORES)[fixed_shuffle(_CORES)]
+    values = population.arguments(states, normals)
     found = law.function(depths[:, None], age, **{name: values[name] for name in law.arguments})
     return np.sort(np.broadcast_to(found, (len(depths), _CORES)), axis=1)
 

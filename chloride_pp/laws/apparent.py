@@ -32,9 +32,11 @@ def effective_age(
     age: Array, *, n: Array, t_ref: Array, model_error: Array = 1.0, t_error: Array = FROM_THE_START
 ) -> Array:
     """What D is multiplied by. After the age `t_error` it grows `model_error` times as fast."""
-    now, then = (t_ref * (time / t_ref) ** (1 - n + NEAR_ONE) for time in (age, t_error))
+    time = t_ref * (age / t_ref) ** (1 - n + NEAR_ONE)
+    if isinstance(model_error, float) and model_error == 1:
+        return time
     excess = (model_error - 1) * (age > t_error)  # tensors allow no `if`
-    return now * (1 + excess) - then * excess
+    return time * (1 + excess) - effective_age(t_error, n=n, t_ref=t_ref) * excess
 
 
 def build_up(age: Array, *, m: Array, t_ref: Array) -> Array:

@@ -62,15 +62,14 @@ def answers(result: Result) -> Iterator[list[str]]:
             f"Counting from the start of exposure, it is: {_by_year(one)}.",
             _service_life(one),
         ]
+        if spot := tables.spot_in_words(result):
+            sentences.append(f"That is {spot}.")
         if group in worst:
             there = worst[group].assessed
             sentences.append(
-                f"That averages over spots like the cores'. At the worst of them, with "
-                f"{forecasts.spot(result, worst[group].at)}, the probability now is "
-                f"{_chance(there, 'now_')}. {_service_life(there)}"
+                f"At the worst such spot, with {forecasts.spot(result, worst[group].at)}, the "
+                f"probability now is {_chance(there, 'now_')}. {_service_life(there)}"
             )
-        elif spot := tables.which_spot(result):
-            sentences.append(spot.replace("At ", "That is for a spot with ", 1))
         yield sentences
 
 

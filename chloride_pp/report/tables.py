@@ -199,15 +199,20 @@ def population(result: Result) -> Table:
     )
 
 
-def which_spot(result: Result) -> str:
-    """What a new core's covariates are taken to be."""
+def spot_in_words(result: Result) -> str:
+    """What a new core's covariates are taken to be, as a phrase; "" if there are none."""
     columns = hierarchy_of(result).columns
     given = [c.describe(c.covariate.at) for c in columns if c.covariate.at is not None]
     others = [c.name for c in columns if c.covariate.at is None]
-    sentences = [f"At {' and '.join(given)}."] if given else []
+    parts = [f"for a spot with {' and '.join(given)}"] if given else []
     if others:
-        sentences.append(f"Averaged over the cores' own {' and '.join(others)}.")
-    return " ".join(sentences)
+        parts.append(f"averaged over the cores' own {' and '.join(others)}")
+    return ", ".join(parts)
+
+
+def which_spot(result: Result) -> str:
+    words = spot_in_words(result)
+    return words and f"{words[0].upper()}{words[1:]}."
 
 
 def cover_and_threshold(model: Model, content_unit: str) -> str:

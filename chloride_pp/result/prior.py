@@ -5,7 +5,7 @@ import xarray as xr
 
 from ..model import Hierarchy, LimitState
 from ..reliability import Lognormals, assess
-from ..support.statistics import even_points
+from ..support.statistics import even_points, fixed_shuffle
 from ..support.weighted import BLOCKS, Blocks
 from .posterior import by_group
 from .states import States
@@ -23,16 +23,20 @@ def assess_priors(
     model, parts = hierarchy.model, []
     solved = model.law.inverse is not None and model.law.inverse.parameter in model.varying
     count, for_band = (_STATES, _BAND_STATES) if solved else (_COUNTED_STATES, _COUNTED_BAND_STATES)
-    blocks = Blocks(np.arange(BLOCKS).repeat(count // BLOCKS), np.zeros(count))
+    order = fixed_shuffle(count)  # a forecast pairs the states with even points of its own
+    blocks = Blocks(order // (count // BLOCKS), np.zeros(count))
     for group in hierarchy.groups[: 1 if hierarchy.one_population else None]:
         nodes = [n for n in hierarchy.nodes_in(group) if n.governs or n.name in model.law.arguments]
         levels = even_points(count, len(nodes)) if rng is None else rng.random((count, len(nodes)))
         values = {n.symbol: n.prior.quantile(own) for n, own in zip(nodes, levels.T, strict=True)}
-        states = States(values, np.full(count, 1 / count), blocks)
+        shuffled = {symbol: each[order] for symbol, each in values.items()}
+        states = States(shuffled, np.full(count, 1 / count), blocks)
         first = {symbol: each[:for_band] for symbol, each in values.items()}
         draws = Lognormals.of(hierarchy, group, first, np.full(for_band, 1 / for_band))
         now = hierarchy.oldest_age(None if hierarchy.one_population else group)
         found = assess(model.law, limit, states.new_core(hierarchy, group), draws, False, now, True)
-        found["probability_error"].values = states.initiation(hierarchy, group, limit)[1]
+        by_another_rule, error, _ = states.initiation(hierarchy, group, limit)
+        apart = np.abs(found["probability"].values - by_another_rule)
+        found["probability_error"].values = error + apart
         parts.append(found)
     return by_group(parts, hierarchy.groups)

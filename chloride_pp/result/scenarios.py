@@ -16,7 +16,7 @@ from ..model.assumptions import CEMENTS
 from ..model.completion import central_age
 from ..reliability import Lognormals
 from ..reliability.quick import quick_curve, some_states
-from ..support.statistics import even_points
+from ..reliability.sequences import kronecker
 from ..support.weighted import effective, thinned
 from .posterior import Posterior
 
@@ -132,7 +132,7 @@ def _with_exponent(
     population = _as_apparent(hierarchy.model.law, _thinned(population, population.weights), age)
     value: Array = exponent
     if isinstance(exponent, Distribution):
-        value = exponent.quantile(even_points(len(population.weights), 1)[:, 0])
+        value = exponent.quantile(kronecker(len(population.weights), 1)[0])
     location = {**population.location, APPARENT.name_of(role): value}
     return APPARENT, replace(population, location=location)
 

@@ -71,6 +71,14 @@ def _sobol(doublings: int, dimensions: int) -> np.ndarray:
     return rule.random_base2(doublings)
 
 
+def fixed_shuffle(count: int) -> np.ndarray:
+    """An order that is the same for every seed.
+
+    Two sets of `even_points` are far from independent if they are paired in their own order.
+    """
+    return np.random.default_rng(0).permutation(count)
+
+
 def even_points(count: int, dimensions: int) -> np.ndarray:
     """Sobol' points inside the unit cube: a fixed quadrature rule, the same for every seed."""
     if not dimensions:

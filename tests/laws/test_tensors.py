@@ -33,17 +33,11 @@ def test_a_law_on_tensors_has_numpys_value_and_slopes(name, values):
     assert slopes == pytest.approx(expected, rel=1e-5, abs=1e-7)
 
 
-@pytest.mark.parametrize("name", [name for name, law in LAWS.items() if law.scaling])
-def test_a_laws_scaling_is_all_that_it_depends_on(name):
+@pytest.mark.parametrize("name", [name for name, law in LAWS.items() if law.scalings])
+def test_a_laws_scalings_are_all_that_it_depends_on(name):
     law, values = LAWS[name], LAW_VALUES[name]
-    scaling = law.scaling
-
-    def factor(age, of):
-        return scaling.factor(*[age] * scaling.timed, **{k: of[k] for k in scaling.through})
-
-    other, age = (
-        values | {k: 0.8 * values[k] for k in scaling.through},
-        7.0 if scaling.timed else 5.0,
-    )
-    other[scaling.parameter] *= factor(5.0, values) / factor(age, other)
+    other = values | {k: 0.8 * values[k] for each in law.scalings for k in each.through}
+    age = 7.0 if law.scalings[0].timed else 5.0
+    for parameter in (each.parameter for each in law.scalings):
+        other[parameter] *= law.factor(parameter, 5.0, values) / law.factor(parameter, age, other)
     assert law.function(12.0, age, **other) == pytest.approx(law.function(12.0, 5.0, **values))

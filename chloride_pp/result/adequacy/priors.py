@@ -13,6 +13,7 @@ from .sensitivity import decides_forecast
 _MOSTLY_PRIOR = 0.7  # of the prior's mass, inside the posterior's 90 % interval
 _AT_BOUND = 0.025  # of the prior's mass, holding 5 % of the posterior's
 _FAR_TAIL = 0.001  # of the prior's mass, beyond the posterior's median
+_MAY_BE_ZERO = (Role.INITIAL, Role.CONVECTION, Role.BUILD_UP)
 _MEASURED = (Role.SURFACE, Role.INITIAL, Role.COEFFICIENT)
 
 
@@ -66,7 +67,7 @@ def _against_prior(posterior: Posterior, node: Node, quantiles: np.ndarray) -> I
     lower, upper = node.prior.support
     near = 0.2 * (high - low)
     argument = hierarchy.model.law.arguments.get(node.name)
-    may_be_small = node.is_scatter or (argument is not None and argument.role == Role.INITIAL)
+    may_be_small = node.is_scatter or (argument is not None and argument.role in _MAY_BE_ZERO)
     may_reach_bound = may_be_small or node.name == "nu" or node.governs is not None
     at_lower = low - lower < near and levels[0] < _AT_BOUND and not may_reach_bound
     at_upper = upper - high < near and levels[2] > 1 - _AT_BOUND
