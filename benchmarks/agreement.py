@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import chloride_pp as cp
-from chloride_pp.model.sources import bundled
+from chloride_pp.model.sources import studies
 
 from surveys import MODEL, write_survey
 
@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3, help="surveys of each size and kind")
     arguments = parser.parse_args()
     print(HEADER)
-    found = [measure(name, name) for name in bundled()]
+    found = [measure(name, name) for name in studies()]
     with tempfile.TemporaryDirectory() as folder:
         for cores in (5, 12, 30, 100):
             for kind in ("precise", "noisy"):

@@ -13,7 +13,7 @@ PINNED = json.loads((Path(__file__).parent / "release/surface.json").read_text(e
 
 # The keys of these tables are names from the user's model, file or command.
 _NAMED = {
-    "errors", "groups", "population", "posterior", "priors", "properties", "property_units",
+    "at", "errors", "groups", "population", "posterior", "priors", "properties", "property_units",
     "sources", "states", "suites", "truth",
 }  # fmt: skip
 

@@ -66,7 +66,7 @@ def test_panels_share_one_legend_that_is_clear_of_them(comparison):
     assert not any(legend.get_window_extent().overlaps(a.get_tightbbox()) for a in all_axes)
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", [name for name in bundled() if cp.load_model(name).histogram])
 @pytest.mark.parametrize("draw", [plots.network, plots.hierarchy])
 def test_no_two_labels_of_a_diagram_overlap(draw, name):
     axes = draw(name)

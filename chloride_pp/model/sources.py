@@ -46,17 +46,23 @@ def bundled() -> dict[str, Path]:
     return main | {f"{path.parent.name}/{path.stem}": path for path in others}
 
 
+def studies() -> list[str]:
+    """The names of the bundled models that have readings, or a synthetic survey."""
+    models = {name: load_model(name) for name in bundled()}
+    return [name for name, model in models.items() if model.data.file or model.simulation]
+
+
 def study_of(source: Source, options: Options) -> str | None:
     """The name of the bundled study that a source is, if it has that study's own readings."""
     if options.get("data") is not None or not isinstance(source, str | PathLike | Model):
         return None
-    studies = bundled()
+    paths = bundled()
     if isinstance(source, Model):
-        same = (name for name in studies if source.citation and source == load_model(name))
+        same = (name for name in paths if source.citation and source == load_model(name))
         return next(same, None)
-    if str(source) in studies:
+    if str(source) in paths:
         return str(source)
-    names = {path.resolve(): name for name, path in studies.items()}
+    names = {path.resolve(): name for name, path in paths.items()}
     return names.get(Path(source).resolve())
 
 

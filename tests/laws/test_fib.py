@@ -106,15 +106,13 @@ def test_a_probability_far_in_the_tail():
 
 
 @pytest.mark.parametrize(
-    ("name", "case", "error"),
-    [("chloride", "portland", 0.002), ("carbonation", "sheltered", 0.006)],
+    ("name", "expected"), [("chloride", CASES["portland"][1]), ("carbonation", [0.1172, 0.3721])]
 )
-def test_the_bundled_models_keep_the_bulletins_answer(name, case, error):
-    """They split its variances between the structure and its spots, with lognormals."""
-    expected = CASES[case][1]
+def test_the_bundled_models_keep_the_bulletins_variances(name, expected):
+    """The values for carbonation are from 4 million plain draws of "sheltered", with R lognormal."""
     forecast = cp.predict(f"fib34/{name}")
     found = forecast.reliability()["probability"].values[0, -len(expected) :]
-    assert found == pytest.approx(expected, abs=error)
+    assert found == pytest.approx(expected, abs=0.002)
     assert forecast.ok
     assert any("second-hand" in warning for warning in forecast.warnings)
     assert "second-hand" in cp.model_file(f"fib34/{name}")

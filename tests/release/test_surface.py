@@ -10,7 +10,7 @@ import chloride_pp as cp
 from chloride_pp.cli.commands import app
 from chloride_pp.support.options import Options, ReadOptions
 
-from helpers import survey
+from helpers import small_model, survey, zoned_survey
 from surface import (
     PINNED,
     assert_pinned,
@@ -43,7 +43,7 @@ def test_the_json_of_the_fits(comparison):
     assert_pinned("json", found)
 
 
-@pytest.mark.parametrize("command", ["read", "lsq", "simulate", "predict", "reproduce"])
+@pytest.mark.parametrize("command", ["read", "lsq", "simulate", "predict", "reproduce", "check"])
 @pytest.mark.usefixtures("rough_bands")
 def test_the_json_of_the_other_commands(command, comparison):
     """tests/benchmarking holds the benchmark's."""
@@ -51,6 +51,22 @@ def test_the_json_of_the_other_commands(command, comparison):
     line = [command, *given.get(command, ["imounga2020", "--convection", "10mm"]), "--json"]
     done = CliRunner().invoke(app, list(map(str, line)), catch_exceptions=False)
     assert_pinned("json", {command: json_keys(json.loads(done.stdout))})
+
+
+def test_what_covariates_and_designs_add(tmp_path):
+    survey = zoned_survey(cores=6)
+    options = {"covariate": ["elevation", "condition"], "cover": 50, "threshold": 0.05}
+    fit = cp.fit(small_model(), data=survey, **options)
+    design = cp.predict("fib34/carbonation", out=tmp_path / "design")
+    cp.check("capra", out=tmp_path / "check")
+    documents = {"fit with covariates": fit.to_dict(), "predict a design": design.to_dict()}
+    assert_pinned("json", {name: json_keys(each) for name, each in documents.items()})
+    assert_pinned(
+        "files", {p.name: [file.name for file in p.iterdir()] for p in tmp_path.iterdir()}
+    )
+    assert_pinned("columns", {"Result.scenarios": list(fit.scenarios().variables)})
+    model = cp.pymc_model(survey, form="centred", **options)
+    assert_pinned("pymc", {"covariates, centred": pymc_variables(model)})
 
 
 def test_the_files_that_are_written(comparison, tmp_path):

@@ -4,7 +4,7 @@ import pytest
 from pybtex.database import parse_string
 
 import chloride_pp as cp
-from chloride_pp.model.sources import bundled
+from chloride_pp.model.sources import studies
 
 from helpers import small_model, survey
 
@@ -28,7 +28,7 @@ def test_borrowed_noise_is_credited(write):
     assert set(entries(result)) == {"chloride_pp", "schoefs2023"}
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", studies())
 def test_a_bundled_study_cites_the_paper_that_its_readme_credits(name):
     paper, known = (
         name.partition("/")[0],

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import bundled
+from chloride_pp.model.sources import bundled, studies
 
 from helpers import small_model, survey
 
@@ -34,7 +34,7 @@ def test_a_study_takes_the_grid_however_it_is_named(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("study", bundled())
+@pytest.mark.parametrize("study", studies())
 def test_every_study_converges_on_the_placement_that_it_takes(study):
     result = cp.fit(study)
     assert result.ok, result.diagnostics["verdict"]
