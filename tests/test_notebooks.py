@@ -13,7 +13,7 @@ import chloride_pp as cp
 ROOT = Path(__file__).parents[1]
 NAMES = [
     "tran2016", "tran2017", "imounga2020", "schoefs2023", "capra", "own-cores",
-    "discrete-vs-continuous",
+    "discrete-vs-continuous", "imounga-cracks",
 ]  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from ..inference.bn.hierarchical import CoreLikelihood
 from ..inference.fit import quick_draws
 from ..laws import Role
 from ..model import Hierarchy, Model
+from ..model.assumptions import EVERY_CORE, at_spot
 from ..result import Result, hierarchy_of, posterior_of
 from ..support.errors import InputError
 from ..support.importance import MAX_PARETO_K, log_mean_by_bridge, smoothed_weights
@@ -142,12 +143,13 @@ def _draws_for(cores: int) -> int:
 
 
 def _only(hierarchy: Hierarchy, rows: np.ndarray, model: Model | None = None) -> Hierarchy:
-    """The same model on some rows of the readings. Its reference operator stays the same."""
+    """The same model on some rows of the readings, with no forecast to make."""
     model, readings = model or hierarchy.model, hierarchy.readings
-    if (bias := model.noise.bias) and bias.reference is None:
+    if (bias := model.noise.bias) and bias.reference is None:  # it must stay the same operator
         bias = bias.model_copy(update={"reference": readings.operators[0]})
         model = model.model_copy(update={"noise": model.noise.model_copy(update={"bias": bias})})
     model = model.model_copy(update={"histogram": None, "limit_state": None})
+    model = at_spot(model, dict.fromkeys(model.covariates or (), EVERY_CORE))
     return Hierarchy(model, replace(readings, table=readings.table[rows].reset_index(drop=True)))
 
 

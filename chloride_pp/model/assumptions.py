@@ -108,15 +108,16 @@ def _exponent(given: Any, option: str) -> Any:
 
 
 def with_covariates(model: Model, names: str | Sequence[str] | None) -> Model:
-    """Those that the model already has stay as they are."""
-    if names is None:
+    """Those that the model already has stay as they are. No histogram network can use them."""
+    need(names, str | Sequence | None, "the name of a column as covariate, or a list of names")
+    if not names:
         return model
-    need(names, str | Sequence, "the name of a column as covariate, or a list of names")
     covariates = dict(model.covariates or {})
     for name in [names] if isinstance(names, str) else names:
         need(name, str, "the name of a column as covariate")
         covariates.setdefault(matching(name, list(covariates)) or name, Covariate())
-    return validated(Model, dict(model) | {"covariates": covariates or None}, "--covariate")
+    changed = {"covariates": covariates, "histogram": None}
+    return validated(Model, dict(model) | changed, "--covariate")
 
 
 def at_spot(model: Model, at: Mapping[str, Any] | None) -> Model:

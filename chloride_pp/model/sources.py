@@ -1,5 +1,6 @@
 """From a SOURCE and the options to a model with its readings."""
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -98,10 +99,12 @@ def _opened(source: str | PathLike[str], **unless_given: Any) -> Model:
 
 
 def is_model(source: object) -> bool:
-    """Whether it is a model, or names one."""
+    """Whether it is a model, or names one, as a name that has no ending and no file must."""
     if not isinstance(source, str | PathLike):
         return isinstance(source, Model)
-    return str(source) in bundled() or Path(source).suffix.lower() == ".toml"
+    path = Path(source)
+    is_a_name = str(source) in bundled() or not (path.suffix or os.path.exists(path))
+    return is_a_name or path.suffix.lower() == ".toml"
 
 
 def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Data, Readings | None]:
@@ -208,15 +211,9 @@ def _model_and_table(
     files = "the name of a file, or a data frame"
     need(source, str | PathLike | pd.DataFrame | Model, f"a model, a bundled study's name, {files}")
     need(data, str | PathLike | pd.DataFrame | None, files)
-    model = None
-    if isinstance(source, Model):
-        model = source
-    elif not isinstance(source, pd.DataFrame):
-        path = Path(source)
-        if is_model(source):
-            model = load_model(source)
-        elif not path.suffix and not path.exists():
-            raise _unknown(source)
+    model = source if isinstance(source, Model) else None
+    if isinstance(source, str | PathLike) and is_model(source):
+        model = load_model(source)
     if model is None and data is not None:
         raise InputError("The source is itself a table of readings. Drop --data, or name a model.")
     table = source if model is None else model.data.file if data is None else data

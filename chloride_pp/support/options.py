@@ -207,8 +207,8 @@ class PredictOptions(LimitOptions, MixOptions, TimeOptions, BackendOptions):
     """Those of `predict`."""
 
 
-class CheckOptions(ReadOptions, ModelOptions, SolverOptions, BackendOptions, total=False):
-    """Those of `check`."""
+class CheckOptions(CompareOptions, BackendOptions, total=False):
+    """Those of `check`. It makes no forecast, but takes a command that was written for `fit`."""
 
     hold_out_after: Annotated[str | None, _general(
         "2y", "Predict the cores that are older than this from the younger ones, and not each "

@@ -109,7 +109,7 @@ def test_a_probability_far_in_the_tail():
     ("name", "expected"), [("chloride", CASES["portland"][1]), ("carbonation", [0.1172, 0.3721])]
 )
 def test_the_bundled_models_keep_the_bulletins_variances(name, expected):
-    """The values for carbonation are from 4 million plain draws of "sheltered", with R lognormal."""
+    """Those for carbonation are from 4 million plain draws of "sheltered", with R lognormal."""
     forecast = cp.predict(f"fib34/{name}")
     found = forecast.reliability()["probability"].values[0, -len(expected) :]
     assert found == pytest.approx(expected, abs=0.002)

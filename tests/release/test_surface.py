@@ -62,7 +62,7 @@ def test_what_covariates_and_designs_add(tmp_path):
     documents = {"fit with covariates": fit.to_dict(), "predict a design": design.to_dict()}
     assert_pinned("json", {name: json_keys(each) for name, each in documents.items()})
     assert_pinned(
-        "files", {p.name: [file.name for file in p.iterdir()] for p in tmp_path.iterdir()}
+        "files", {out.name: [p.name for p in out.iterdir()] for out in tmp_path.glob("*")}
     )
     assert_pinned("columns", {"Result.scenarios": list(fit.scenarios().variables)})
     model = cp.pymc_model(survey, form="centred", **options)

@@ -18,6 +18,7 @@ from .finding import Finding, named
 
 _FALSE_ALARMS = 0.05  # per survey, however many columns it has
 _FEWEST_SPARE = 3  # degrees of freedom that a test must leave for the scatter
+_MOST_LEVELS = 100  # of a column that is tested
 _ALIKE = 0.8  # of a covariate's variance, explained by the rest: its error then doubles, and more
 _FAR_OUTSIDE = 0.5  # of the cores' range; a straight line is in doubt beyond that
 _OTHER_AGES = 1.5  # the oldest core over the youngest, from which ageing could show
@@ -112,10 +113,11 @@ def _unused(hierarchy: Hierarchy) -> Iterator[tuple[str, _Candidate]]:
         if pd.api.types.is_numeric_dtype(values):
             terms = _rank_scores(values.to_numpy())
         else:
-            terms = _dummies(as_levels(values).factorize()[0])
-            if terms.shape[1] > len(values) / 2:  # it names the cores, more than it sorts them
+            numbers, levels = as_levels(values).factorize()
+            if len(levels) > min(len(values) / 2, _MOST_LEVELS):  # it names cores, and sorts none
                 continue
-            if terms.shape[1] > MAX_LEVELS:
+            terms = _dummies(numbers)
+            if len(levels) > MAX_LEVELS:
                 flag = f"--group {shlex.quote(str(name))}"
         first = "Fit"
         if len(values) < len(cells):

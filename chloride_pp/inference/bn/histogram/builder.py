@@ -34,15 +34,15 @@ Samples = Mapping[Place, np.ndarray]
 
 
 def description(model: Model) -> Histogram:
-    if model.histogram is None:
-        raise NoHistogramError(
-            "The model describes no histogram network. Add a [histogram] table to it, or use "
-            "--evidence profiles."
-        )
     if model.covariates:
         raise NoHistogramError(
             "The histogram network pools all the cores at a depth, so it cannot use a covariate. "
             "Sort them with --group instead, or use --evidence profiles."
+        )
+    if model.histogram is None:
+        raise NoHistogramError(
+            "The model describes no histogram network. Add a [histogram] table to it, or use "
+            "--evidence profiles."
         )
     return model.histogram
 
