@@ -188,7 +188,7 @@ _CHECKED = typer.Argument(
 @command()
 @takes("seed", "figures", declared.CheckOptions)
 def check(
-    sources: Annotated[list[str], _CHECKED],
+    source: Annotated[list[str], _CHECKED],
     as_json: Json = False,
     out: Annotated[
         Path | None, _out("A folder for check.html, with its figure and tables.")
@@ -200,7 +200,7 @@ def check(
         from .. import forecast_api
         from ..report import check as report
 
-        found = forecast_api.check(sources, out=out, progress=progress, **options)
+        found = forecast_api.check(source, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:

@@ -246,7 +246,9 @@ class Model(Description, Displayed):
         need(prior, Distribution, "a distribution, such as cp.LogNormal(median=1.0, log_sd=0.5)")
         places = _places_of_priors(self)
         if name not in places:
-            hint = " One prior serves every group or level." if "[" in name else ""
+            hint = ""
+            if name.partition("[")[0] in places:
+                hint = " One prior serves every group, so leave the brackets out."
             raise InputError(f'The model has no prior "{name}".{hint} {choices(name, places)}')
         content: Any = self.model_dump(exclude_none=True) | {"law": self.law}
         if name in self.fixed:  # it becomes an unknown, except to the histogram network

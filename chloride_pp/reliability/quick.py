@@ -1,8 +1,5 @@
 """A forecast without a band or a whole curve, for setting many populations side by side."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from ..laws import Law
@@ -27,16 +24,3 @@ def quick_curve(law: Law, limit: LimitState, population: Lognormals) -> Curve:
     weights = (weights / counts)[states] * integrand.density(coordinates)
     terms, total = integrand.at(states, coordinates, weights), weights.sum()
     return Curve(lambda age: terms(age).sum() / total)
-
-
-def some_states(population: Lognormals, kept: np.ndarray, weights: np.ndarray) -> Lognormals:
-    """Only the states `kept`, with weights in proportion to those given."""
-
-    def chosen(values: Any) -> dict[str, Any]:
-        return {name: value[kept] if np.ndim(value) else value for name, value in values.items()}
-
-    spots = population.spots
-    if spots is not None:
-        spots = replace(spots, effects={name: chosen(own) for name, own in spots.effects.items()})
-    location, spread = chosen(population.location), chosen(population.spread)
-    return Lognormals(weights / weights.sum(), location, spread, spots)

@@ -15,15 +15,14 @@ from ..model import Distribution, HalfNormal, Hierarchy, LimitState, LogNormal, 
 from ..model.assumptions import CEMENTS
 from ..model.completion import central_age
 from ..reliability import Lognormals
-from ..reliability.quick import quick_curve, some_states
+from ..reliability.quick import quick_curve
 from ..reliability.sequences import kronecker
-from ..support.weighted import effective, thinned
+from ..support.weighted import effective
 from .posterior import Posterior
 
 BUILD_UP = Uniform(lower=0.0, upper=0.3)
 """Our own illustration: at its top, the surface content rises by 23 % as the age doubles."""
 
-_STATES = 4096  # enough for the error of `quick_curve`
 _FEWEST_EFFECTIVE = 50  # reweighted states; with fewer, the other prior needs a fit of its own
 
 
@@ -100,11 +99,6 @@ def _scenarios(hierarchy: Hierarchy) -> Iterator[_Scenario]:
             yield _Scenario(f"spreads {word}", "the spread between cores", words, change)
 
 
-def _thinned(population: Lognormals, weights: np.ndarray) -> Lognormals:
-    kept, factors = thinned(weights, _STATES)
-    return some_states(population, kept, weights[kept] * factors)
-
-
 def _with_spreads(
     hierarchy: Hierarchy, factor: float, group: str, population: Lognormals
 ) -> tuple[Law, Lognormals] | None:
@@ -117,7 +111,7 @@ def _with_spreads(
     weights = population.weights * np.exp(logs - logs.max())
     if effective(weights) < _FEWEST_EFFECTIVE:
         return None
-    return hierarchy.model.law, _thinned(population, weights)
+    return hierarchy.model.law, replace(population, weights=weights / weights.sum())
 
 
 def _with_exponent(
@@ -129,10 +123,12 @@ def _with_exponent(
 ) -> tuple[Law, Lognormals]:
     """The profile at the cores' central age stays as it was fitted."""
     age = central_age(hierarchy.readings, None if hierarchy.one_population else group)
-    population = _as_apparent(hierarchy.model.law, _thinned(population, population.weights), age)
+    population = _as_apparent(hierarchy.model.law, population, age)
     value: Array = exponent
     if isinstance(exponent, Distribution):
-        value = exponent.quantile(kronecker(len(population.weights), 1)[0])
+        # States with like weights take exponents from all over its range, so the errors cancel.
+        rank = np.argsort(np.argsort(population.weights, kind="stable"))
+        value = exponent.quantile(kronecker(len(rank), 3)[-1, rank])
     location = {**population.location, APPARENT.name_of(role): value}
     return APPARENT, replace(population, location=location)
 

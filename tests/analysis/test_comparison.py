@@ -30,7 +30,9 @@ def test_the_back_ends_agree_on_the_real_cores(comparison):
     compared, _ = comparison
     assert compared.agrees, compared.verdict
     assert compared.ok
-    assert ["far beyond" in warning for warning in compared.warnings] == [True]
+    unused, far_ahead = compared.warnings
+    assert "--covariate cracks" in unused
+    assert "far beyond" in far_ahead
     assert_clean(compared.fits["mcmc"])
 
 

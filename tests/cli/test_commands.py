@@ -199,11 +199,11 @@ def test_pythons_keywords_and_defaults_mirror_the_flags(name):
     for key, parameter in inspect.signature(function).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
             keywords |= dict.fromkeys(get_args(parameter.annotation)[0].__annotations__)
-        else:
+        elif parameter.kind is not parameter.VAR_POSITIONAL:
             keywords[key] = (
                 None if parameter.default in (parameter.empty, ()) else parameter.default
             )
     flags.pop("as_json", None)
     keywords.pop("progress", None)
     assert flags.items() <= keywords.items()
-    assert set(keywords) - set(flags) <= {"cover", "threshold", "years", "target"}
+    assert set(keywords) - set(flags) <= {"cover", "threshold", "years", "target", "at"}

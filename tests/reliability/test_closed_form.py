@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import erfc, erfcinv, ndtr
 
 import chloride_pp as cp
-from chloride_pp.laws import LAWS, Law
+from chloride_pp.laws import LAWS, Law, Role
 from chloride_pp.laws.chloride import FICK, fick
 from chloride_pp.reliability import TIMES, Initiation, Lognormals, assess, band_of_states, by_state
 from chloride_pp.support.weighted import BLOCKS, Blocks
@@ -143,6 +143,10 @@ def lognormals(values, varying):
     return Lognormals(np.ones(1), location, varying)
 
 
+def solved_for(law):
+    return law.inverse.parameter if law.inverse else law.name_of(Role.COEFFICIENT)
+
+
 @pytest.mark.parametrize("closed_form", [True, False], ids=["integrated", "counted"])
 @pytest.mark.parametrize("name", LAWS)
 def test_every_law_matches_a_simulation(name, closed_form):
@@ -150,7 +154,7 @@ def test_every_law_matches_a_simulation(name, closed_form):
     values = {key: each.default for key, each in law.arguments.items()} | LAW_VALUES[name]
     if "exponent" in values:
         values |= {"exponent": 0.4, "t0": 2.0}
-    varying = {law.inverse.parameter: 0.4} | {k: 0.2 for k in ("Cs", "fc") if k in values}
+    varying = {solved_for(law): 0.4} | {k: 0.2 for k in ("Cs", "fc") if k in values}
     simulated = values | {k: values[k] * rng.lognormal(0, s, count) for k, s in varying.items()}
     if "Cs" in values:
         # One threshold in twelve lies under the initial content.
@@ -183,7 +187,8 @@ def test_every_law_gives_a_finite_band_at_extreme_covers(name, cover, closed_for
     """One lognormal parameter: a quantile of the time follows from the opposite one of it."""
     law = LAWS[name]
     values = {key: each.default for key, each in law.arguments.items()} | LAW_VALUES[name]
-    solved, threshold = law.inverse.parameter, 0.2 * values["Cs"] if "Cs" in values else None
+    values |= {key: 0.0 for key in ("dx", "m") if key in values}  # else D need not matter
+    solved, threshold = solved_for(law), 0.2 * values["Cs"] if "Cs" in values else None
     shifts = 0.1 * stats.norm.ppf(np.arange(1, 102) / 102)
     location = values | {solved: np.log(values[solved]) + shifts}
     draws = Lognormals(np.full(101, 1 / 101), location, {solved: 0.2})

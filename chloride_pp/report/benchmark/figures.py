@@ -232,7 +232,7 @@ def _prediction(stem: str, rows: pd.DataFrame) -> Iterator[Chart]:
     for quantity, own in rows.groupby("quantity", sort=False):
         for metric, (label, right) in _PREDICTIONS.items():
             series = _series(own[own["metric"] == metric], "fit", "place")
-            series = [each._replace(kind="points") for each in series]
+            series = [Series(*each[:3], "points", each.error) for each in series]
             series += [Series("right", ends, [right, right], "guide")] if right else []
             panels.append(Panel(quantity.capitalize(), "The model", label, series, axes))
     title = f"Prediction on {rows['model'].iloc[0]}: synthetic surveys, against their true contents"
