@@ -44,7 +44,10 @@ class LognormalMixture(Mixture):
     """`location` and `spread` are the mean and sd of the logarithm."""
 
     def below(self, value: float) -> np.ndarray:
-        return ndtr((np.log(value) - self.location) / self.spread)
+        return self._below_log(np.log(value))
+
+    def _below_log(self, log: float) -> np.ndarray:
+        return ndtr((log - self.location) / self.spread)
 
     def raw_moment(self, order: int) -> np.ndarray:
         return np.exp(order * self.location + (order * self.spread) ** 2 / 2)
@@ -77,8 +80,9 @@ class LognormalMixture(Mixture):
         # By Cantelli's inequality, the quantile lies within this reach of the mean.
         reach = np.sqrt(variance / min(level, 1 - level))
 
-        def excess(x: float) -> float:
-            return ndtri(min(max(self.cdf(np.exp(x)), 1e-300), 1 - 1e-16)) - ndtri(level)
+        def excess(log: float) -> float:
+            share = self.weights @ self._below_log(log)
+            return ndtri(min(max(share, 1e-300), 1 - 1e-16)) - ndtri(level)
 
         return float(np.exp(brentq(excess, mean - reach, mean + reach, xtol=1e-8)))
 
@@ -93,14 +97,14 @@ class SpotMixture(LognormalMixture):
     offsets: np.ndarray
     shares: np.ndarray
 
-    def _scores(self, value: float) -> np.ndarray:
-        return ((np.log(value) - self.location)[:, None] - self.offsets) / self.spread[:, None]
+    def _scores(self, log: float) -> np.ndarray:
+        return ((log - self.location)[:, None] - self.offsets) / self.spread[:, None]
 
-    def below(self, value: float) -> np.ndarray:
-        return ndtr(self._scores(value)) @ self.shares
+    def _below_log(self, log: float) -> np.ndarray:
+        return ndtr(self._scores(log)) @ self.shares
 
     def _density_of_log(self, value: float) -> np.ndarray:
-        return _normal(self._scores(value)) @ self.shares / self.spread
+        return _normal(self._scores(np.log(value))) @ self.shares / self.spread
 
     def spot_moment(self, order: int) -> np.ndarray:
         """What the offsets multiply each component's raw moment by."""

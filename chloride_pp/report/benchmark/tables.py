@@ -124,23 +124,25 @@ def _calibration(rows: pd.DataFrame) -> Iterator[Table]:
     yield pivot(title, note, own, ["source", "parameter", "interval"])
 
 
-def _prediction(rows: pd.DataFrame) -> Iterator[Table]:
-    rows = rows.assign(
-        column=rows["fit"], model=rows["condition"].str.replace("-", " "), on=rows["quantity"]
-    )
+def _prediction(rows: pd.DataFrame, everything: bool) -> Iterator[Table]:
+    rows = rows.assign(column=rows["fit"], model=rows["condition"].str.replace("-", " "))
     metrics = {
         "crps": (
             "Error of the prediction (CRPS), in % of the true content",
-            "Lower is better; even the truth scores above 0, since cores differ. Later ages are "
-            f"{max(AGES.values()):g} times the oldest core's. Where the model lacks a covariate, "
-            f"every second core has {CRACKED:g} times the coefficient, as do the held-out ones.",
+            "Lower is better; even the truth scores above 0, since cores differ. Where the model "
+            f"lacks a covariate, every second core has {CRACKED:g} times the coefficient, as do "
+            "the held-out ones.",
         ),
         "coverage": ("Held-out cores in the 90 % band, in %", ""),
         "ratio": ("Predicted over true content", "Of the medians. Under 1 is unsafe."),
     }
-    for metric, (title, note) in metrics.items():
-        own = rows[rows["metric"] == metric]
-        yield pivot(f"{title} (synthetic surveys)", note, own, ["source", "model", "on"])
+    for metric in metrics if everything else ("crps", "coverage"):
+        title, note = metrics[metric]
+        for quantity, times in AGES.items():
+            own = rows[(rows["metric"] == metric) & (rows["quantity"] == quantity)]
+            age = "the cores' age" if times == 1 else f"{times:g} times the cores' age"
+            yield pivot(f"{title}, at {age} (synthetic surveys)", note, own, ["source", "model"])
+            note = ""
 
 
 def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> list[Table]:
@@ -152,7 +154,7 @@ def suite_tables(benchmark: Benchmark, suite: str, everything: bool = False) -> 
         "moments": lambda: _moments(rows, everything),
         "reliability": lambda: _reliability(rows, everything),
         "calibration": lambda: _calibration(rows),
-        "prediction": lambda: _prediction(rows),
+        "prediction": lambda: _prediction(rows, everything),
     }
     return [table for table in tables[suite]() if table.rows]
 
