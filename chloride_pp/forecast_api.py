@@ -140,7 +140,8 @@ def check(
     kinds, fitting = check_outputs(out, figures), only(options, FitOptions)
     backend, after = chosen_fit(fitting), options.get("hold_out_after")
     age = None if after is None else units.years(after, "--hold-out-after")
-    opened = {name: _opened(each, fitting, seed) for name, each in _named(source, others).items()}
+    named = _named(source, others)
+    opened = {name: _opened(name, each, fitting, seed) for name, each in named.items()}
     check_same_readings({name: each.readings for name, each in opened.items()})
     checks = []
     for name, each in opened.items():
@@ -182,18 +183,18 @@ def _named(source: Any, others: Sequence[Checked]) -> dict[str, Checked]:
     return {str(name): each for name, each in named.items()}
 
 
-def _opened(source: Checked, options: Any, seed: int) -> Result | Hierarchy:
+def _opened(name: str, source: Checked, options: Any, seed: int) -> Result | Hierarchy:
     if isinstance(source, str | PathLike) and Path(source).suffix.lower() == ".nc":
         source = load(source)
     if not isinstance(source, Result):
         return prepare(source, only(options, Options), seed)
     if source.backend == "bn-histogram":
         raise InputError(
-            "A bn-histogram fit has no model of a single core's readings, so it cannot be checked. "
-            "Check a bn or mcmc fit. The benchmark's prediction suite scores all three."
+            f"{name} cannot be checked, since bn-histogram has no model of a single core's "
+            "readings. Check a bn or mcmc fit. The benchmark's prediction suite scores all three."
         )
     _check_backend(source, options.get("backend"))
-    if given := [name for name in options if name != "backend"]:
+    if given := [option for option in options if option != "backend"]:
         raise InputError(
             f"{flag_of(given[0])} cannot change a fit that has been made. Drop it, or name the "
             "data file or the model in place of the fit."

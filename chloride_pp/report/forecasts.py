@@ -89,7 +89,7 @@ def most_telling(result: Result) -> Iterator[str]:
         return
     row, column = np.unravel_index(moves.argmax(), moves.shape)
     shown = _groups(result).get(result.groups[column], ALL)
-    where = "" if shown == ALL else f" in {shown}"
+    where = "" if shown == ALL else f" of the group {shown}"
     before, after = (
         text.duration(float(life), f">{MAX_YEARS}") for life in (fitted[column], lives[row, column])
     )

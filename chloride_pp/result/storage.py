@@ -73,9 +73,10 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
                 f"{path} is locked by another program that is changing it. Close it there, and "
                 "try again."
             ) from error
-        raise InputError(
-            f"{path} is damaged, or is not a netCDF file. Restore it from a copy, or fit again."
-        ) from error
+        way_out = "Restore it from a copy, or fit again."
+        if path.suffix.lower() != ".nc":
+            way_out = "If it holds readings, fit them with --out, and name the result.nc from that."
+        raise InputError(f"{path} is damaged, or is not a netCDF file. {way_out}") from error
     return result
 
 

@@ -139,7 +139,7 @@ def test_a_result_of_the_first_release_is_checked(name):
         ([PLAIN], {"hold_out_after": "2y"}, "no core is that young"),
         ([PLAIN], {"hold_out_after": "2"}, "has no unit"),
         ([PLAIN, PLAIN[5:]], {}, "not fits of the same readings"),
-        ([RELEASE / "bn-histogram.nc"], {}, "cannot be checked"),
+        ([RELEASE / "bn-histogram.nc"], {}, "bn-histogram.nc cannot be checked"),
         ([RELEASE / "bn.nc"], {"covariate": "zone"}, "cannot change a fit"),
         ([RELEASE / "bn.nc"] * 2, {}, "named twice"),
         ([], {}, "nothing to check"),

@@ -135,6 +135,7 @@ def test_names_stay_text_in_the_terminal(write):
         (["fit", "imounga2020", "--backend", "mcmc", "--draws", "1000000"], "the limit"),
         (["lsq", "bad.csv"], "bad.csv, row 2"),
         (["predict", "result.nc"], "damaged"),
+        (["predict", "cores.csv"], "If it holds readings, fit them"),
         (["simulate", "cores.csv", "--truth", "D_median"], "NAME=NUMBER"),
         (["simulate", "cores.csv", "--cores", "0"], "cores"),
     ],
