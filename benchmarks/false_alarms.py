@@ -1,6 +1,6 @@
 """How often a fit names a column that has no effect, and how often it finds one that has.
 
-    python benchmarks/false_alarms.py [--surveys 200] [--seed 0]
+    python benchmarks/false_alarms.py [--surveys 500] [--seed 0]
 
 The surveys are synthetic, and each is fitted with the default model. Half of the idle columns hold
 numbers, and half text.
@@ -36,7 +36,7 @@ def survey(cores: int, idle: int, factor: float, seed: int) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=200)
+    parser.add_argument("--surveys", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     print("cores | idle columns | factor | an idle column is named, % | the cracks are named, %")
