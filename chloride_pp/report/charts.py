@@ -67,6 +67,8 @@ def _finish(axes: Axes, panel: Panel) -> None:
         axes.set_ylim(bottom=0)
     axes.set(**own)
     if axes.get_yscale() == "log":
-        plain_log_labels(axes)
+        plain_log_labels(axes.yaxis)
     if "xticks" in own:
         axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    elif axes.get_xscale() == "log":
+        plain_log_labels(axes.xaxis)

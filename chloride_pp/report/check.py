@@ -108,7 +108,9 @@ def chart(check: Check) -> Chart:
 
 def _against_predicted(check: Check) -> Panel:
     survey, readings = survey_of(check), check.readings
-    least = _LOWEST * typical_peak(survey) if survey.measures == CHLORIDE else -np.inf
+    least = -np.inf
+    if survey.measures == CHLORIDE:
+        least = max(_LOWEST * typical_peak(survey), readings[["value", "q50"]].min(axis=None) / 2)
     value, low, middle, high = (
         readings[k].clip(lower=least) for k in ("value", "q05", "q50", "q95")
     )

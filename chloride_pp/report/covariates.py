@@ -56,7 +56,7 @@ def against_covariate(axes: Axes, result: Result, parameter: str, column: Column
     axes.set(yscale="log", xlabel=plain(xlabel), ylabel=plain(label(parameter, unit)))
     if column.is_text:
         axes.set_xticks(range(len(along)), [plain(level, 14) for level in along])
-    plain_log_labels(axes)
+    plain_log_labels(axes.yaxis)
 
 
 def _kinds(result: Result, column: Column) -> np.ndarray:

@@ -191,4 +191,4 @@ def discretisation(axes: Axes, table: pd.DataFrame) -> None:
     axes.set(yscale="log", ylim=(bottom, 2 * max(fits.max(axis=None), floor)))
     axes.set_xticks(x, [str(states) for states in fits.index])
     axes.set(xlabel="States per node", ylabel="Worst |bn − mcmc| (sds)")
-    plain_log_labels(axes)
+    plain_log_labels(axes.yaxis)

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
@@ -114,13 +115,13 @@ def shared_legend(figure: Figure) -> Figure:
     return figure
 
 
-def plain_log_labels(axes: Axes) -> None:
-    """0.1, 1 and 10 on a logarithmic y axis, and 2 and 5 too where it is short."""
-    low, high = axes.get_ylim()
-    if high < 30 * low:
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_locator(NullLocator())
+def plain_log_labels(axis: Axis) -> None:
+    """0.1, 1 and 10 on a logarithmic axis, and 2 and 5 too where it is short."""
+    low, high = axis.get_view_interval()
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def write_once(figure: Figure, target: Path | BinaryIO, kind: str, dpi: int = 300) -> None:

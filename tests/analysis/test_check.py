@@ -9,6 +9,7 @@ from scipy import integrate, stats
 from typer.testing import CliRunner
 
 import chloride_pp as cp
+from chloride_pp import plots
 from chloride_pp.analysis import predictions
 from chloride_pp.cli.commands import app
 from chloride_pp.inference.bn.hierarchical import CoreLikelihood
@@ -148,3 +149,11 @@ def test_a_result_of_the_first_release_is_checked(name):
 def test_what_cannot_be_checked_is_refused(sources, options, message):
     with pytest.raises(cp.InputError, match=message):
         cp.check(sources, **options)
+
+
+def test_both_logarithmic_axes_of_the_figure_have_plain_labels():
+    axes, _ = plots.chart(cp.check(PLAIN, initial=0), "check")
+    for axis in (axes.xaxis, axes.yaxis):
+        ticks = axis.get_majorticklocs()
+        assert [float(label.get_text()) for label in axis.get_ticklabels()] == pytest.approx(ticks)
+        assert not axis.get_ticklabels(minor=True)
