@@ -67,6 +67,8 @@ def tables(value: object, *names: str) -> Tables:
     Columns: core: "core"; depth: "depth [mm]"; age: "age [d]"; group: "load"; chloride: "chloride
     [% concrete]".
     <BLANKLINE>
+    Columns kept with each core: "cracks".
+    <BLANKLINE>
     144 readings of 36 cores are used, in % concrete.
     """
     sections = _sections(value)

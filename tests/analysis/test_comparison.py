@@ -100,7 +100,7 @@ def test_without_a_histogram_the_other_two_are_still_compared(tmp_path):
     document = cp.compare(model, out=tmp_path).to_dict()
     assert document["fits"]["bn-histogram"] is None
     assert document["fits"]["bn"]["groups"]["static"]["reliability"] is None
-    assert "contradicts itself at node C_" in document["warnings"][0]
+    assert any("contradicts itself at node C_" in each for each in document["warnings"])
     assert {row["fit"] for row in document["differences"]} == {"bn"}
     assert not (tmp_path / "bn-histogram.nc").exists()
 
