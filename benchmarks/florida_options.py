@@ -55,6 +55,7 @@ def options(table: pd.DataFrame) -> bool:
         spreads = [each["groups"]["all"] for each in default["scenarios"][-2:]]
         found = [default["groups"]["all"], average, average["worst"], sound, *over_time, *spreads]
         print(bridge, *map(_life, found), sep=" | ", flush=True)
+    _splash_zone(table[(table["bridge"] == "SSK") & (table["elevation [ft]"] <= 6)])
     print(f"\nThe sound cores of all bridges, predicted from those under {YOUNG}")
     print("options | elpd | in the 90 % band | bias | the same at 24 to 55 mm")
     for each in [{}, *OVER_TIME]:
@@ -65,6 +66,14 @@ def options(table: pd.DataFrame) -> bool:
             f"{coverage(deep, 90):.0%}, {bias(deep):.2f}"
         )
     return True
+
+
+def _splash_zone(cores: pd.DataFrame) -> None:
+    pooled, fit = cp.fit(cores, **LIMIT), cp.fit(cores, **LIMIT, covariate="condition")
+    spots = {level: cp.predict(fit, at={"condition": level}) for level in ("cracked", "sound")}
+    print("\nSSK up to 6 ft", *pooled.warnings, sep="\n")
+    for name, each in ({"pooled": pooled} | spots).items():
+        print(name, _life(each.to_dict()["groups"]["all"]), sep=" | ")
 
 
 def _timed(work: Callable[..., Any], source: Any, **options: Any) -> tuple[Any, float]:
