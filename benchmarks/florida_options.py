@@ -8,7 +8,6 @@ FOLDER is as for florida.py. Without a part named, all three run. The limit stat
 
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +31,7 @@ OVER_TIME: list[dict[str, Any]] = [
     {"model_error": 0.5},
 ]
 YOUNG = "3y"  # only the cores of one bridge are younger
+REPEATS = 5  # of each timing, since one run of under a second can be out by a factor of two
 
 
 def _life(forecast: dict[str, Any]) -> str:
@@ -76,9 +76,16 @@ def _splash_zone(cores: pd.DataFrame) -> None:
         print(name, _life(each.to_dict()["groups"]["all"]), sep=" | ")
 
 
-def _timed(work: Callable[..., Any], source: Any, **options: Any) -> tuple[Any, float]:
-    began = time.perf_counter()
-    return work(source, **options), time.perf_counter() - began
+def _fit_and_check(cores: pd.DataFrame, **options: Any) -> tuple[cp.Result, cp.Check, float]:
+    """With the check's time over the fit's. Each check gets a new fit, with nothing cached."""
+    ratios = []
+    for _ in range(REPEATS):
+        began = time.perf_counter()
+        fit = cp.fit(cores, **options)
+        fitted = time.perf_counter()
+        checked = cp.check(fit)
+        ratios.append((time.perf_counter() - fitted) / (fitted - began))
+    return fit, checked, float(np.median(ratios))
 
 
 def _by_refitting(cores: pd.DataFrame, fit: cp.Result) -> np.ndarray:
@@ -103,16 +110,15 @@ def check(table: pd.DataFrame) -> bool:
     for bridge, cores in table.groupby("bridge"):
         checks = {}
         for name, given in (("default", {}), ("covariates", COVARIATES)):
-            fit, fitting = _timed(cp.fit, cores, **given)
-            checked, checking = _timed(cp.check, fit)
+            fit, checked, in_fits = _fit_and_check(cores, **given)
             apart = np.abs(checked.cores["elpd"] - _by_refitting(cores, fit))
             print(
                 f"{bridge} | {name} | {checked.elpd:.1f} | {checked.coverage['90']:.0%} | "
                 f"{checked.bias:.2f} | {(checked.cores['method'] == 'refitted').sum()} of "
-                f"{len(apart)} | {apart.mean():.3f}, {apart.max():.3f} | {checking / fitting:.2f}",
+                f"{len(apart)} | {apart.mean():.3f}, {apart.max():.3f} | {in_fits:.2f}",
                 flush=True,
             )
-            passed &= apart.mean() <= 0.1 and checking <= 3 * fitting
+            passed &= apart.mean() <= 0.1 and in_fits <= 3
             checks[name] = checked.cores["elpd"]
             readings[name].append(checked.readings)
         gain = checks["covariates"] - checks["default"]
