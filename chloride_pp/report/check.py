@@ -73,6 +73,9 @@ def ranking(check: Check) -> Table:
         "The bias is predicted over measured. After ± comes the standard error."
     )
     header = ["Fit", "elpd", "From the best", "In the 50 % band", "In the 90 % band", "Bias"]
+    if len(rows) == 1:  # a single fit has no best to differ from
+        column = header.index("From the best")
+        del header[column], rows[0][column]
     return Table("How well unseen cores are predicted", note, header, rows)
 
 

@@ -157,3 +157,9 @@ def test_both_logarithmic_axes_of_the_figure_have_plain_labels():
         ticks = axis.get_majorticklocs()
         assert [float(label.get_text()) for label in axis.get_ticklabels()] == pytest.approx(ticks)
         assert not axis.get_ticklabels(minor=True)
+
+
+def test_only_a_ranking_shows_the_distance_from_the_best():
+    fit = cp.fit(small_model(), data=PLAIN)
+    assert "From the best" not in str(cp.tables(cp.check(fit), "ranking"))
+    assert "From the best" in str(cp.tables(cp.check({"a": fit, "b": fit}), "ranking"))
