@@ -100,7 +100,6 @@ def _by_refitting(cores: pd.DataFrame, fit: cp.Result) -> np.ndarray:
 
 
 def check(table: pd.DataFrame) -> bool:
-    cp.check(table[table["bridge"] == table["bridge"].iloc[0]])  # so that no timing has the imports
     print(
         "\nbridge | model | elpd | in the 90 % band | bias | refitted | against refitting: mean, "
         "worst | time in fits"
