@@ -1,11 +1,14 @@
 from . import papers, plots
 from .analysis.check import Check
 from .analysis.comparison import Comparison
+from .analysis.plan import Plan
+
 from .api import (
     benchmark,
     compare,
     export_bif,
     fit,
+    fit_each,
     lsq,
     model_file,
     read,
@@ -13,7 +16,7 @@ from .api import (
     simulate,
 )
 from .benchmarking import Benchmark
-from .forecast_api import check, predict
+from .forecast_api import check, plan, predict
 from .inference.least_squares import LeastSquares
 from .laws import erfc, exp, log
 from .model import (
@@ -52,9 +55,10 @@ from .support.version import __version__
 __all__ = [
     "Batch", "Benchmark", "Beta", "Bias", "Check", "ChildRange", "Children", "Comparison",
     "Covariate", "Data", "Distribution", "Fixed", "HalfNormal", "Histogram", "InputError",
-    "LeastSquares", "Ledger", "LimitState", "LogNormal", "Model", "Noise", "NoiseCurve", "Normal",
-    "Parent", "PriorForecast", "Readings", "Result", "Shared", "Simulation", "Uniform", "Varying",
-    "__version__", "benchmark", "check", "compare", "erfc", "exp", "export_bif", "fit",
-    "from_draws", "load", "load_model", "log", "lsq", "model_file", "papers", "plots", "predict",
-    "pymc_model", "read", "reproduce", "simulate", "tables",
+    "LeastSquares", "Ledger", "LimitState", "LogNormal", "MeasuredCover", "Model", "Noise",
+    "NoiseCurve", "Normal", "Parent", "Plan", "PriorForecast", "Ranking", "Readings", "Result",
+    "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "check", "compare",
+    "erfc", "exp", "export_bif", "fit", "fit_each", "from_draws", "load", "load_model", "log",
+    "lsq", "model_file", "papers", "plan", "plots", "predict", "pymc_model", "read", "reproduce",
+    "simulate", "tables",
 ]  # fmt: skip

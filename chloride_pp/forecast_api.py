@@ -1,4 +1,4 @@
-"""The Python interface to forecasts: making one, and testing how well a model makes them."""
+"""The Python interface to forecasts: making one, testing it, and asking what more cores add."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, Unpack
 
 from .analysis import held_out
 from .analysis.check import Check, check_same_readings, ranked, scored
+from .analysis.plan import Plan, check_costs, make_plan
 from .inference.fit import chosen_fit, run
 from .model import Hierarchy, Model
 from .model.assumptions import changes_over_time, with_changes_over_time
@@ -15,13 +16,13 @@ from .report import outputs
 from .report.outputs import Place
 from .result import Result, hierarchy_of, load
 from .result.prior_forecast import forecast_from_priors
-from .result.result import with_limit_state
+from .result.result import has_cores, with_limit_state
 from .support import units
 from .support.docstrings import with_options
 from .support.errors import InputError, flag_of
 from .support.files import check_outputs
 from .support.option import check_options, only
-from .support.options import CheckOptions, FitOptions, Options, PredictOptions, check_seed
+from .support.options import CheckOptions, FitOptions, ForecastOptions, Options, PlanOptions, PredictOptions, check_seed
 from .support.progress import Progress, silent
 
 Checked: TypeAlias = Source | Result
@@ -160,6 +161,60 @@ def check(
     if out is not None:
         progress("Writing the page")
         outputs.write_check(found, out, kinds)
+    return found
+
+
+@with_options
+def plan(
+    result: Place | Result,
+    *,
+    seed: int = 0,
+    out: Place | None = None,
+    figures: str | Sequence[str] | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> Plan:
+    """Find what more cores are worth, for the choice between repairing now and waiting.
+
+    It needs `repair_cost`, `damage_cost` and `core_cost`. Each candidate survey is simulated many
+    times from the fit, and none is fitted.
+
+    Parameters
+    ----------
+    result : Result, str or PathLike
+        A `bn` or `mcmc` fit, or the file that it was saved to.
+    seed
+    out : str or PathLike, optional
+        A folder for plan.html, plan.json and plan.csv.
+    figures
+    progress
+    **options
+
+    Returns
+    -------
+    Plan
+        The value of perfect information and of each survey, and a recommendation.
+
+    Examples
+    --------
+    >>> found = cp.plan(cp.fit("capra"), repair_cost=60, damage_cost=100, core_cost=1, cores=[2, 8])
+    >>> bool((found.designs["evsi"] <= found.evpi).all())
+    True
+    """
+    check_options(options, PlanOptions)
+    check_seed(seed)
+    check_costs(options)
+    kinds = check_outputs(out, figures)
+    fit = result if isinstance(result, Result) else load(result)
+    if not has_cores(fit):
+        raise InputError(
+            "A plan simulates single cores, of which bn-histogram has no model. Fit again without "
+            "--evidence histogram."
+        )
+    found = make_plan(with_limit_state(fit, only(options, ForecastOptions)), options, seed, progress)
+    if out is not None:
+        progress("Writing the page")
+        outputs.write_plan(found, out, kinds)
     return found
 
 

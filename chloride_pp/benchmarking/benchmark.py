@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..model.sources import Source
+from ..running.cases import Case, seeds_of
+from ..running.runner import run_cases
 from ..support.display import Displayed
 from ..support.errors import InputError, choices, flag_of
 from ..support.option import only
@@ -31,11 +33,9 @@ from . import (
     reliability,
     unknowns,
 )
-from .cases import Case, seeds_of
 from .plan import Answers, Plan
 from .recovery import recover, scheme_of
 from .rows import COLUMNS
-from .runner import run_cases
 from .subject import Subject
 
 SUITES: dict[str, Any] = {

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 from scipy import stats
 
+from ..running.cases import Answer, Case
 from . import moments
-from .cases import Answer, Case
 from .plan import Answers, Plan
 from .recovery import COVERAGES, ON_A_GRID, rank
 from .rows import Row, mean_of, tally

@@ -8,8 +8,8 @@ from statistics import median_low
 import numpy as np
 from scipy import stats
 
+from ..running.cases import Answer, Case, Found
 from . import ladders
-from .cases import Answer, Case, Found
 from .errors import (
     METRICS,
     RESOLVED,

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..running.cases import Found
 from ..support.statistics import STATISTICS
-from .cases import Found
 
 METRICS = ("mean", "sd", "q05", "q95", "wasserstein")
 WORST = "worst"

@@ -6,19 +6,20 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..model import Model
+from ..model.limit_state import of_group
 from ..reliability import TIMES, Initiation, Population
-from .cases import Found
+from ..running.cases import Found
 
 PROBABILITIES = (0.5, 0.1, 1e-2, 1e-3, 1e-4)  # from the median time far into the tail
 
 _MIN_PROBABILITY = 1e-7  # the quadrature resolves nothing smaller
 
 
-def forecast(model: Model, population: Population) -> Found | None:
+def forecast(model: Model, group: str, population: Population) -> Found | None:
     """The whole curve, and the age at which it reaches each of `PROBABILITIES`."""
     if model.limit_state is None:
         return None
-    found = Initiation(model.law, model.limit_state, population, closed_form=True)
+    found = Initiation(model.law, of_group(model.limit_state, group), population, closed_form=True)
     return {"curve": found.probability(TIMES), "lives": found.time_at(np.array(PROBABILITIES))}
 
 

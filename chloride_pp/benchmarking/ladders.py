@@ -15,9 +15,9 @@ from ..inference.bn.histogram import description, fit_histogram, fit_refined
 from ..inference.fit import run
 from ..model import Hierarchy
 from ..result import Marginal, posterior_of
+from ..running.cases import Found
 from ..support.errors import NoHistogramError, TooLargeError
 from ..support.statistics import STATISTICS
-from .cases import Found
 from .forecast import forecast
 from .placements import Placed
 from .prior_grids import SCHEMES, on_grids, solve_on_grids
@@ -66,7 +66,7 @@ def reference(subject: Subject, seed: int, draws: int) -> Found:
         "errors": statistics(errors=True),
         "quantiles": {key: np.quantile(x, QUANTILES) for key, x in posterior.draws.items()},
         "floor": {key: floor(x) for key, x in posterior.draws.items()},
-        "forecast": forecast(result.model, posterior.new_core(subject.group)),
+        "forecast": forecast(result.model, subject.group, posterior.new_core(subject.group)),
         "fault": fault_of(result),
     }
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cases import Answer, Case
+from ..running.cases import Answer, Case
 from .plan import Answers, Plan
 from .recovery import LSQ_PARAMETERS, NORMAL_ERRORS, recover
 from .rows import Row, mean_of, root_mean_square, tally

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .cases import Answer, Case, seeds_of
+from ..running.cases import Answer, Case, seeds_of
 from .subject import Subject
 
 Answers = dict[str, Answer]

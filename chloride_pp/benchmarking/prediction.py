@@ -18,11 +18,11 @@ from ..model.assumptions import CEMENTS, with_changes_over_time
 from ..model.survey import simulate_survey
 from ..reliability import Lognormals, Population
 from ..result import posterior_of
+from ..running.cases import Case, Found
 from ..support.errors import InputError
 from ..support.statistics import even_points, fixed_shuffle, sorted_quantiles
 from ..support.weighted import equally_weighted
 from . import moments
-from .cases import Case, Found
 from .plan import Answers, Plan
 from .recovery import LSQ_PARAMETERS, fault_of, quick_fit, true_population
 from .rows import Row, mean_of, tally

@@ -12,8 +12,8 @@ from ..laws.chloride import FICK
 from ..model import Hierarchy, from_toml
 from ..reliability import Lognormals
 from ..result import Result, hierarchy_of, posterior_of
+from ..running.cases import Found
 from ..support.errors import InputError
-from .cases import Found
 from .forecast import forecast
 from .rungs import ADAPTIVE, COMPOUND
 from .subject import Design, Subject
@@ -40,13 +40,19 @@ def recover(subject: Subject, seed: int, design: Design, fit: str) -> Found:
     found["fault"] = fault_of(result)
     if design == Design():
         found["covers"] = _new_core_coverage(result, subject.group, right)
-        found["forecast"] = forecast(result.model, posterior_of(result).new_core(subject.group))
+        found["forecast"] = forecast(
+            result.model, subject.group, posterior_of(result).new_core(subject.group)
+        )
     return found
 
 
 def true_forecast(subject: Subject, seed: int) -> Found:
     hierarchy, truth = subject.survey(Design(), seed)
-    return {"forecast": forecast(hierarchy.model, true_population(hierarchy, subject.group, truth))}
+    return {
+        "forecast": forecast(
+            hierarchy.model, subject.group, true_population(hierarchy, subject.group, truth)
+        )
+    }
 
 
 def rank(subject: Subject, seed: int, fit: str, fitted: str | None = None) -> Found:

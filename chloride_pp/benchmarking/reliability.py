@@ -7,8 +7,8 @@ long `mcmc` run on the same readings, it is what discretising alone costs.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from ..running.cases import Case, Found
 from . import discretisation, moments
-from .cases import Case, Found
 from .forecast import PROBABILITIES, forecast_errors
 from .plan import Answers, Plan
 from .recovery import true_forecast

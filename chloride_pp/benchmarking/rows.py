@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .cases import Answer
+from ..running.cases import Answer
 
 Row = dict[str, Any]
 

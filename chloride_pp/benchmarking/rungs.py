@@ -11,9 +11,9 @@ from ..inference.bn.hierarchical.estimates import Estimates, Key
 from ..inference.bn.hierarchical.grid import GridSolution
 from ..inference.bn.hierarchical.network import Network
 from ..result.layout import joint_population
+from ..running.cases import Found
 from ..support.statistics import LEVELS, moments
 from ..support.weighted import weighted_quantiles
-from .cases import Found
 from .forecast import forecast
 from .prior_grids import GridAxis
 
@@ -45,7 +45,7 @@ def of_compound(
     rung = _rung(found.network, group, found.statistics, check) | {"quantiles": quantiles}
     if with_forecast:
         population = found.forecast_states[group].new_core(hierarchy, group)
-        rung["forecast"] = forecast(hierarchy.model, population)
+        rung["forecast"] = forecast(hierarchy.model, group, population)
     return rung
 
 
@@ -65,7 +65,7 @@ def of_grid(
     rung = _rung(grid.network, group, statistics, check) | {"quantiles": quantiles}
     if with_forecast:
         population = joint_population(hierarchy, group, grid.joints[group])
-        rung["forecast"] = forecast(hierarchy.model, population)
+        rung["forecast"] = forecast(hierarchy.model, group, population)
     return rung
 
 

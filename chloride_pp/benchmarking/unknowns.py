@@ -6,8 +6,8 @@ Each placement is solved at the size that `bn` chooses, and within one common si
 from collections.abc import Iterator
 
 from ..inference.bn.hierarchical.grid import GridSolution
+from ..running.cases import Answer, Case, Found
 from . import ladders, nested
-from .cases import Answer, Case, Found
 from .errors import WORST, covered_share, errors_of, floor_of, with_worst
 from .placements import Placed
 from .plan import Answers, Plan

@@ -40,16 +40,20 @@ def takes(*wanted: type | str) -> Callable[[Command], Command]:
 
     Bad input, in the flags or in the command's work, ends it with a message and no traceback.
     """
-    names = [n for each in wanted for n in ([each] if isinstance(each, str) else declared(each))]
+    options: dict[str, Option] = {}
+    for each in wanted:
+        options |= {each: OPTIONS[each]} if isinstance(each, str) else declared(each)
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_flags(**given: Any) -> None:
             with terminal.reporting_errors():
-                command(**given | {name: _parsed(OPTIONS[name], given[name]) for name in names})
+                command(
+                    **given | {name: _parsed(own, given[name]) for name, own in options.items()}
+                )
 
         *own, _ = inspect.signature(command).parameters.values()
-        parameters = [*own, *(_flag(OPTIONS[name]) for name in names)]
+        parameters = [*own, *map(_flag, options.values())]
         with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
         with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return with_flags

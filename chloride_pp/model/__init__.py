@@ -7,6 +7,7 @@ from .distributions import Beta, Distribution, HalfNormal, LogNormal, Normal, Un
 from .hierarchy import Hierarchy, Node
 from .histogram import ChildRange, Children, Histogram, Parent
 from .limit_state import LimitState
+from .measured_cover import MeasuredCover
 from .noise import Bias, Noise, NoiseCurve
 from .parameters import Fixed, Shared, Varying
 from .simulation import Batch, Simulation
@@ -15,7 +16,7 @@ from .validation import validated
 
 __all__ = [
     "Batch", "Beta", "Bias", "ChildRange", "Children", "Covariate", "Data", "Distribution", "Fixed",
-    "HalfNormal", "Hierarchy", "Histogram", "LimitState", "LogNormal", "Model", "Node", "Noise",
-    "NoiseCurve", "Normal", "Parent", "Shared", "Simulation", "Uniform", "Varying", "default_model",
-    "from_toml", "terms_of", "to_toml", "validated", "with_data",
+    "HalfNormal", "Hierarchy", "Histogram", "LimitState", "LogNormal", "MeasuredCover", "Model",
+    "Node", "Noise", "NoiseCurve", "Normal", "Parent", "Shared", "Simulation", "Uniform", "Varying",
+    "default_model", "from_toml", "terms_of", "to_toml", "validated", "with_data",
 ]  # fmt: skip

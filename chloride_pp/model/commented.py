@@ -35,7 +35,7 @@ _TABLES = {
     "limit_state": (
         "Corrosion starts when the content at the cover (mm) reaches the threshold, or the\n"
         "front the cover. Each is a number or a distribution. The service life ends when the\n"
-        "probability reaches the target."
+        "probability reaches the target. Damage follows after any propagation (years)."
     ),
     "histogram": "The papers' network, for compare and --evidence histogram. Nothing else uses it.",
     "simulation": "A synthetic survey, for simulate and when there is no data file.",
@@ -45,7 +45,7 @@ _COVARIATE = (
     "column, or of the factor for each level of a text. The medians hold at the centre or the\n"
     "reference. at = VALUE forecasts for one kind of spot."
 )
-_SUBTABLES = ("parents", "truth", "curve", "columns", "priors", "covariates")
+_SUBTABLES = ("parents", "truth", "curve", "columns", "priors", "covariates", "group_covers")
 
 
 def commented_toml(model: Model, content_unit: str) -> str:

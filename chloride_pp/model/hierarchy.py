@@ -230,6 +230,8 @@ class Hierarchy:
         """Whether a new core is alike in all groups, as when they differ only in a test's speed."""
         own = (n for n in self.nodes if n.group is not None or n.name in self.terms.factors)
         spots_differ = len(self.groups) > 1 and any(c.covariate.at is None for c in self.columns)
+        if self.model.limit_state and self.model.limit_state.group_covers:
+            return False
         return not spots_differ and all(node.name in self.terms.time_parameters for node in own)
 
     def oldest_age(self, group: str | None) -> float:

@@ -1,31 +1,50 @@
 """Corrosion starts when the content at the cover reaches the threshold, or a front the cover."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from ..readings import Hints
 from ..support import units
 from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.options import OPTIONS
-from .distributions import Beta, Distribution, Number, Positive
-from .parameters import NumberOrPrior
+from .distributions import (
+    Beta,
+    Distribution,
+    HalfNormal,
+    LogNormal,
+    Normal,
+    Number,
+    Positive,
+    Uniform,
+)
+from .measured_cover import MeasuredCover
+from .parameters import NumberOrPrior, form
 from .spelling import parse_amount
 from .validation import Description, as_declared
 
 _Year = Annotated[Positive, Field(le=units.MAX_YEARS)]
+_EXAMPLES = {"cover": '50mm or "normal(50mm, 8mm)"', "propagation": '6y or "uniform(4y, 10y)"'}
 
 
-def _in_mm(value: Any) -> Any:
+def with_unit(value: Any, place: str, table: Mapping[str, float], example: str) -> Any:
+    """A number or a distribution in the inside unit of `table`, if it was written as text."""
+
     def size(unit: str) -> float:
         if not unit:
-            raise InputError(f'cover: "{value}" has no unit. Write, for example, 50mm.')
-        return units.size(unit, units.LENGTH, "cover")
+            raise InputError(f'{place}: "{value}" has no unit. Write, for example, {example}.')
+        return units.size(unit, table, place)
 
-    example = '50mm or "normal(50mm, 8mm)"'
-    return parse_amount(value, "cover", size, example) if isinstance(value, str) else value
+    return parse_amount(value, place, size, example) if isinstance(value, str) else value
+
+
+def cover_in_mm(value: Any) -> Any:
+    return with_unit(value, "cover", units.LENGTH, _EXAMPLES["cover"])
+
+
+def _in_years(value: Any) -> Any:
+    return with_unit(value, "propagation", units.TIME, _EXAMPLES["propagation"])
 
 
 def _positive(value: float | Distribution) -> float | Distribution:
@@ -39,6 +58,17 @@ def _positive(value: float | Distribution) -> float | Distribution:
     if value <= 0:
         raise ValueError(f"it is {value:g}. Give a value above zero.")
     return value
+
+
+_Covers = Normal | LogNormal | HalfNormal | Uniform | Beta | MeasuredCover
+_Cover = Annotated[
+    Annotated[Number, Tag("<number>")]
+    | Annotated[Annotated[_Covers, Field(discriminator="dist")], Tag("<distribution>")],
+    Discriminator(form),
+    BeforeValidator(cover_in_mm),
+    AfterValidator(_positive),
+]
+_Duration = Annotated[NumberOrPrior, BeforeValidator(_in_years), AfterValidator(_positive)]
 
 
 @with_options
@@ -57,6 +87,16 @@ class LimitState(Description):
         The content at which corrosion starts, in the readings' unit. Carbonation has none.
     years
     target
+    group_covers : dict, optional
+        The cover of each group that has another one than `cover`.
+    cover_column
+    cover_error : float, optional
+        The standard deviation, in mm, of the error of the covers in that column.
+    propagation
+    damage_limit
+    cover_shown_in, threshold_shown_in : str, optional
+        The units in which a report gives those two, if they are not the file's own. They do not
+        change the unit of the numbers here.
 
     Examples
     --------
@@ -64,39 +104,45 @@ class LimitState(Description):
     50.8
     """
 
-    cover: Annotated[NumberOrPrior, BeforeValidator(_in_mm), AfterValidator(_positive)]
+    cover: _Cover
     threshold: Annotated[NumberOrPrior, AfterValidator(_positive)] | None = None
     years: Annotated[tuple[_Year, ...], Field(min_length=1)] = OPTIONS["years"].otherwise
     target: Annotated[Number, as_declared("target")] = OPTIONS["target"].otherwise
+    group_covers: dict[str, _Cover] | None = None
+    cover_column: str | None = None
+    cover_error: Annotated[Number, Field(ge=0)] | None = None
+    propagation: _Duration | None = None
+    damage_limit: Annotated[Number, as_declared("damage_limit")] | None = None
+    cover_shown_in: Literal["mm", "cm", "m", "in"] | None = None
+    threshold_shown_in: str | None = None
+
+    def __hash__(self) -> int:
+        """Forecasts are kept by their limit state, and a dict has no hash."""
+        return hash((self.cover, self.threshold, self.years, self.target))
+
+    @model_validator(mode="after")
+    def _valid(self) -> Self:
+        if self.damage_limit is not None and self.propagation is None:
+            raise ValueError(
+                "--damage-limit needs the time from corrosion to damage. Pass it too, for example "
+                "--propagation 6y."
+            )
+        if self.threshold_shown_in is not None:
+            units.content_unit(self.threshold_shown_in, "threshold_shown_in")
+        return self
 
 
-def with_overrides(
-    limit: LimitState | None, options: Mapping[str, Any], unit: str, data: Hints
-) -> dict[str, Any] | None:
-    """The keys of a limit state, with those given in place of its own; None if there are none.
+def of_group(limit: LimitState, group: str) -> LimitState:
+    """With that group's cover as the only one, which is how a forecast takes it."""
+    if not limit.group_covers:
+        return limit
+    cover = limit.group_covers.get(group, limit.cover)
+    return limit.model_copy(update={"cover": cover, "group_covers": None})
 
-    A threshold written with a unit is converted to the readings' `unit`, by the mix in `data`.
-    """
 
-    def size(written: str) -> float:
-        if not written:
-            return 1.0
-        written = units.content_unit(written, "--threshold")
-        return units.content_ratio(written, unit, "--threshold", data.density, data.binder)
+def median_of(amount: float | Distribution) -> float:
+    return float(amount.quantile(0.5)) if isinstance(amount, Distribution) else amount
 
-    given = {key: options[key] for key in LimitState.model_fields if options.get(key) is not None}
-    content = dict(limit or {}) | given
-    front = unit == "mm"
-    if front and content.get("threshold") is not None:
-        raise InputError(
-            "Carbonation has no threshold: corrosion starts when the front reaches the cover. "
-            "Drop the threshold."
-        )
-    if isinstance(text := content.get("threshold"), str):
-        example = '0.05, "0.4 % binder" or "lognormal(0.05, 0.01)"'
-        content["threshold"] = parse_amount(text, "--threshold", size, example)
-    needed = {"--cover": "50mm"} | ({} if front else {"--threshold": "0.05"})
-    if missing := [flag for flag in needed if content and content.get(flag[2:]) is None]:
-        example = " ".join(" ".join(pair) for pair in needed.items())
-        raise InputError(f"A forecast needs {' and '.join(missing)} too, for example {example}.")
-    return content or None
+
+def damage_limit_of(limit: LimitState) -> float:
+    return limit.damage_limit or OPTIONS["damage_limit"].otherwise

@@ -29,6 +29,9 @@ def _check_groups(model: Model, readings: Readings) -> None:
     }
     if model.histogram:
         named["histogram.first_group"] = model.histogram.first_group
+    if model.limit_state:
+        own = model.limit_state.group_covers or ()
+        named |= {f"limit_state.group_covers.{group}": group for group in own}
     for place, group in named.items():
         if group is not None and group not in readings.groups:
             raise InputError(

@@ -13,7 +13,7 @@ from ..readings import Readings, check_something_is_left, screen
 from ..support.decoding import read_text
 from ..support.errors import InputError, choices, need
 from ..support.option import check_options, only
-from ..support.options import OPTIONS, FileOptions, Options, ReadOptions
+from ..support.options import OPTIONS, FileOptions, Options, ReadOptions, TitleOptions
 from ..support.units import CARBONATION, compatible
 from .assumptions import at_spot, with_changes_over_time, with_covariates
 from .columns import check_references
@@ -21,7 +21,7 @@ from .default import default_model
 from .description import Data, Model, with_data
 from .design import NO_NOISE, without_cores
 from .hierarchy import Hierarchy
-from .limit_state import with_overrides
+from .limit_options import with_overrides
 from .matching import check_kind
 from .noise import Noise
 from .parameters import Fixed
@@ -112,23 +112,41 @@ def read_source(source: Source, options: ReadOptions) -> tuple[Model | None, Dat
 
     `data.file` is the path as it was given.
     """
-    model, table = _model_and_table(source, options.get("data"))
-    data = _data(model.data if model else Data(), options)
+    model, data, table = opened_source(source, options)
     if table is None:
         return model, data, None
-    readings = reading.read(table, data)
+    return model, *screened(model, data, table, reading.read(table, data))
+
+
+def opened_source(
+    source: Source, options: ReadOptions
+) -> tuple[Model | None, Data, Path | pd.DataFrame | None]:
+    """As `read_source`, with the table of readings not yet read."""
+    model, table = _model_and_table(source, options.get("data"))
+    return model, _data(model.data if model else Data(), options), table
+
+
+def screened(
+    model: Model | None, data: Data, table: Path | pd.DataFrame, readings: Readings
+) -> tuple[Data, Readings]:
     if model:
         check_kind(model, readings)
     convection = _convection(data, readings)
     file = None if isinstance(table, pd.DataFrame) else str(table)
     data = data.model_copy(update={"file": file, "convection": convection})
-    return model, data, screen(readings, convection)
+    return data, screen(readings, convection)
 
 
 def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
     """The model with the options applied, and the screened readings if it has any."""
     check_options(options, Options)
-    model, data, readings = read_source(source, options)
+    return with_all_options(*read_source(source, options), options)
+
+
+def with_all_options(
+    model: Model | None, data: Data, readings: Readings | None, options: Options
+) -> tuple[Model, Readings | None]:
+    """The rest of `resolve`, for what `read_source` gives."""
     if readings is not None:
         check_something_is_left(readings)
     law, exposure_age = options.get("law"), options.get("exposure_age")
@@ -144,8 +162,7 @@ def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
             "drop them and edit its law and parameters."
         )
     model = model.model_copy(update={"data": data})
-    unit = readings.unit if readings else model.content_unit
-    model = with_changes_over_time(_with_options(model, options, unit), options)
+    model = with_changes_over_time(_with_options(model, options, readings), options)
     return at_spot(with_covariates(model, options.get("covariate")), options.get("at")), readings
 
 
@@ -235,10 +252,11 @@ def _data(own: Data, options: ReadOptions) -> Data:
     return data
 
 
-def _with_options(model: Model, options: Options, unit: str) -> Model:
-    content: dict[str, Any] = dict(model)
+def _with_options(model: Model, options: Options, readings: Readings | None) -> Model:
+    content: dict[str, Any] = dict(model) | only(options, TitleOptions)
+    unit = readings.unit if readings else model.content_unit
     parameters = model.parameters.items()
-    content["limit_state"] = with_overrides(model.limit_state, options, unit, model.data)
+    content["limit_state"] = with_overrides(model.limit_state, options, unit, model.data, readings)
     if (lender := options.get("noise")) is not None:
         lent = load_model(lender)
         content["noise"] = _curve_noise(lent.noise, lender, model)

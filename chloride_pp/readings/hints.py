@@ -7,9 +7,10 @@ from typing import Any, Self
 from pydantic import ConfigDict, ValidationInfo, create_model, field_validator, model_validator
 
 from ..support import units
-from ..support.errors import choices
+from ..support.errors import InputError, choices
 from ..support.option import declared
 from ..support.options import COLUMN_ROLES, OPTIONS, FileOptions
+from .words.dates import year_of
 
 AND = "+"
 """Joins the names of several columns that have one role."""
@@ -33,10 +34,10 @@ class Hints(_Keys):
     `density` and `binder` become numbers, in kg/m³. Lists of columns or of rows become one text.
     """
 
-    @field_validator("exposed", mode="before")
+    @field_validator("exposed", "surveyed", mode="before")
     @classmethod
     def _date_as_text(cls, value: Any) -> Any:
-        return value.isoformat() if hasattr(value, "isoformat") else value
+        return value.isoformat() if hasattr(value, "isoformat") else _as_text(value, "")
 
     @field_validator("density", "binder", mode="before")
     @classmethod
@@ -69,6 +70,11 @@ class Hints(_Keys):
             units.size(self.depth_unit, units.LENGTH, "depth_unit")
         if self.age is not None:
             units.years(self.age, "age")
+        if self.surveyed is not None:
+            try:
+                year_of(self.surveyed, self.dates)
+            except InputError as error:
+                raise InputError(f'--surveyed is "{self.surveyed}", and {error}') from None
         for role in self.columns or ():
             if role not in COLUMN_ROLES:
                 raise ValueError(f'columns: unknown role "{role}". {choices(role, COLUMN_ROLES)}')

@@ -11,7 +11,7 @@ from .checks import check_rows
 from .grid import Grid
 from .hints import EVERY, Hints
 from .properties import is_property
-from .records.ages import ages
+from .records.ages import ages, sampling_years
 from .records.column_cells import add_from_columns
 from .records.contents import values
 from .records.depths import slices
@@ -36,33 +36,43 @@ _KINDS = {"long": "one reading per row", "rows": "cores in rows", "columns": "co
 class Part:
     """The readings under one header.
 
-    Beyond the tidy columns, `table` has each reading's `unit`, and its `run`: the place in `runs`
-    of the section that heads its stretch of rows. `about` is as in `Records`.
+    Beyond the tidy columns, `table` has each reading's `unit`, the year when it was `sampled`, and
+    its `run`: the place in `runs` of the section that heads its stretch of rows. `about` is as in
+    `Records`.
     """
 
     table: pd.DataFrame
     runs: list[Section]
     about: dict[str, list[str]]
     understood: list[str]
+    length_units: list[str]
 
 
 @dataclass
 class Sheet:
-    """`notes` say what was assumed, and become warnings."""
+    """`notes` say what was assumed, and become warnings. `parts` are the `tables`, once read."""
 
     grid: Grid
+    tables: list[Table]
+    blocks: int
     skipped: list[Skipped]
     notes: list[str]
     parts: list[Part] = field(default_factory=list)
 
 
-def read_sheet(grid: Grid, blocks: list[Block], hints: Hints) -> Sheet:
+def laid_out(grid: Grid, blocks: list[Block], hints: Hints) -> Sheet:
+    """With its rows sorted and its columns known, but no cell read to a number."""
     tables, skipped = tables_of(grid, blocks, hints)
     sections = [section for table in tables for section in table.sections]
     if hints.table != EVERY:
         context.check_captions(grid.name, sections)
-    sheet, unmatched = Sheet(grid, skipped, context.settle_ages(sections, hints)), None
-    for table in tables:
+    return Sheet(grid, tables, len(blocks), skipped, context.settle_ages(sections, hints))
+
+
+def add_parts(sheet: Sheet, hints: Hints) -> None:
+    grid, unmatched = sheet.grid, None
+    several = sum(len(table.sections) for table in sheet.tables) > 1
+    for table in sheet.tables:
         try:
             records = records_of(grid, table.view, table.layout, table.sections)
         except NothingSelectedError as error:
@@ -73,13 +83,12 @@ def read_sheet(grid: Grid, blocks: list[Block], hints: Hints) -> Sheet:
         leave_out_strangers(records, table.view, table.layout)
         sheet.skipped += records.skipped
         if records.rows:
-            sheet.parts.append(_part(grid, table, records, several=len(sections) > 1))
+            sheet.parts.append(_part(grid, table, records, several))
             sheet.notes += table.layout.notes
     if not sheet.parts:
         raise unmatched or no_readings(grid.name, sheet.skipped)
-    if hints.table not in (None, EVERY) and len(blocks) > 1:
-        sheet.parts[0].understood.append(f"Only table {hints.table} of {len(blocks)} is read.")
-    return sheet
+    if hints.table not in (None, EVERY) and sheet.blocks > 1:
+        sheet.parts[0].understood.append(f"Only table {hints.table} of {sheet.blocks} is read.")
 
 
 def _part(grid: Grid, table: Table, records: Records, several: bool) -> Part:
@@ -89,6 +98,7 @@ def _part(grid: Grid, table: Table, records: Records, several: bool) -> Part:
     top, bottom = slices(parser)
     run = pd.factorize(np.array(cells["run"]))[0]
     runs = [records.sections[first] for first in np.unique(run, return_index=True)[1]]
+    age = ages(parser, grid.epoch)
     tidy = pd.DataFrame(
         {
             "core": _names(table, cells["core"], several),
@@ -96,13 +106,14 @@ def _part(grid: Grid, table: Table, records: Records, several: bool) -> Part:
             "operator": cells.get("operator", ""),
             "depth": (top + bottom) / 2,
             "width": bottom - top,
-            "age": ages(parser, grid.epoch),
+            "age": age,
             "value": number,
             "censored": limit != "",
             "above": limit == ">",
             "left_out": np.where(np.isnan(number), "no value", ""),
             "row": records.rows,
             "unit": unit,
+            "sampled": sampling_years(parser, grid.epoch, age),
             "run": run,
         }
     )
@@ -114,7 +125,7 @@ def _part(grid: Grid, table: Table, records: Records, several: bool) -> Part:
     for label in dict.fromkeys(key for s in table.sections for key in s.stated.properties):
         titled = [section.stated.properties.get(label, "") for section in records.sections]
         records.about.setdefault(label, titled)
-    return Part(tidy, runs, records.about, understood)
+    return Part(tidy, runs, records.about, understood, parser.length_units)
 
 
 def _names(table: Table, names: list[str], several: bool) -> list[str]:

@@ -6,8 +6,9 @@ them all. Otherwise the error names the candidates, and the flag that chooses be
 """
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from statistics import mode
 
 import pandas as pd
 
@@ -31,11 +32,18 @@ _SENTENCES = 12  # on how the tables were read; a sheet may hold hundreds that a
 
 
 def read(source: Path | pd.DataFrame, hints: Hints) -> Readings:
+    return from_sheets(source, *sheets_of(source, hints), hints)
+
+
+def from_sheets(
+    source: Path | pd.DataFrame, sheets: list[Sheet], not_read: list[str], hints: Hints
+) -> Readings:
     name = "data frame" if isinstance(source, pd.DataFrame) else source.name
     place = "the data frame" if isinstance(source, pd.DataFrame) else str(source)
-    sheets, not_read = sheets_of(source, hints)
     pairs = [joined(sheet, hints) for sheet in sheets]
     table = _across_sheets([table for table, _ in pairs], sheets, place, hints)
+    latest = table.sort_values("age", kind="stable").groupby("core", sort=False)["sampled"].last()
+    table = table.drop(columns="sampled")
     check_count(name, table["core"].nunique(), MAX_CORES, "cores")
     check_groups(table, place)
     table, unit, of_unit = in_one_unit(table, place, hints)
@@ -59,7 +67,11 @@ def read(source: Path | pd.DataFrame, hints: Hints) -> Readings:
         understood.append(f"Converted from {unit} to {wanted}, by a factor of {ratio:.6g}.")
         table, unit = table.assign(value=table["value"] * ratio), wanted
     properties = properties_of(table["core"], about_all(pairs), hints.decimal)
-    return Readings(table, unit, name, tuple(warnings), skipped, tuple(understood), *properties)
+    lengths = [own for sheet in sheets for part in sheet.parts for own in part.length_units]
+    shown = mode(lengths or ["mm"]), latest.dropna().to_dict()
+    return Readings(
+        table, unit, name, tuple(warnings), skipped, tuple(understood), *properties, *shown
+    )
 
 
 def _across_sheets(
@@ -107,12 +119,17 @@ def _left_out(table: pd.DataFrame, skipped: tuple[Skipped, ...], name: str) -> I
 
 def _look_alikes(table: pd.DataFrame, name: str) -> Iterator[str]:
     for column in ("core", "group", "operator"):
-        spellings: dict[str, list[str]] = {}
-        for text in table[column].unique():
-            key = "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
-            spellings.setdefault(key, []).append(f'"{text}"')
-        if alike := [" and ".join(texts) for texts in spellings.values() if len(texts) > 1]:
-            yield (
-                f"{name}: these are read as different {column}s: {listed(alike)}. "
-                "If they are the same, spell them alike."
-            )
+        yield from look_alikes(table[column].unique(), column, name)
+
+
+def look_alikes(texts: Iterable[str], kind: str, name: str) -> Iterator[str]:
+    """A warning if some names of this `kind`, in the file of that `name`, hardly differ."""
+    spellings: dict[str, list[str]] = {}
+    for text in texts:
+        key = "".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        spellings.setdefault(key, []).append(f'"{text}"')
+    if alike := [" and ".join(each) for each in spellings.values() if len(each) > 1]:
+        yield (
+            f"{name}: these are read as different {kind}s: {listed(alike)}. "
+            "If they are the same, spell them alike."
+        )

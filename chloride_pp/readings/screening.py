@@ -43,8 +43,8 @@ def screen(readings: Readings, convection: str) -> Readings:
         live = table[table["left_out"] == ""]
         limit = _peak_depths(live) if isinstance(zone, str) else zone
         shallow = live["depth"].to_numpy() < limit - 1e-9
-        reason = "shallower than the peak" if zone == "peak" else f"shallower than {zone:g} mm"
-        table.loc[live.index[shallow], "left_out"] = reason
+        end = "the peak" if isinstance(zone, str) else units.length(zone, readings.depth_unit, 6)
+        table.loc[live.index[shallow], "left_out"] = f"shallower than {end}"
         core, names = live["core"].factorize()
         short = list(names[np.bincount(core, ~shallow) < MIN_READINGS])
         in_short = table["core"].isin(short) & (table["left_out"] == "")
@@ -106,11 +106,14 @@ def _peak_depths(table: pd.DataFrame) -> np.ndarray:
     return -_highest(profile[at_peak], -depth[at_peak])[profile]
 
 
-def describe_readings(rows: pd.DataFrame, measures: str) -> list[str]:
+def describe_readings(rows: pd.DataFrame, readings: Readings) -> list[str]:
     """Each as "A at 15 mm (0.3)", or for a carbonation front with its age."""
-    if measures == units.CARBONATION:
+    if readings.measures == units.CARBONATION:
         return [f"{row.core} at {row.age:.3g} years ({row.value:g})" for row in rows.itertuples()]
-    return [f"{row.core} at {row.depth:g} mm ({row.value:g})" for row in rows.itertuples()]
+    return [
+        f"{row.core} at {units.length(row.depth, readings.depth_unit, 6)} ({row.value:g})"
+        for row in rows.itertuples()
+    ]
 
 
 def _implausible(readings: Readings) -> list[str]:
@@ -123,7 +126,7 @@ def _implausible(readings: Readings) -> list[str]:
     warnings = []
     for kind, which in kinds.items():
         if which.any():
-            names = describe_readings(used[which], readings.measures)
+            names = describe_readings(used[which], readings)
             warnings.append(
                 f"Readings {kind}: {listed(names, _NAMED)}. They are used as given; "
                 "check them against the laboratory's sheet."

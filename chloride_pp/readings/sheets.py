@@ -1,5 +1,6 @@
 """From a file or a data frame to the sheets that hold its readings."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from .files.delimited import text_grid
 from .files.workbooks import is_workbook, sheet_grids
 from .grid import Grid, frame_grid, text_of
 from .hints import AND, EVERY, Hints, rows_to_skip
-from .parts import Sheet, read_sheet
+from .parts import Sheet, add_parts, laid_out
 from .structure import shapes
 from .structure.blocks import NoHeaderError, blocks_of, no_header, score
 from .structure.columns import MEASURES
@@ -21,21 +22,26 @@ from .structure.titles import kind_of
 from .table import Skipped
 from .words.cells import is_numeric
 
+_Reader = Callable[[Grid], Sheet]
 
-def sheets_of(source: Path | pd.DataFrame, hints: Hints) -> tuple[list[Sheet], list[str]]:
+
+def sheets_of(
+    source: Path | pd.DataFrame, hints: Hints, with_parts: bool = True
+) -> tuple[list[Sheet], list[str]]:
     """The sheets that are read, and sentences on any that are not."""
+    reader = partial(_read, hints=hints, with_parts=with_parts)
     if isinstance(source, pd.DataFrame):
         grid = frame_grid(source)
     elif is_workbook(raw := read_bytes(source)):
-        return _of_workbook(sheet_grids(raw, source), source, hints)
+        return _of_workbook(sheet_grids(raw, source), source, hints, reader)
     else:
         grid = text_grid(raw, source, partial(score, hints=hints))
     if hints.sheet is not None:
         raise InputError("Only a workbook has sheets. Drop --sheet.")
-    return [_read(grid, hints)], []
+    return [reader(grid)], []
 
 
-def _read(grid: Grid, hints: Hints) -> Sheet:
+def _read(grid: Grid, hints: Hints, with_parts: bool) -> Sheet:
     skipped = []
     if ranges := rows_to_skip(hints):
         unwanted = {number for number, _ in grid.rows if any(number in each for each in ranges)}
@@ -47,37 +53,39 @@ def _read(grid: Grid, hints: Hints) -> Sheet:
         grid = replace(grid, rows=[row for row in grid.rows if row[0] not in unwanted])
     if not (blocks := blocks_of(grid, hints)):
         raise no_header(grid, hints)
-    sheet = read_sheet(grid, blocks, hints)
+    sheet = laid_out(grid, blocks, hints)
+    if with_parts:
+        add_parts(sheet, hints)
     sheet.skipped = sorted([*skipped, *sheet.skipped])
     return sheet
 
 
 def _of_workbook(
-    grids: dict[str, tuple[Grid, bool]], path: Path, hints: Hints
+    grids: dict[str, tuple[Grid, bool]], path: Path, hints: Hints, reader: _Reader
 ) -> tuple[list[Sheet], list[str]]:
     if hints.sheet in grids or hints.sheet not in (None, EVERY):
         names = [hints.sheet] if hints.sheet in grids else hints.sheet.split(AND)
         for name in names:
             if name not in grids:
                 raise InputError(f'{path} has no sheet "{name}". {choices(name, grids)}')
-        read = [_read(grids[name][0], hints) for name in dict.fromkeys(names)]
+        read = [reader(grids[name][0]) for name in dict.fromkeys(names)]
     else:
         visible = [grid for grid, shown in grids.values() if shown and grid.rows]
         if not visible:
             raise InputError(f"{path} is empty. Check that it was saved with its contents.")
-        read = _found(visible, path, hints)
+        read = _found(visible, path, hints, reader)
     labels = {sheet.grid.label for sheet in read}
     others = [f'"{name}"' for name, (grid, _) in grids.items() if grid.rows and name not in labels]
     return read, [f"Sheets not read: {listed(others)}."] if others else []
 
 
-def _found(grids: list[Grid], path: Path, hints: Hints) -> list[Sheet]:
+def _found(grids: list[Grid], path: Path, hints: Hints, reader: _Reader) -> list[Sheet]:
     """The sheets that have readings. One that cannot be read is a candidate all the same."""
     candidates: dict[str, Sheet | InputError] = {}
     without_header, without_readings = [], []
     for grid in grids:
         try:
-            candidates[grid.label] = _read(grid, hints)
+            candidates[grid.label] = reader(grid)
         except NoHeaderError as error:
             without_header.append((grid, error))
         except NoReadingsError as error:

@@ -53,6 +53,10 @@ class Readings(Displayed):
         column holds numbers or text, and NaN where the file has none.
     property_units : dict of str to str
         The unit of each property, as the file gives it, or "". Properties are never converted.
+    depth_unit : str
+        The unit in which the file gives depths, and so a report does. The table is in mm.
+    sampled : dict of str to float
+        When each core was last sampled, if the file's dates say: 2019.5 is the middle of 2019.
 
     Examples
     --------
@@ -69,6 +73,8 @@ class Readings(Displayed):
     understood: tuple[str, ...] = ()
     properties: pd.DataFrame = field(default_factory=pd.DataFrame)
     property_units: dict[str, str] = field(default_factory=dict)
+    depth_unit: str = "mm"
+    sampled: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def used(self) -> pd.DataFrame:

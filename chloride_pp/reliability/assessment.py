@@ -9,6 +9,7 @@ from ..model import LimitState
 from ..support.statistics import LEVELS, batch_error, quantile_error, sorted_quantiles
 from .counted import Counted, state_curves
 from .curves import BAND_LEVELS, TIMES, Band
+from .damage import with_damage
 from .integrand import has_closed_form
 from .integrated import Integrated
 from .population import Population
@@ -85,7 +86,8 @@ def assess(
         errors = [_band_error(p, level) if sampled else 0.0 for p in band.by_draw.T[:-1]]
         data[f"{name}_error"] = ("year", np.array(errors))
     coords = {"year": years, "time": TIMES, "level": LEVELS}
-    return xr.Dataset(data, coords, attrs={"target": limit.target})
+    assessed = xr.Dataset(data, coords, attrs={"target": limit.target})
+    return assessed if limit.propagation is None else with_damage(assessed, limit)
 
 
 def _no_band(ages: int) -> Band:

@@ -72,7 +72,8 @@ def band_of_states(
 
     The rows are the end itself, and its errors from the parents' states and from the cores'.
     """
-    integrand, every = Integrand(law, limit, states), np.arange(len(states.weights))
+    integrand = Integrand(law, limit, states, cover_by_state=True)
+    every = np.arange(len(states.weights))
     order = np.argsort(integrand.proneness(), kind="stable") if integrand.solved else every
     points, count = _trial(integrand, order, list(ages))
     if count == len(order):
@@ -89,6 +90,21 @@ def band_of_states(
     by_age = np.hstack(list(in_order(chunk, range(0, count, step))))
     blocks = blocks.of_some(chosen, weights / states.weights[chosen])
     return np.stack([blocks.quantiles(weights, each, _LEVELS) for each in by_age], axis=-1)
+
+
+def in_each_draw(law: Law, limit: LimitState, draws: Population, ages: list[float]) -> np.ndarray:
+    """The probability in each draw (columns) at each age (rows), with little noise in any."""
+    integrand = Integrand(law, limit, draws, cover_by_state=True)
+    every = np.arange(len(draws.weights))
+    points = _trial(integrand, every, ages)[0] * (_FOR_SAMPLED if integrand.dimensions else 1)
+    points = min(points, _MAX_POINTS)
+    step = _CHUNK // points
+
+    def chunk(start: int) -> np.ndarray:
+        by_draw = _probabilities(integrand, every[start : start + step], points, start)
+        return np.array([by_draw(age) for age in ages])
+
+    return np.hstack(list(in_order(chunk, range(0, len(every), step))))
 
 
 def _evenly(integrand: Integrand, order: np.ndarray, count: int) -> np.ndarray:

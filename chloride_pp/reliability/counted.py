@@ -1,12 +1,14 @@
 """Forecasts for any law, by adding up the weights of the points at which corrosion has started."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..laws import Law
-from ..model import LimitState
+from ..model import LimitState, MeasuredCover
 from ..support.threads import in_order
+from .covers import cover_in_states
 from .curves import BAND_LEVELS, TIMES, Band, probit
 from .point_rule import POINTS, rule_for
 from .population import Population
@@ -114,7 +116,12 @@ def _for_each_state(
     def chunk(start: int) -> np.ndarray:
         states = np.arange(start, min(start + rows, count))[:, None]
         points = (states * each + np.arange(each)) % POINTS
-        return summarise(times_of(rule.at(law, draws, states, points)), rule.weights[points])
+        found = rule.at(law, draws, states, points)
+        if isinstance(limit.cover, MeasuredCover):
+            cover = cover_in_states(limit.cover, states, rule.cover_levels[points])
+            threshold = cover if limit.threshold is None else found.threshold
+            found = replace(found, cover=cover, threshold=threshold)
+        return summarise(times_of(found), rule.weights[points])
 
     return np.concatenate(list(in_order(chunk, range(0, count, rows))))
 

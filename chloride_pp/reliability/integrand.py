@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from ..laws import Array, Law, Role
-from ..model import Distribution, LimitState
+from ..model import Distribution, LimitState, MeasuredCover
+from .covers import cover_in_states
 from .points import Points
 from .population import SPOT, Lognormals, Population
 from .times import Times
@@ -39,12 +40,17 @@ def has_closed_form(law: Law, population: Population) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Integrand:
-    """With `tails`, points are moved towards both tails of each quantity, and weighted back."""
+    """With `tails`, points are moved towards both tails of each quantity, and weighted back.
+
+    With `cover_by_state`, each state has its own mean and sd of a measured cover. That is for a
+    band; a sum over the states is more exact without.
+    """
 
     law: Law
     limit: LimitState
     population: Population
     tails: bool = True
+    cover_by_state: bool = False
 
     @property
     def solved(self) -> str:
@@ -69,7 +75,9 @@ class Integrand:
         rows = list(coordinates)
         spots = rows.pop(0) if SPOT in self.population.random else None
         cover, threshold = self.limit.cover, self.limit.threshold
-        if isinstance(cover, Distribution):
+        if self.cover_by_state and isinstance(cover, MeasuredCover):
+            cover = cover_in_states(cover, states, _level(rows.pop(), self.tails))
+        elif isinstance(cover, Distribution):
             cover = self._quantile(cover, rows.pop())
         below: Array = 0.0
         if isinstance(threshold, Distribution):

@@ -71,7 +71,7 @@ class Integrated:
         return self.band(self._population, ages, every_draw=True).by_draw
 
     def band(self, draws: Population, ages: np.ndarray, every_draw: bool) -> Band:
-        integrand = Integrand(self._law, self._limit, draws)
+        integrand = Integrand(self._law, self._limit, draws, cover_by_state=True)
         life = self._curve.age_at(self._limit.target)
         return band_of(integrand, ages, self._over_times, life, every_draw)
 

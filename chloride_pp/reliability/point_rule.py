@@ -22,12 +22,16 @@ _WIDENING = 1.6
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """Weighted points: a standard normal per varying parameter, a cover and a threshold."""
+    """Weighted points: a standard normal per varying parameter, a cover and a threshold.
+
+    `cover_levels` are the shares of covers below each point's.
+    """
 
     weights: np.ndarray
     normals: Mapping[str, np.ndarray]
     cover: np.ndarray
     threshold: np.ndarray
+    cover_levels: np.ndarray
 
     def at(self, law: Law, population: Population, states: Array, points: Array) -> Points:
         """For each pair of a state and the number of a point."""
@@ -51,14 +55,15 @@ def make_rule(
     columns = iter(widening * standard)
     normals = {name: next(columns) for name in varying}
 
-    def at_points(value: float | Distribution) -> np.ndarray:
+    def at_points(value: float | Distribution) -> tuple[np.ndarray, np.ndarray]:
         if isinstance(value, Distribution):
-            return value.quantile(np.clip(ndtr(next(columns)), 1e-15, 1 - 1e-15))
-        return np.broadcast_to(value, count)
+            levels = np.clip(ndtr(next(columns)), 1e-15, 1 - 1e-15)
+            return value.quantile(levels), levels
+        return np.broadcast_to(value, count), np.broadcast_to(0.5, count)
 
-    covers = at_points(cover)
-    thresholds = covers if threshold is None else at_points(threshold)
-    return Rule(weights / weights.mean(), normals, covers, thresholds)
+    covers, levels = at_points(cover)
+    thresholds = covers if threshold is None else at_points(threshold)[0]
+    return Rule(weights / weights.mean(), normals, covers, thresholds, levels)
 
 
 _kept_rule = lru_cache(maxsize=2)(make_rule)

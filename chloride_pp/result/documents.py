@@ -35,6 +35,22 @@ def statistics_dict(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     return table.to_dict(orient="index")
 
 
+def damage_dict(group: xr.Dataset) -> dict[str, Any]:
+    """Under the key "damage", if the forecast has a propagation."""
+    if "damage" not in group:
+        return {}
+    ends = {"share": "", "q05": "_q05", "q95": "_q95"}
+    times = {"years": "", "q05": "_q05", "q95": "_q95"}
+    found = {
+        "years": group["year"].values,
+        **{key: group[f"damage{end}"].values for key, end in ends.items()},
+        "now": {key: group[f"now_damage{end}"].values for key, end in ends.items()},
+        "limit": {"share": group.attrs["damage_limit"]}
+        | {key: group[f"repair_due{end}"].values for key, end in times.items()},
+    }
+    return {"damage": found}
+
+
 def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
     has_band = not group["q05"].isnull().all()
     times = dict(zip(("q05", "q50", "q95"), group["time_to_initiation"].values, strict=True))

@@ -9,7 +9,8 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ..model import LimitState
-from .documents import reliability_dict
+from .cores import core_answers
+from .documents import damage_dict, reliability_dict
 from .posterior import Posterior
 from .prior import assess_priors
 from .scenarios import scenarios
@@ -32,6 +33,10 @@ class Forecasts:
         return scenarios(self.posterior, self.limit)
 
     @cached_property
+    def cores(self) -> xr.Dataset:
+        return core_answers(self.posterior, self.limit)
+
+    @cached_property
     def worst(self) -> dict[str, Worst]:
         """By group, where its forecast averages over several kinds of spot."""
         lives = self.assessed["service_life"].to_series().items()
@@ -47,9 +52,11 @@ class Forecasts:
 
     def of_group(self, group: str) -> dict[str, Any]:
         """The keys of a group in the JSON."""
-        found = {"reliability": reliability_dict(self.assessed.sel(group=group))}
+        assessed = self.assessed.sel(group=group)
+        found = {"reliability": reliability_dict(assessed), **damage_dict(assessed)}
         if worst := self.worst.get(group):
             found["worst"] = {"at": worst.at, "reliability": reliability_dict(worst.assessed)}
+            found["worst"] |= damage_dict(worst.assessed)
         if self.prior is not None:
             found["prior"] = {"reliability": reliability_dict(self.prior.sel(group=group))}
         return found

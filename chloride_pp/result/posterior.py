@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
+from ..model.limit_state import of_group
 from ..model.profile_fit import fit_profiles
 from ..reliability import BAND_LEVELS, Lognormals, Population, assess, has_closed_form
 from ..support.errors import InputError
@@ -155,6 +156,7 @@ class Posterior:
     def assess_group(self, limit: LimitState, group: str) -> xr.Dataset:
         """A result of format 1 keeps the rule, and so the very numbers, that it was saved with."""
         hierarchy, law = self.hierarchy, self.hierarchy.model.law
+        limit = of_group(limit, group)
         population, current = self.new_core(group), self.tree.attrs["chloride_pp_format"] > 1
         draws: Population | None
         if self.band_is_of_states and has_closed_form(law, population):

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
+from ..model.limit_state import of_group
 from ..reliability import Lognormals, assess
 from ..support.statistics import even_points, fixed_shuffle
 from ..support.weighted import BLOCKS, Blocks
@@ -34,7 +35,8 @@ def assess_priors(
         first = {symbol: each[:for_band] for symbol, each in values.items()}
         draws = Lognormals.of(hierarchy, group, first, np.full(for_band, 1 / for_band))
         now = hierarchy.oldest_age(None if hierarchy.one_population else group)
-        found = assess(model.law, limit, states.new_core(hierarchy, group), draws, False, now, True)
+        population = states.new_core(hierarchy, group)
+        found = assess(model.law, of_group(limit, group), population, draws, False, now, True)
         by_another_rule, error, _ = states.initiation(hierarchy, group, limit)
         apart = np.abs(found["probability"].values - by_another_rule)
         found["probability_error"].values = error + apart

@@ -13,7 +13,7 @@ from ..support.display import Displayed
 from ..support.serialise import strict
 from ..support.statistics import PROBABILITY_AGREEMENT
 from ..support.version import __version__
-from .documents import reliability_dict
+from .documents import damage_dict, reliability_dict
 from .prior import assess_priors
 
 
@@ -108,8 +108,9 @@ class PriorForecast(Displayed):
         """
         assert self.model.limit_state is not None
         groups = {
-            group: {"reliability": reliability_dict(self._assessed.sel(group=group))}
+            group: {"reliability": reliability_dict(one), **damage_dict(one)}
             for group in self.groups
+            for one in [self._assessed.sel(group=group)]
         }
         return strict(
             {

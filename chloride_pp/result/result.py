@@ -13,21 +13,29 @@ import xarray as xr
 
 from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, validated
 from ..model.assumptions import at_spot
-from ..model.limit_state import with_overrides
+from ..model.limit_options import with_overrides
 from ..readings import Readings
 from ..support import references, units
 from ..support.display import Displayed
 from ..support.docstrings import with_options
 from ..support.errors import InputError
 from ..support.files import write_together
+from ..support.options import Amount
 from ..support.serialise import strict
 from .adequacy import Finding, distinct, review
 from .arviz_groups import for_arviz
+from .calendar import exposed_since
+from .cores import core_answers, core_list
 from .documents import covariates_dict, data_dict, statistics_dict
 from .forecasts import Forecasts
 from .layout import write_tree
 from .posterior import Posterior
 from .spots import populations
+
+_NO_LIMIT = (
+    "This fit has no limit state. Give a cover and a threshold, for example --cover 50mm "
+    "--threshold 0.05."
+)
 
 
 class Result(Displayed):
@@ -177,7 +185,7 @@ class Result(Displayed):
     @with_options
     def reliability(
         self,
-        cover: str | float | Distribution | None = None,
+        cover: Amount | Sequence[str] | Mapping[str, Amount] | None = None,
         threshold: str | float | Distribution | None = None,
         years: Sequence[float] | None = None,
         target: float | None = None,
@@ -211,7 +219,9 @@ class Result(Displayed):
             years, `now_probability` at the cores' age `now`, quantiles of the
             `time_to_initiation` in years, the probability `never`, and the whole `curve` along
             `time`. Names that end in `_q05` and `_q95` are bands, and `_error` marks a numerical
-            error: the estimate of `bn`, or the Monte Carlo error of `mcmc`.
+            error: the estimate of `bn`, or the Monte Carlo error of `mcmc`. If the limit state
+            has a propagation, also the damaged share: `damage`, `now_damage` and `damage_curve`,
+            and the age `repair_due` at which it reaches its limit.
 
         Examples
         --------
@@ -246,6 +256,27 @@ class Result(Displayed):
         """
         return forecasts_of(self).scenarios.copy(deep=True)
 
+    def cores(self) -> xr.Dataset:
+        """Give each core's own answer: its parameters, and whether corrosion has started there.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `core`: its `group`, its `age` in years, and the `value` of each `parameter` and
+            `statistic`. With a limit state also: the `cover` in mm, the `now_probability` that
+            corrosion has started, the `probability` by `year`, quantiles of the `remaining_life`
+            in years, and whether the readings `at_steel` are "over" the threshold.
+
+        Examples
+        --------
+        >>> cores = cp.fit("imounga2020").cores()
+        >>> cores["value"].sel(parameter="D", statistic="q50").shape
+        (36,)
+        """
+        if self.model.limit_state is None:
+            return core_answers(self._posterior, None)
+        return forecasts_of(self).cores.copy(deep=True)
+
     def bibtex(self) -> str:
         """Give BibTeX entries for this package, and for the sources behind the fit.
 
@@ -279,6 +310,7 @@ class Result(Displayed):
         groups = {
             group: {
                 "population": statistics_dict(self._posterior.population_of(group)),
+                "exposed_since": exposed_since(self._posterior, group),
                 **(forecasts.of_group(group) if forecasts else {"reliability": None}),
             }
             for group in self.groups
@@ -292,6 +324,7 @@ class Result(Displayed):
                 "errors": statistics_dict(self.summary(errors=True)),
                 "priors": self.settings.get("priors", priors),
                 "groups": groups,
+                "cores": core_list(self.cores(), hierarchy_of(self)) if has_cores(self) else [],
                 "scenarios": forecasts.scenario_list() if forecasts else [],
                 "covariates": covariates_dict(self.model),
                 "limit_state": self.model.limit_state
@@ -365,9 +398,20 @@ def posterior_of(result: Result) -> Posterior:
 
 def forecasts_of(result: Result, options: Mapping[str, Any] | None = None) -> Forecasts:
     """Under the model's limit state, with the `options` that are not None in place of its own."""
-    limit = _model_with(result, options or {}).limit_state
-    assert limit is not None
-    return result._forecasts.setdefault(limit, Forecasts(result._posterior, limit))
+    model = _model_with(result, options) if options else result.model
+    if (limit := model.limit_state) is None:
+        raise InputError(_NO_LIMIT)
+    if limit not in result._forecasts:
+        posterior = result._posterior
+        if model.limit_state != result.model.limit_state:  # covers can set the groups apart
+            posterior = replace(posterior, hierarchy=replace(posterior.hierarchy, model=model))
+        result._forecasts[limit] = Forecasts(posterior, limit)
+    return result._forecasts[limit]
+
+
+def has_cores(result: Result) -> bool:
+    """The histogram network pools the cores, and so has no answer for any one."""
+    return result.backend != "bn-histogram"
 
 
 def findings_of(result: Result) -> list[Finding]:
@@ -384,7 +428,7 @@ def papers_behind(result: Result) -> list[str]:
 
 
 def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
-    """The same fit, with the `PredictOptions` that are not None in place of the model's own."""
+    """The same fit, with the `ForecastOptions` that are not None in place of the model's own."""
     if options.get("at") is not None:
         result = _at_spot(result, options["at"])
     model, tree = _model_with(result, options), result.tree.copy()
@@ -409,17 +453,15 @@ def _at_spot(result: Result, at: Mapping[str, Any]) -> Result:
 
 def _model_with(result: Result, options: Mapping[str, Any]) -> Model:
     model, basis = result.model, result.readings.unit
-    mix = {key: options[key] for key in ("density", "binder") if options.get(key) is not None}
-    data = validated(Data, dict(model.data) | mix, "The mix")
+    given = {k: options[k] for k in ("density", "binder", "surveyed") if options.get(k) is not None}
+    data = validated(Data, dict(model.data) | given, "With these options")
     if (unit := options.get("unit")) is not None:
         if not units.compatible(basis, units.content_unit(unit, "--unit")):
             raise InputError(f"The readings are in {basis}, not in {unit}. Drop --unit.")
         basis = max(basis, units.canonical(unit), key=len)  # "% concrete" says more than "%"
-    content = with_overrides(model.limit_state, options, basis, data)
+    content = with_overrides(model.limit_state, options, basis, data, result.readings)
     if content is None:
-        raise InputError(
-            "This fit has no limit state. Give a cover and a threshold, for example "
-            "--cover 50mm --threshold 0.05."
-        )
+        raise InputError(_NO_LIMIT)
     limit = validated(LimitState, content, "limit state")
-    return model.model_copy(update={"data": data, "limit_state": limit})
+    title = options.get("title") or model.title
+    return model.model_copy(update={"data": data, "limit_state": limit, "title": title})

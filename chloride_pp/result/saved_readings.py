@@ -18,6 +18,10 @@ def readings_dataset(readings: Readings) -> xr.Dataset:
     if not readings.properties.empty:  # as JSON, since a user's heading need not be a netCDF name
         by_name = {name: values.dropna().to_dict() for name, values in readings.properties.items()}
         notes["properties"] = json.dumps({"values": by_name, "units": readings.property_units})
+    if readings.depth_unit != "mm":
+        notes["depth_unit"] = readings.depth_unit
+    if readings.sampled:
+        notes["sampled"] = json.dumps(readings.sampled)
     return xr.Dataset(columns, attrs={"unit": readings.unit, "name": readings.name} | notes)
 
 
@@ -35,4 +39,6 @@ def readings_of(dataset: xr.Dataset) -> Readings:
         understood=tuple(json.loads(dataset.attrs["understood"])),
         properties=properties_table(table["core"], saved["values"]),
         property_units=saved["units"],
+        depth_unit=str(dataset.attrs.get("depth_unit", "mm")),
+        sampled=json.loads(dataset.attrs.get("sampled", "{}")),
     )

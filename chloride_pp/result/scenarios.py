@@ -14,6 +14,7 @@ from ..laws.apparent import APPARENT
 from ..model import Distribution, HalfNormal, Hierarchy, LimitState, LogNormal, Normal, Uniform
 from ..model.assumptions import CEMENTS
 from ..model.completion import central_age
+from ..model.limit_state import of_group
 from ..reliability import Lognormals
 from ..reliability.quick import quick_curve
 from ..reliability.sequences import kronecker
@@ -49,7 +50,7 @@ def scenarios(posterior: Posterior, limit: LimitState) -> xr.Dataset:
         ages = [*years, posterior.now(group)]
         for row, scenario in zip(found, listed, strict=True):
             if changed := scenario.change(group, population):
-                curve = quick_curve(changed[0], limit, changed[1])
+                curve = quick_curve(changed[0], of_group(limit, group), changed[1])
                 where = index if len(distinct) > 1 else slice(None)
                 row[where] = [*map(curve, ages), curve.age_at(limit.target)]
     both = ("scenario", "group")

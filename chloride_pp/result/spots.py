@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..model import Hierarchy, LimitState
 from ..model.assumptions import at_spot
+from ..model.limit_state import of_group
 from ..reliability import Lognormals
 from ..reliability.quick import quick_curve
 from ..reliability.spots import design_of_spots
@@ -59,7 +60,7 @@ def worst_spot(posterior: Posterior, limit: LimitState, group: str, life: float)
 
     def probability(core: int) -> float:
         population = Lognormals.of_draws(_at_core(hierarchy, core), group, draws)
-        return quick_curve(hierarchy.model.law, limit, population)(age)
+        return quick_curve(hierarchy.model.law, of_group(limit, group), population)(age)
 
     there = _at_core(hierarchy, max(_extremes(hierarchy, group, draws), key=probability))
     at = {column.name: column.covariate.at for column in there.columns}

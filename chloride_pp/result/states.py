@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.special import ndtr
 
 from ..model import Hierarchy, LimitState
+from ..model.limit_state import of_group
 from ..reliability import Lognormals, band_of_states, by_state
 from ..support.weighted import Blocks, weighted_quantiles
 
@@ -43,7 +44,7 @@ class States:
 
     def initiation(self, hierarchy: Hierarchy, group: str, limit: LimitState) -> np.ndarray:
         """At the limit state's years, in rising order: the probability, then its two errors."""
-        if limit not in self._initiation:
+        if (limit := of_group(limit, group)) not in self._initiation:
             population, years = self.new_core(hierarchy, group), np.unique(limit.years)
             each = by_state(hierarchy.model.law, limit, population, years).T
             errors = self.blocks.errors(self.weights, each)
@@ -52,7 +53,7 @@ class States:
 
     def band(self, hierarchy: Hierarchy, group: str, limit: LimitState) -> np.ndarray:
         """The same for each end of the probability's band. A last column is for the cores' age."""
-        if limit not in self._bands:
+        if (limit := of_group(limit, group)) not in self._bands:
             law, population = hierarchy.model.law, self.new_core(hierarchy, group)
             now = hierarchy.oldest_age(None if hierarchy.one_population else group)
             ages = np.append(np.unique(limit.years), now)

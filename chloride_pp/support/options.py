@@ -29,9 +29,14 @@ class AnyDistribution(Protocol):
     def quantile(self, p: Any) -> Any: ...
 
 
+Amount = str | float | AnyDistribution
+"""A number or a distribution, or either as text with its unit."""
+
 _general, _readings = partial(Option, "Options"), partial(Option, "Readings")
 _unclear, _model = partial(Option, "Unclear files"), partial(Option, "Model")
 _forecast, _bn, _mcmc = partial(Option, "Forecast"), partial(Option, "bn"), partial(Option, "mcmc")
+_report, _plan = partial(Option, "Report"), partial(Option, "Plan")
+_many = partial(Option, "Many fits")
 
 
 # fmt: off
@@ -46,7 +51,15 @@ class MixOptions(TypedDict, total=False):
         "350", "The kg of binder in a m³ of concrete, to convert a content.", within=(50, 2500))]
 
 
-class FileOptions(MixOptions, total=False):
+class DateOptions(TypedDict, total=False):
+    """What ties a forecast to the calendar."""
+
+    surveyed: Annotated[str | None, _report(
+        "DATE", "When the oldest cores were taken, as in 2019-06-30 or 2019, for a report in "
+        "calendar years. Without it, the file's own dates are used.")]
+
+
+class FileOptions(MixOptions, DateOptions, total=False):
     """How to read a data file. Each is also a key of a model file's `[data]` table."""
 
     age: Annotated[str | None, _readings(
@@ -133,10 +146,20 @@ class ModelOptions(TimeOptions, total=False):
 class LimitOptions(TypedDict, total=False):
     """When corrosion counts as started, and how far to forecast."""
 
-    cover: Annotated[str | float | AnyDistribution | None, _forecast(
-        "50mm", 'The depth of the steel, as in 50mm or "normal(50mm, 8mm)". In Python, a plain '
-        "number or a distribution is in mm.")]
-    threshold: Annotated[str | float | AnyDistribution | None, _forecast(
+    cover: Annotated[Amount | Sequence[str] | Mapping[str, Amount] | None, _forecast(
+        "50mm", 'The depth of the steel, as in 50mm or "normal(50mm, 8mm)", or that of one group, '
+        "as in splash=4in. In Python, a plain number or a distribution is in mm, and a dict gives "
+        "each group's.")]
+    cover_readings: Annotated["str | PathLike[str] | pd.DataFrame | None", _forecast(
+        "FILE", 'A survey with a cover meter: a column such as "cover [mm]", and the column of '
+        "the groups if they differ. It gives the distribution of the cover.")]
+    cover_column: Annotated[str | None, _forecast(
+        "COLUMN", "The column that gives each core's own cover, or none. Without it, one that is "
+        "headed cover. Where no other cover is given, these also give that of their group.")]
+    cover_error: Annotated[str | float | None, _forecast(
+        "3mm", "The standard deviation of the error of a measured cover. Without it, measured "
+        "covers are taken as exact.")]
+    threshold: Annotated[Amount | None, _forecast(
         "VALUE", "The content at which corrosion starts, in the readings' unit or with its own: "
         '0.05, "0.4 % binder" or "lognormal(0.05, 0.01)".')]
     years: Annotated[Sequence[float] | None, _forecast(
@@ -145,12 +168,26 @@ class LimitOptions(TypedDict, total=False):
     target: Annotated[float | None, _forecast(
         "P", "The probability of initiation that ends the service life.",
         otherwise=0.1, within=(0, 1), exclusive=True)]
+    propagation: Annotated[Amount | None, _forecast(
+        "6y", 'Your assumption of the time from the start of corrosion to damage, as in 6y or '
+        '"uniform(4y, 10y)". It gives the damaged share of the surface. In Python, a plain number '
+        "or a distribution is in years.")]
+    damage_limit: Annotated[float | None, _forecast(
+        "SHARE", "The damaged share of the surface at which repair is due.",
+        otherwise=0.12, within=(0, 1), exclusive=True)]
     at: Annotated[Mapping[str, str | float] | None, _forecast(
         "COLUMN=VALUE", "Forecast for a spot with this value of a covariate, as in elevation=0.5. "
         "Without it, or with the value all, the forecast averages over the cores' own values.")]
 
 
-class Options(ReadOptions, ModelOptions, LimitOptions):
+class TitleOptions(TypedDict, total=False):
+    """What a report is called."""
+
+    title: Annotated[str | None, _report(
+        "TEXT", "The title of the report. Without it, the model's, or the name of the file.")]
+
+
+class Options(ReadOptions, ModelOptions, LimitOptions, TitleOptions):
     """How to read a source, and what to change in its model."""
 
 
@@ -203,7 +240,11 @@ class FitOptions(CompareOptions, BackendOptions, total=False):
         "", "Keep the log-likelihood of each reading at each draw.", default=False)]
 
 
-class PredictOptions(LimitOptions, MixOptions, TimeOptions, BackendOptions):
+class ForecastOptions(LimitOptions, MixOptions, DateOptions, TitleOptions):
+    """What can be changed in a fit that has been made."""
+
+
+class PredictOptions(ForecastOptions, TimeOptions, BackendOptions):
     """Those of `predict`."""
 
 
@@ -229,16 +270,53 @@ class SimulateOptions(Options, SurveyOptions):
     """Those of `simulate`."""
 
 
-class BenchmarkOptions(Options, total=False):
+class PlanOptions(ForecastOptions, total=False):
+    """Those of `plan`. Its `cores` and `depths` are not those of `simulate`."""
+
+    repair_cost: Annotated[float | None, _plan(
+        "R", "What it costs to repair the whole structure now, in any currency.", within=(0, inf))]
+    damage_cost: Annotated[float | None, _plan(
+        "F", "What waiting costs if corrosion has started on the whole surface by the forecast's "
+        "last year. A share of the surface costs that share of it.", within=(0, inf))]
+    core_cost: Annotated[float | None, _plan("C", "What one more core costs.", within=(0, inf))]
+    reading_cost: Annotated[float | None, _plan(
+        "COST", "What each reading of a core costs on top of that.",
+        otherwise=0, within=(0, inf))]
+    cores: Annotated[Sequence[float] | int | None, _plan(
+        "2,8,32", "The numbers of further cores to value.", otherwise=(1, 2, 4, 8, 16, 32))]
+    depths: Annotated[Sequence[str | float | Sequence[float]] | str | None, _plan(
+        "LIST", 'The depths at which to read them, as in 5,15,25 (mm) or "0.5,1,2 in". Without '
+        "it, those of the cores so far, and others that reach the steel.")]
+    survey_years: Annotated[Sequence[float] | None, _plan(
+        "20,30", "When to drill them, in years from the start of exposure. Without it, at the "
+        "age of the cores so far, and 5 and 10 years later.")]
+    area: Annotated[Mapping[str, float] | None, _plan(
+        "GROUP=NUMBER", "A group's surface, in any unit. The costs of repair and of damage are "
+        "shared out by it. Without it, the groups are equal.")]
+    simulations: Annotated[int | None, _plan(
+        "N", "The future surveys that are simulated for each candidate.",
+        otherwise=8192, within=(512, 262_144))]
+
+
+class RunOptions(TypedDict, total=False):
+    """Where many fits are run."""
+
+    workers: Annotated[int | None, _many(
+        "N", "The local processes. Without it, one for each processor core.", within=(1, 1024))]
+    scheduler: Annotated[str | None, _many(
+        "ADDRESS", "Run on the Dask cluster at this address, and not on local processes.")]
+
+
+class EachOptions(FitOptions, RunOptions):
+    """Those of `fit_each`."""
+
+
+class BenchmarkOptions(Options, RunOptions, total=False):
     """Those of `benchmark`."""
 
     full: Annotated[bool, _general("", "Run the size to cite, which is far slower.", default=False)]
     seeds: Annotated[int | None, _general(
         "N", "The seeds behind each figure. Without it, the size decides.", within=(2, 100_000))]
-    workers: Annotated[int | None, _general(
-        "N", "The local processes. Without it, one for each processor core.", within=(1, 1024))]
-    scheduler: Annotated[str | None, _general(
-        "ADDRESS", "Run on the Dask cluster at this address, and not on local processes.")]
 
 
 class CommonOptions(TypedDict, total=False):
@@ -247,6 +325,9 @@ class CommonOptions(TypedDict, total=False):
     source: Annotated["str | PathLike[str] | pd.DataFrame | Any", _general(
         "SOURCE", "A file of readings (CSV, text, xlsx, xls or ods), a model file (TOML), or a "
         f"bundled study: {STUDIES}. In Python, also a data frame or a Model.")]
+    each: Annotated[str, _many(
+        "COLUMN", "Fit each structure that this column names on its own, and rank them by "
+        "urgency.")]
     seed: Annotated[int, _general(
         "N", "Makes the random numbers repeatable. The networks use none.",
         default=0, within=(0, 2**32 - 1))]

@@ -157,6 +157,11 @@ def kilograms_per_cubic_metre(text: str) -> float:
     return float(match[1]) * _CONTENTS[canonical(match[2]) or "kg/m3"][0]
 
 
+def length(mm: float, unit: str, digits: int = 3) -> str:
+    """As in "2.5 in"."""
+    return f"{float(f'{mm / LENGTH[unit]:.{digits}g}'):,g} {unit}"
+
+
 def millimetres(text: str | float, place: str) -> float:
     """A positive length such as "50mm" or "2 in", in mm."""
     return _quantity(text, LENGTH, place, "50mm")

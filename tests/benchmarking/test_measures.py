@@ -10,13 +10,13 @@ from scipy import stats
 
 import chloride_pp as cp
 from chloride_pp.benchmarking import calibration, recovery
-from chloride_pp.benchmarking.cases import Answer, seeds_of
 from chloride_pp.benchmarking.discretisation import order_of, states_needed
 from chloride_pp.benchmarking.forecast import PROBABILITIES, forecast_errors
 from chloride_pp.benchmarking.rows import mean_of, median_of, root_mean_square, tally
 from chloride_pp.benchmarking.subject import Design, Subject
 from chloride_pp.model import to_toml
 from chloride_pp.reliability import TIMES
+from chloride_pp.running.cases import Answer, seeds_of
 
 from helpers import changed
 

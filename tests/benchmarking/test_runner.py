@@ -7,12 +7,12 @@ from dataclasses import replace
 import pytest
 
 import chloride_pp as cp
-from chloride_pp.benchmarking import cases as cases_module
-from chloride_pp.benchmarking import cluster as cluster_module
-from chloride_pp.benchmarking.cases import Case, answer, software
 from chloride_pp.benchmarking.recovery import rank, recover
-from chloride_pp.benchmarking.runner import run_cases
 from chloride_pp.benchmarking.subject import Design, Subject
+from chloride_pp.running import cases as cases_module
+from chloride_pp.running import cluster as cluster_module
+from chloride_pp.running.cases import Case, answer, software
+from chloride_pp.running.runner import run_cases
 from chloride_pp.support.progress import silent
 
 from helpers import changed

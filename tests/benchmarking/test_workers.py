@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import chloride_pp as cp
-from chloride_pp.benchmarking import cluster, runner
+from chloride_pp.running import cluster, runner
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .compiler import compiled, inner
+from ...support.compiler import compiled, inner
 
 Arrays = tuple[np.ndarray, ...]
 

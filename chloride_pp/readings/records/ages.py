@@ -1,6 +1,7 @@
 """The time of exposure in years: from a column, from dates, from a title, or as declared."""
 
 import math
+from contextlib import suppress
 from datetime import date
 from functools import partial
 
@@ -39,6 +40,29 @@ def ages(parser: Parser, epoch: date) -> np.ndarray:
                 f"or pass --column {role}=none."
             )
     return found
+
+
+def sampling_years(parser: Parser, epoch: date, ages: np.ndarray) -> np.ndarray:
+    """When each reading's core was taken, as in 2019.5; NaN where no date says.
+
+    Only the year is shown, so it does not matter whether the day or the month comes first.
+    """
+    records, hints = parser.records, parser.hints
+
+    def years(role: str) -> np.ndarray:
+        titled = [section.stated.dates.get(role, "") for section in records.sections]
+        cells = records.cells.get(role, titled)
+        if role == "exposed" and hints.exposed:
+            cells = [hints.exposed] * len(ages)
+        order = hints.dates or dates.order_of(cells) or "dmy"
+        known = dict.fromkeys(cells, math.nan)
+        for cell in () if is_left_out(hints, role) else known:
+            with suppress(InputError):  # the ages do not need it, so it need not be readable
+                known[cell] = dates.as_year(dates.to_date(cell, order, epoch))
+        return np.array([known[cell] for cell in cells])
+
+    sampled = years("sampled")
+    return np.where(np.isnan(sampled), years("exposed") + ages, sampled)
 
 
 def _age_unit(parser: Parser) -> str:
@@ -94,9 +118,13 @@ def _from_titles(parser: Parser, epoch: date, declared: float) -> np.ndarray:
         given = all(role in section.stated.dates for section in sections)
         if given and role not in records.cells and not is_left_out(hints, role):
             records.cells[role] = [section.stated.dates[role] for section in records.sections]
+    if hints.surveyed and "sampled" not in records.cells:
+        records.cells["sampled"] = [hints.surveyed] * len(records.sections)
     dated = "sampled" in records.cells and ("exposed" in records.cells or hints.exposed)
     if dated and hints.age is None and not any(section.stated.ages for section in sections):
-        parser.layout.notes.append("The age comes from dates in the titles. --age sets another.")
+        if any(section.stated.dates for section in sections):
+            note = "The age comes from dates in the titles. --age sets another."
+            parser.layout.notes.append(note)
         return _from_dates(parser, epoch)
     for section in sections:
         lines = [f'"{line}"' for line in section.stated.ages.values()]

@@ -34,6 +34,7 @@ class Parser:
         self.view, self.layout, self.records = view, layout, records
         self.name = view.name
         self.hints: Hints = view.hints
+        self.length_units: list[str] = []  # of the depths that have been read
         self._marks = {
             role: decimal_marks(map(quantity, dict.fromkeys(records.cells[role])))
             for role in _NUMERIC
@@ -95,6 +96,8 @@ class Parser:
             raise ValueError(cell)
         if found.limit and role != "value":
             raise ValueError(cell)
+        if table is units.LENGTH:
+            self.length_units.append(own)
         return found, [number * table[own] for number in numbers]
 
     def unit_of(self, role: str) -> tuple[str, str]:

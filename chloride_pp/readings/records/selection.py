@@ -38,8 +38,7 @@ def selected(
     others = compress(zip(rows, reasons, strict=True), wanted)
     skipped = [Skipped(row[0], text_of(row), reason) for row, reason in others if reason]
     if not all(kept):  # a name may be given once, on a row that is left out
-        places = [*layout.core, *layout.group, *layout.places_of("age", "depth", *DATES)]
-        rows = list(compress(_with_gaps_filled(rows, places), kept))
+        rows = list(compress(with_gaps_filled(rows, layout), kept))
     _check_remarks(view, layout, rows)
     _check_zeros(view, layout, rows)
     return rows, kept, skipped
@@ -60,7 +59,9 @@ def _wanted(view: TableView, rows: list[Row], chosen: dict[int, str]) -> list[bo
     return wanted
 
 
-def _with_gaps_filled(rows: list[Row], places: list[int]) -> list[Row]:
+def with_gaps_filled(rows: list[Row], layout: Layout, *others: int) -> list[Row]:
+    """So that some of the rows can be read without those above them."""
+    places = [*layout.core, *layout.group, *layout.places_of("age", "depth", *DATES), *others]
     rows = [(number, list(cells)) for number, cells in rows]
     for place in places:
         filled = carried_down([cells[place] for _, cells in rows])

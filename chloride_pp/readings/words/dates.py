@@ -70,6 +70,16 @@ def to_date(cell: str, order: str | None, epoch: date = EPOCH) -> date:
     raise InputError("that is not a date with a four-digit year. Write it like 2019-06-30.")
 
 
+def as_year(day: date) -> float:
+    """As in 2019.5, for the middle of 2019."""
+    return day.year + (day.timetuple().tm_yday - 1) / 366
+
+
+def year_of(text: str, order: str | None = None) -> float:
+    """Of a date that a user has typed. Day and month may be mistaken, but not the year."""
+    return as_year(to_date(text, order or order_of([text]) or "dmy"))
+
+
 def is_date(cell: str) -> bool:
     """Whether a cell is a date or a year in which a survey could have been made."""
     try:

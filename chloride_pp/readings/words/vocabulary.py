@@ -92,6 +92,9 @@ _WORDS = {
     "property": "cover enrobage *deckung recubrimiento cobrimento recobrimento copriferro "
     "*dekking overdekning täckskikt otulina elevation height level altitude höhe hauteur altura "
     "zone zona condition orientation face side diameter length crack cracks co2 かぶり 保护层",
+    "cover": "cover covers enrobage *deckung recubrimiento cobrimento recobrimento copriferro "
+    "*dekking overdekning täckskikt dæklag otulina krytí かぶり 保护层 피복",
+    "of cover": "actual clear real ist reel rebar steel bar reinforcement meter",
     "carbonation": "carbonat* karbonat* karbonas* karbonis* xc dk карбониз* 中性化 碳化 탄산화",
     "operator": "operator operateur operador operatore prufer bediener",
     "replicate": "rep reps replicate* replica* repeat* repetition repetição wiederholung* run "

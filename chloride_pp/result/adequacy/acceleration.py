@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...model import Hierarchy
+from ...model.limit_state import of_group
 from ...readings import Readings
 from ...reliability import Initiation
 from ...support.errors import InputError
@@ -118,7 +119,8 @@ def _natural_lives(posterior: Posterior, percent: pd.Series) -> Iterator[str]:
         if len(levels) > 1 or not levels[0] > _RAISED:
             continue
         try:
-            found = Initiation(hierarchy.model.law, limit, posterior.new_core(group), True)
+            own = of_group(limit, group)
+            found = Initiation(hierarchy.model.law, own, posterior.new_core(group), True)
             life = float(found.time_at(limit.target)) * levels[0] / _IN_AIR
         except InputError:  # it was opened without the user's own law, and so has no forecast
             return

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...model import Hierarchy, LimitState
+from ...model.limit_state import of_group
 from ...reliability import search_warnings
 from ...support.errors import InputError
 from ...support.statistics import PROBABILITY_AGREEMENT
@@ -32,7 +33,7 @@ def doubtful_search(posterior: Posterior, limit: LimitState) -> Iterator[Finding
     if law.initiation:
         return
     for group in posterior.distinct_groups:
-        if texts := list(search_warnings(law, limit, posterior.new_core(group))):
+        if texts := list(search_warnings(law, of_group(limit, group), posterior.new_core(group))):
             for index, text in enumerate(texts):
                 yield Finding(text, doubt=True, topic=f"search {index}")
             return

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ...laws import Role
-from ...model import Distribution, LimitState
+from ...model import Distribution, LimitState, MeasuredCover
+from ...model.covers import core_covers
+from ...model.limit_state import of_group
 from ...readings import Readings
 from ...readings.table import typical_peak
 from ...support.errors import InputError
-from ...support.units import CHLORIDE, content_ratio
+from ...support.units import CHLORIDE, content_ratio, length
 from ..posterior import Posterior
-from .finding import Finding
+from .finding import Finding, named
 
 DEPTH_UNIT = "correct their heading, or pass --depth-unit"
 
@@ -50,38 +53,54 @@ def _quantile(amount: float | Distribution, level: float) -> float:
     return float(amount.quantile(level)) if isinstance(amount, Distribution) else amount
 
 
-def of_cover(readings: Readings, limit: LimitState) -> Iterator[Finding]:
-    used, cover = readings.used, _quantile(limit.cover, 0.5)
+def of_covers(readings: Readings, limit: LimitState) -> Iterator[Finding]:
+    """Each group's cover, and the cores' own."""
+    for group in readings.groups if limit.group_covers else [None]:
+        used = readings.used if group is None else readings.used[readings.used["group"] == group]
+        cover = limit.cover if group is None else of_group(limit, group).cover
+        if text := _of_cover(readings, used, cover, limit.cover_shown_in or readings.depth_unit):
+            yield Finding(text if group is None else f"{group}: {text}", doubt=True)
+    try:
+        own, unit = core_covers(readings, limit.cover_column, must_be_clear=True)
+    except InputError as error:
+        yield Finding(f"The cores' own covers are not used. {error}")
+        return
+    if len(odd := own[(own < _THINNEST) | (own > _THICKEST)]):
+        covers = named(f"{core} ({length(cover, unit)})" for core, cover in odd.items())
+        yield Finding(f"These cores have an unlikely cover: {covers}. Check it, and its unit.")
+
+
+def _of_cover(
+    readings: Readings, used: pd.DataFrame, amount: float | Distribution, unit: str
+) -> str | None:
+    cover = _quantile(amount, 0.5)
     if readings.measures == CHLORIDE:
         deepest, reach = (used["depth"] + used["width"] / 2).max(), _BEYOND_PROFILE
     else:
         deepest, reach = used["value"].max(), _BEYOND_FRONT
-    far = cover > reach * deepest > 0
-    beyond = f"lies far beyond the deepest reading, at {deepest:.3g} mm"
+    far, stated = cover > reach * deepest > 0, f"The cover of {length(cover, unit)}"
+    beyond = f"lies far beyond the deepest reading, at {length(deepest, unit)}"
+    source = "the measured covers" if isinstance(amount, MeasuredCover) else "--cover"
     if cover > _THICKEST:
         also = f", and {beyond}" if far else ""
-        text = (
-            f"The cover of {cover:,.0f} mm is more than structures have{also}. Check the unit in "
-            "--cover."
+        stated = f"The cover of {length(cover, unit, 5)}"
+        return f"{stated} is more than structures have{also}. Check the unit in {source}."
+    if cover < _THINNEST:
+        return (
+            f"{stated} is less than any code allows. If you meant cm or inches, correct the unit "
+            f"in {source}."
         )
-    elif cover < _THINNEST:
-        text = (
-            f"The cover of {cover:.3g} mm is less than any code allows. If you meant cm or inches, "
-            "correct the unit in --cover."
+    if (thin := _quantile(amount, _THIN_SHARE)) < max(_THINNEST, cover / 3):
+        return (
+            f"The cover is under {length(thin, unit, 2)} at {_THIN_SHARE:.0%} of places, and they "
+            f"decide the answer. Check the spread and its unit in {source}."
         )
-    elif (thin := _quantile(limit.cover, _THIN_SHARE)) < max(_THINNEST, cover / 3):
-        text = (
-            f"The cover is under {thin:.2g} mm at {_THIN_SHARE:.0%} of places, and they "
-            "decide the answer. Check the spread and its unit in --cover."
+    if far:
+        return (
+            f"{stated} {beyond}, so the law and not the readings gives the answer. Check "
+            f"{source}. If the depths are in cm or inches, {DEPTH_UNIT}."
         )
-    elif far:
-        text = (
-            f"The cover of {cover:.3g} mm {beyond}, so the law and not the readings gives the "
-            f"answer. Check --cover. If the depths are in cm or inches, {DEPTH_UNIT}."
-        )
-    else:
-        return
-    yield Finding(text, doubt=True)
+    return None
 
 
 def of_threshold(posterior: Posterior, limit: LimitState) -> Iterator[Finding]:

@@ -65,7 +65,7 @@ def noise_against_signal(posterior: Posterior) -> Iterator[Finding]:
     gross = found.scores > _GROSS_MEDIANS * np.median(found.scores)
     gross &= found.distance > _GROSS_SHARE * highest
     if gross.any() and np.min(at["nu"]) >= _LIGHT_TAILS:
-        names = describe_readings(readings.used[gross], readings.measures)
+        names = describe_readings(readings.used[gross], readings)
         text = (
             f"The model does not explain gross outliers, and its normal noise lets them pull the "
             f"whole fit: {named(names)}. Check them, or set nu = 4 under [noise] in the model."
@@ -122,7 +122,7 @@ def unexplained(posterior: Posterior) -> Iterator[str]:
     chance = 2 * stdtr(np.maximum(at["nu"], 4), -residual)
     far = chance < _FALSE_ALARMS / min(len(used), 100)
     if far.any():
-        names = describe_readings(used[far], hierarchy.readings.measures)
+        names = describe_readings(used[far], hierarchy.readings)
         weight = "Its heavy tails give them little weight; check"
         yield (
             f"The model does not explain these readings: {named(names)}. "

@@ -41,7 +41,7 @@ def review(posterior: Posterior) -> Iterator[Finding]:
     hierarchy = posterior.hierarchy
     readings, limit = hierarchy.readings, hierarchy.model.limit_state
     if limit is not None:
-        yield from limit_slips.of_cover(readings, limit)
+        yield from limit_slips.of_covers(readings, limit)
         yield from limit_slips.of_threshold(posterior, limit)
     accelerated = list(acceleration.taken_as_natural(posterior))
     yield from accelerated

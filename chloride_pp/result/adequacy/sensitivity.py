@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import LimitState, Node
+from ...model.limit_state import of_group
 from ...reliability import Initiation, Lognormals
 from ...support.errors import InputError
 from ...support.units import MAX_YEARS
@@ -40,7 +41,7 @@ def decides_forecast(posterior: Posterior, node: Node, limit: LimitState) -> boo
     """
     groups = posterior.distinct_groups if node.group is None else [node.group]
     try:
-        return any(_swing(posterior, node.key, group, limit).is_large for group in groups)
+        return any(_swing(posterior, node.key, g, of_group(limit, g)).is_large for g in groups)
     except InputError:  # it was opened without the user's own law, and so has no forecast
         return False
 

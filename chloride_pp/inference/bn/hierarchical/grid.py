@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ....model import Node
+from ....model.limit_state import of_group
 from ....reliability import by_state
 from ....reliability.mixtures import LognormalMixture
 from ....result.layout import joint_dataset, joint_population
@@ -88,7 +89,8 @@ class GridSolution:
         law, limit = hierarchy.model.law, hierarchy.model.limit_state
         assert limit is not None
         population = joint_population(hierarchy, group, self.joints[group])
-        return population.weights @ by_state(law, limit, population, np.unique(limit.years))
+        years = np.unique(limit.years)
+        return population.weights @ by_state(law, of_group(limit, group), population, years)
 
 
 def _sum_to(table: np.ndarray, nodes: Sequence[Node], kept: Sequence[Node]) -> np.ndarray:

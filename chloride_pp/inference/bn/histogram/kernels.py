@@ -6,7 +6,7 @@ NumPy counterpart, which takes every other case and which the tests compare it w
 
 import numpy as np
 
-from ..compiler import compiled
+from ....support.compiler import compiled
 
 
 @compiled

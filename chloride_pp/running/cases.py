@@ -1,4 +1,4 @@
-"""One independent, seeded piece of a benchmark, and what comes of it."""
+"""One independent, seeded piece of a long run, and what comes of it."""
 
 import hashlib
 import json
@@ -7,19 +7,29 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..support.errors import InputError
 from ..support.version import versions
-from .subject import Subject
 
 Found = dict[str, Any]
 """What a case measured, as plain data. `fault` says why an answer failed its own checks."""
 
 _ONE_AT_A_TIME = threading.Lock()  # PyMC's compiler and the warning filters are not thread-safe
+
+
+class Subject(Protocol):
+    """What a case works on. It is plain data, so that a worker needs no file."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def digest(self) -> str:
+        """Differs whenever its content does."""
 
 
 @dataclass(frozen=True, eq=False)

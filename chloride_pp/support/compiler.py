@@ -1,4 +1,4 @@
-"""How both networks compile their inner loops."""
+"""How inner loops are compiled."""
 
 from collections.abc import Callable
 from typing import Any

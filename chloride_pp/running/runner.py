@@ -25,6 +25,7 @@ def run_cases(
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    called: str = "cases",
 ) -> tuple[dict[str, Answer], int]:
     """Every case's answer by key, and how many of them were already in `folder`."""
     unique = {case.key: case for case in cases}
@@ -33,7 +34,7 @@ def run_cases(
     if not waiting:
         return answers, reused
     done = f"; {reused} more are already done" if reused else ""
-    progress(f"Running {len(waiting)} cases{done}")
+    progress(f"Running {len(waiting)} {called}{done}")
     stream = on_cluster(waiting, scheduler, progress) if scheduler else _locally(waiting, workers)
     with closing(stream):
         for case, found in stream:
@@ -42,7 +43,9 @@ def run_cases(
                 record = {"key": case.key, "found": found.found, "failure": found.failure}
                 write_together({folder / f"{case.key}.json": text_writer(json.dumps(record))})
             share = 10 * (10 * len(answers) // len(unique))
-            progress(f"Cases: {share} % done (pass {len(answers)} of {len(unique)})")
+            progress(
+                f"{called.capitalize()}: {share} % done (pass {len(answers)} of {len(unique)})"
+            )
     return answers, reused
 
 
