@@ -2,8 +2,8 @@
 
     python benchmarks/core_calibration.py [--backend bn|mcmc] [--surveys 200]
 
-Each synthetic survey has 8 cores, whose true Cs, D, cover and threshold are known. Each core's cover
-is measured with an error. The survey is fitted with the default priors, as a user's file would be.
+Each synthetic survey has 8 cores, whose true Cs, D, cover and threshold are known. The covers are
+measured with an error. The survey is fitted with the default priors, as a user's file would be.
 """
 
 import argparse

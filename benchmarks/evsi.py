@@ -3,7 +3,7 @@
     python benchmarks/evsi.py [--florida FOLDER] [--surveys 160] [--cores 2,8,32,128]
 
 Without FOLDER, the survey is synthetic. With it, two bridges of florida.py are used instead, one of
-them with covariates. Repair costs nine tenths of what waiting is expected to, so the choice is open.
+them with covariates. Repair costs nine tenths of the expected cost of waiting: an open choice.
 """
 
 import argparse

@@ -2,7 +2,7 @@ from . import papers, plots
 from .analysis.check import Check
 from .analysis.comparison import Comparison
 from .analysis.plan import Plan
-
+from .analysis.ranking import Ranking
 from .api import (
     benchmark,
     compare,
@@ -33,6 +33,7 @@ from .model import (
     Histogram,
     LimitState,
     LogNormal,
+    MeasuredCover,
     Model,
     Noise,
     NoiseCurve,

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from .analysis.comparison import Comparison, run_all
+from .analysis.ranking import Ranking
+from .analysis.structures import fit_all
 from .inference.bn.histogram import steps
 from .inference.fit import chosen_fit, run
 from .inference.least_squares import LeastSquares, check_usable, least_squares
@@ -24,13 +26,14 @@ from .report.outputs import Place
 from .result import Result
 from .support import units
 from .support.docstrings import with_options
-from .support.errors import InputError, NoAgeError
+from .support.errors import InputError, NoAgeError, need
 from .support.files import check_folder, check_outputs, text_writer, write_together
 from .support.option import check_options, only
 from .support.options import (
     OPTIONS,
     BenchmarkOptions,
     CompareOptions,
+    EachOptions,
     FitOptions,
     Options,
     ReadOptions,
@@ -90,6 +93,8 @@ def fit(
     >>> print(f"{result.summary().loc['Cs_median', 'mean']:.2f} % of concrete")
     0.27 % of concrete
     """
+    if "each" in options:
+        raise InputError("cp.fit makes one fit. To fit each structure, call cp.fit_each.")
     if options.get("backend") == "bn-histogram":
         raise InputError("bn-histogram is not a --backend. Pass --evidence histogram instead.")
     check_options(options, FitOptions)
@@ -101,6 +106,61 @@ def fit(
         progress("Writing the report")
         outputs.write_result(result, out, kinds)
     return result
+
+
+@with_options
+def fit_each(
+    source: Source,
+    each: str,
+    *,
+    seed: int = 0,
+    out: Place | None = None,
+    figures: str | Sequence[str] | None = None,
+    progress: Progress = silent,
+    **options: Unpack[EachOptions],
+) -> Ranking:
+    """Fit every structure in an owner's file on its own, and rank them by urgency.
+
+    This is `chloride-pp fit --each`. A structure that cannot be read or fitted is reported, and
+    does not stop the others.
+
+    Parameters
+    ----------
+    source
+    each
+    seed
+    out : str or PathLike, optional
+        A folder for ranking.html, its tables, and each finished fit. A later run resumes from
+        those fits.
+    figures
+    progress
+    **options
+
+    Returns
+    -------
+    Ranking
+        A row for each structure, the most urgent first, and why any other has none.
+
+    Raises
+    ------
+    InputError
+        If the file or an option cannot be used, or no structure can be fitted.
+
+    Examples
+    --------
+    >>> file = cp.load_model("imounga2020").data.file
+    >>> cp.fit_each(file, "load", cover=30, threshold=0.05, where={"load": "cyclic"}).failures
+    {}
+    """
+    need(each, str, "the name of the column that names the structures")
+    check_options(options, EachOptions)
+    check_seed(seed)
+    kinds, cases = check_outputs(out, figures), None if out is None else Path(out, "cases")
+    ranking = fit_all(source, each, options, seed, cases, progress)
+    if out is not None:
+        progress("Writing the page")
+        outputs.write_ranking(ranking, out, kinds)
+    return ranking
 
 
 @with_options

@@ -22,7 +22,15 @@ from .support.docstrings import with_options
 from .support.errors import InputError, flag_of
 from .support.files import check_outputs
 from .support.option import check_options, only
-from .support.options import CheckOptions, FitOptions, ForecastOptions, Options, PlanOptions, PredictOptions, check_seed
+from .support.options import (
+    CheckOptions,
+    FitOptions,
+    ForecastOptions,
+    Options,
+    PlanOptions,
+    PredictOptions,
+    check_seed,
+)
 from .support.progress import Progress, silent
 
 Checked: TypeAlias = Source | Result
@@ -211,7 +219,9 @@ def plan(
             "A plan simulates single cores, of which bn-histogram has no model. Fit again without "
             "--evidence histogram."
         )
-    found = make_plan(with_limit_state(fit, only(options, ForecastOptions)), options, seed, progress)
+    found = make_plan(
+        with_limit_state(fit, only(options, ForecastOptions)), options, seed, progress
+    )
     if out is not None:
         progress("Writing the page")
         outputs.write_plan(found, out, kinds)

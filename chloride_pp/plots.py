@@ -19,6 +19,8 @@ from matplotlib.figure import Figure
 
 from .analysis.check import Check
 from .analysis.comparison import Comparison, existing_fits
+from .analysis.plan import Plan
+from .analysis.ranking import Ranking
 from .benchmarking import Benchmark
 from .model import Hierarchy
 from .model.sources import Source, prepare
@@ -28,6 +30,8 @@ from .report import check as check_report
 from .report import design as design_report
 from .report import diagrams, style
 from .report import panels as drawn
+from .report import plan as plan_report
+from .report import ranking as ranking_report
 from .report.benchmark.figures import all_charts
 from .report.charts import add_title, draw_on
 from .report.covariates import against_covariate
@@ -44,7 +48,7 @@ __all__ = [
 ]  # fmt: skip
 
 Fits: TypeAlias = Comparison | Result | Iterable[Result]
-Charted: TypeAlias = Ledger | Benchmark | Check | PriorForecast
+Charted: TypeAlias = Ledger | Benchmark | Check | Plan | Ranking | PriorForecast
 
 _OURS = "chloride_pp"  # marks a figure that `panels` made
 _HEIGHT, _DIAGRAM_HEIGHT = 2.8, 1.9  # inches
@@ -113,6 +117,8 @@ def profiles(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a group's readings, with each fit's median and 90 % band for a new core.
+
+    If the fit has a limit state, lines mark its cover and its threshold.
 
     Parameters
     ----------
@@ -368,12 +374,13 @@ def hierarchy(source: Source | Result | Comparison, *, ax: Axes | None = None) -
 
 
 def chart_names(found: Charted) -> list[str]:
-    """List the figures of a ledger, a benchmark, a check or a forecast from priors.
+    """List the figures of a ledger, a benchmark, a check, a plan, a ranking or a design.
 
     Parameters
     ----------
-    found : Ledger, Benchmark, Check or PriorForecast
-        What `cp.reproduce`, `cp.benchmark` or `cp.check` returns, or `cp.predict` for a model.
+    found : Ledger, Benchmark, Check, Plan, Ranking or PriorForecast
+        What `cp.reproduce`, `cp.benchmark`, `cp.check`, `cp.plan` or `cp.fit_each` returns, or
+        `cp.predict` for a model.
 
     Returns
     -------
@@ -389,12 +396,13 @@ def chart_names(found: Charted) -> list[str]:
 
 
 def chart(found: Charted, name: str, *, ax: Sequence[Axes] | None = None) -> list[Axes]:
-    """Draw one figure of a ledger, a benchmark, a check or a forecast from priors.
+    """Draw one figure of a ledger, a benchmark, a check, a plan, a ranking or a design.
 
     Parameters
     ----------
-    found : Ledger, Benchmark, Check or PriorForecast
-        What `cp.reproduce`, `cp.benchmark` or `cp.check` returns, or `cp.predict` for a model.
+    found : Ledger, Benchmark, Check, Plan, Ranking or PriorForecast
+        What `cp.reproduce`, `cp.benchmark`, `cp.check`, `cp.plan` or `cp.fit_each` returns, or
+        `cp.predict` for a model.
     name : str
         One of `chart_names`.
     ax : Sequence[matplotlib.axes.Axes], optional
@@ -431,10 +439,15 @@ def _charts(found: Charted) -> dict[str, Chart]:
         return {f"{paper}/{c.name}": c for paper, own in charts_of(found).items() for c in own}
     if isinstance(found, Check):
         return {"check": check_report.chart(found)}
+    if isinstance(found, Plan):
+        return {"plan": plan_report.chart(found)}
+    if isinstance(found, Ranking):
+        return {"ranking": ranking_report.chart(found)}
     if isinstance(found, PriorForecast):
         return {"reliability": design_report.chart(found)}
     raise InputError(
-        "Pass what cp.reproduce, cp.benchmark or cp.check gives, or a design's forecast."
+        "Pass what cp.reproduce, cp.benchmark, cp.check, cp.plan or cp.fit_each gives, or a "
+        "design's forecast."
     )
 
 

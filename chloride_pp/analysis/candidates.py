@@ -117,7 +117,9 @@ def _to_the_steel(usual: np.ndarray, cover: float, unit: str) -> Depths:
 
 def _as_depths(given: Any, hierarchy: Hierarchy) -> Depths:
     text = given if isinstance(given, str) else ",".join(map(str, np.ravel(given)))
-    parts = [re.fullmatch(rf"\s*({units.NUMBER})\s*([^\W\d]*)\s*", part) for part in text.split(",")]
+    parts = [
+        re.fullmatch(rf"\s*({units.NUMBER})\s*([^\W\d]*)\s*", part) for part in text.split(",")
+    ]
     numbers = [(float(part[1]), part[2]) for part in parts if part]
     if len(numbers) < len(parts) or len(numbers) > MAX_DEPTHS:
         raise InputError(
@@ -131,7 +133,9 @@ def _as_depths(given: Any, hierarchy: Hierarchy) -> Depths:
             f'{hierarchy.readings.depth_unit}. Add one, as in "{text} '
             f'{hierarchy.readings.depth_unit}".'
         )
-    sized = (value * units.size(unit or common, units.LENGTH, "--depths") for value, unit in numbers)
+    sized = (
+        value * units.size(unit or common, units.LENGTH, "--depths") for value, unit in numbers
+    )
     depths = tuple(sorted(round(depth, 6) for depth in sized))
     zone = parse_convection(hierarchy.model.data.convection or "none")
     if not (0.0 if isinstance(zone, str) else zone) <= depths[0] <= depths[-1] < np.inf:

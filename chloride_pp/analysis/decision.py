@@ -83,7 +83,9 @@ class Decision:
 
     def value_of(self, delay: float, by_group: dict[str, Summaries]) -> np.ndarray:
         """The terms of a survey's EVSI. Cores in one group say something of the others too."""
-        pooled = Summaries(*(np.mean(each, axis=0) for each in zip(*by_group.values(), strict=True)))
+        pooled = Summaries(
+            *(np.mean(each, axis=0) for each in zip(*by_group.values(), strict=True))
+        )
         total = np.zeros(len(pooled.main))
         for group, zone in self.zones.items():
             own = by_group.get(group, pooled)

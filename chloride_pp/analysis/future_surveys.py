@@ -1,4 +1,4 @@
-"""Surveys that have not been made yet: one for each draw of the posterior, boiled down to a few numbers.
+"""Future surveys: one for each draw of the posterior, each boiled down to a few numbers.
 
 A simulated core is summarised by what its readings alone say of its parameters. That is found by
 weighing a fixed set of *trial* cores, which needs no fit and suits any law.
@@ -86,7 +86,11 @@ class FutureSurveys:
         return content + hierarchy.squared_scale(content, values) ** 0.5 * errors
 
     def _values(
-        self, group: str, design: dict[str, Array], draws: dict[str, np.ndarray], normals: np.ndarray
+        self,
+        group: str,
+        design: dict[str, Array],
+        draws: dict[str, np.ndarray],
+        normals: np.ndarray,
     ) -> dict[str, Array]:
         """A new core is one of the structure itself, and of no accelerated test."""
         hierarchy, terms = self.hierarchy, self.hierarchy.terms
@@ -147,7 +151,7 @@ def _weigh(
     shares: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    """Fill in each trial's weight for each core (rows), under Student's t with 4 degrees of freedom.
+    """Fill in each trial's weight for each core (rows), under Student's t with nu = 4.
 
     Whatever the model's own noise, that makes a summary which no outlier can spoil.
     """

@@ -1,7 +1,8 @@
 """What more cores are worth, and which survey is worth the most."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,8 @@ import pandas as pd
 
 from ..readings import ALL
 from ..result import Result, hierarchy_of, posterior_of
-from ..result.calendar import exposed_since
-from ..support import units
 from ..support.display import Displayed
-from ..support.errors import InputError, flag_of, listed
+from ..support.errors import InputError, flag_of
 from ..support.option import declared
 from ..support.options import PlanOptions
 from ..support.progress import Progress
@@ -26,13 +25,14 @@ from .future_surveys import FutureSurveys
 from .plan_words import money, recommendation
 
 _COSTS = {"repair_cost": 100_000, "damage_cost": 400_000, "core_cost": 500}  # each with an example
+_KINDS_OF_COST = ("repair", "damage", "core", "reading")
 _CLEAR = 2  # Monte Carlo errors, within which a net value may have either sign
 _FEW_DRAWS = 100  # in which the other action is better; with fewer, the values are rough
 
 
 @dataclass(frozen=True, eq=False)
 class Plan(Displayed):
-    """What further surveys are worth for the choice between repairing and waiting. `plan` gives one.
+    """What more cores are worth for the choice between repairing and waiting. `plan` gives one.
 
     Values are in the currency of the costs.
 
@@ -102,7 +102,7 @@ class Plan(Displayed):
 
         Examples
         --------
-        >>> found = cp.plan(cp.fit("capra"), repair_cost=60, damage_cost=100, core_cost=1, cores=[4])
+        >>> found = cp.plan(cp.fit("capra"), repair_cost=60, damage_cost=100, core_cost=1, cores=4)
         >>> found.to_dict()["designs"][0]["cost"]
         4.0
         """
@@ -139,51 +139,68 @@ def check_costs(options: PlanOptions) -> None:
         )
 
 
-def make_plan(result: Result, options: PlanOptions, seed: int, progress: Progress) -> Plan:
-    """The place is chosen first, with the first depths and year. The others are then tried there."""
-    posterior, hierarchy, limit = posterior_of(result), hierarchy_of(result), result.model.limit_state
+def make_plan(result: Result, options: Mapping[str, Any], seed: int, progress: Progress) -> Plan:
+    """The place is chosen first, at the first depths and year. Others are then tried there."""
+    posterior, hierarchy = posterior_of(result), hierarchy_of(result)
+    limit, groups = result.model.limit_state, posterior.distinct_groups
     assert limit is not None
-    given: dict[str, Any] = dict(options)
-    costs = {n: float(given.get(f"{n}_cost") or 0) for n in ("repair", "damage", "core", "reading")}
-    groups = posterior.distinct_groups
+    costs = {name: float(options.get(f"{name}_cost") or 0) for name in _KINDS_OF_COST}
     now = max(map(posterior.now, groups))
-    counts, places = candidates.core_counts(given.get("cores")), candidates.places(hierarchy, groups)
-    depth_sets = candidates.depth_sets(hierarchy, limit, given.get("depths"), costs["reading"] > 0)
-    delays = candidates.delays(given.get("survey_years"), now, max(limit.years))
-    count = given.get("simulations") or declared(PlanOptions)["simulations"].otherwise
-    progress("plan: finding the loss in each draw")
-    stakes = costs["repair"], costs["damage"]
-    decision = Decision.of(posterior, limit, stakes, given.get("area"), delays, count)
-    rows: list[dict[str, Any]] = []
-    total = len(places) + len(depth_sets) * len(delays) - 1
+    counts = candidates.core_counts(options.get("cores"))
+    places = candidates.places(hierarchy, groups)
+    depths = candidates.depth_sets(hierarchy, limit, options.get("depths"), costs["reading"] > 0)
+    delays = candidates.delays(options.get("survey_years"), now, max(limit.years))
+    first, *others = product(depths, delays)
 
-    def add(place: Place, depths: Depths, delay: float) -> float:
-        """Gives the highest net value among its numbers of cores."""
-        done = len(rows) // len(counts)
-        progress(f"plan: simulating surveys, {100 * done // total} % done")
+    progress("plan: finding the loss in each draw")
+    count = options.get("simulations") or declared(PlanOptions)["simulations"].otherwise
+    stakes = costs["repair"], costs["damage"]
+    decision = Decision.of(posterior, limit, stakes, options.get("area"), delays, count)
+    tables: list[pd.DataFrame] = []
+
+    def valued(place: Place, depths: Depths, delay: float) -> pd.DataFrame:
+        done = len(tables) / (len(places) + len(others))
+        progress(f"plan: simulating surveys, {100 * done:.0f} % done")
         ages = {group: posterior.now(group) + delay for group in groups}
         surveys = FutureSurveys(hierarchy, limit, decision.draws, place, depths, ages, seed)
-        for cores, summaries in zip(counts, surveys.summaries(counts), strict=True):
-            terms = decision.value_of(delay, summaries)
-            evsi = max(float(terms.mean()), 0.0)  # one can always ignore a survey
-            cost = cores * (costs["core"] + costs["reading"] * max(len(depths), 1))
-            rows.append(
-                {"cores": cores, "depths_mm": depths, "year": now + delay}
-                | {"group": place.group, "at": place.at}
-                | {"evsi": evsi, "error": float(batch_error(terms)), "cost": cost, "net": evsi - cost}
-            )
-        return max(row["net"] for row in rows[-len(counts) :])
+        terms = [decision.value_of(delay, each) for each in surveys.summaries(counts)]
+        tables.append(_designs(counts, place, depths, now + delay, terms, costs))
+        return tables[-1]
 
     with one_blas_thread():
-        place = max(places, key=lambda each: add(each, depth_sets[0], delays[0]))
-        for depths, delay in [(d, delay) for d in depth_sets for delay in delays][1:]:
-            add(place, depths, delay)
-    designs = pd.DataFrame(rows).assign(group=pd.Series([r["group"] for r in rows], dtype=object))
-    terms = sum(information.perfect(zone.saving) for zone in decision.zones.values())
+        place = max(places, key=lambda each: merit(valued(each, *first)))
+        for other in others:
+            valued(place, *other)
+    designs = pd.concat(tables, ignore_index=True)
+    perfect = np.sum([information.perfect(zone.saving) for zone in decision.zones.values()], axis=0)
     doubts = result.doubts if result.ok else [result.diagnostics["verdict"], *result.doubts]
     warnings = [*doubts, *_warnings(designs, decision, costs)]
-    evpi, error = float(np.mean(terms)), float(batch_error(np.asarray(terms)))
+    evpi, error = float(perfect.mean()) + 0.0, float(batch_error(perfect))
     return Plan(evpi, error, designs, _groups(decision), costs, seed, warnings, doubts, result)
+
+
+def merit(designs: pd.DataFrame) -> tuple[float, float]:
+    """Of one kind of survey: its best net value, or where none pays, the most that it is worth."""
+    return max(designs["net"].max(), 0.0), designs["evsi"].max()
+
+
+def _designs(
+    counts: list[int],
+    place: Place,
+    depths: Depths,
+    year: float,
+    terms: list[np.ndarray],
+    costs: dict[str, float],
+) -> pd.DataFrame:
+    """One kind of survey, with a row for each number of cores."""
+    evsi = np.mean(terms, axis=1).clip(0) + 0.0  # one can always ignore a survey
+    cost = np.array(counts) * (costs["core"] + costs["reading"] * max(len(depths), 1))
+    kind = {"depths_mm": depths, "year": year, "group": place.group, "at": place.at}
+    columns = {"cores": counts, **{name: [value] * len(counts) for name, value in kind.items()}}
+    table = pd.DataFrame(columns).assign(group=pd.Series(columns["group"], dtype=object))
+    return table.assign(
+        evsi=evsi, error=batch_error(np.transpose(terms)), cost=cost, net=evsi - cost
+    )
 
 
 def _groups(decision: Decision) -> pd.DataFrame:
@@ -208,13 +225,15 @@ def _warnings(designs: pd.DataFrame, decision: Decision, costs: dict[str, float]
             "Check --repair-cost and --damage-cost."
         )
     top = designs.loc[designs["net"].idxmax()]
-    open_draws = sum(np.count_nonzero(information.perfect(z.saving)) for z in decision.zones.values())
+    open_draws = sum(
+        np.count_nonzero(information.perfect(z.saving)) for z in decision.zones.values()
+    )
     if abs(top["net"]) < _CLEAR * top["error"]:
         yield (
             "The best survey's net value is within its Monte Carlo error of zero, so it hardly "
             "matters whether it is made. More --simulations would tell."
         )
     if top["net"] > 0 and open_draws < _FEW_DRAWS:
-        yield f"The values rest on only {open_draws} draws that change the choice, so they are rough."
+        yield f"Only {open_draws} draws would change the choice, so the values are rough."
     if top["net"] > 0 and top["cores"] == designs["cores"].max() > designs["cores"].min():
         yield "The largest survey is the best, so a larger one may be better. Add it to --cores."

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..model.sources import Source
 from ..running.cases import Case, seeds_of
-from ..running.runner import run_cases
+from ..running.runner import check_workers, run_cases
 from ..support.display import Displayed
 from ..support.errors import InputError, choices, flag_of
 from ..support.option import only
@@ -200,8 +200,7 @@ def _check(
             )
     if names_nested and "discretisation" not in suites:
         raise InputError(f"{nested.NAME} belongs to the discretisation suite. Name that suite too.")
-    if options.get("workers") and options.get("scheduler"):
-        raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
+    check_workers(options.get("workers"), options.get("scheduler"))
     if not has_sources and (given := list(only(options, Options))):
         remedy = f"{nested.NAME} takes none. Drop it." if names_nested else "Pass --source too."
         raise InputError(f"{flag_of(given[0])} applies to a source. {remedy}")

@@ -9,6 +9,7 @@ import typer
 
 from ..report.text import as_doubts, as_warnings
 from ..support import options as declared
+from ..support.errors import InputError
 from ..support.version import __version__
 from . import terminal
 from .flags import StrictCommand, takes
@@ -86,8 +87,7 @@ def compare(
     **options: Any,
 ) -> None:
     """Fit three ways (bn-histogram, bn, mcmc), show them side by side, and write a page."""
-    named = Path(options["data"] or source)
-    out = out or Path("results", named.stem if named.suffix else "-".join(named.parts[-2:]))
+    out = out or _default_folder(source, options)
     with terminal.showing_progress() as progress:
         from .. import api
         from ..report import differences, tables
@@ -106,26 +106,46 @@ def compare(
 def _conclude(
     result: "Result", document: dict[str, Any] | None, forecast_only: bool, out: Path | None
 ) -> None:
-    from ..report import answer, forecasts, tables
+    from ..report import brief, tables
 
     if document is not None:
         terminal.print_json(document)
     else:
-        shown = forecasts.forecast_tables(result) if forecast_only else forecasts.fit_tables(result)
-        understood = () if forecast_only else result.readings.understood
-        closing = as_warnings(result.warnings, but=result.doubts)
-        closing += [*map(" ".join, answer.answers(result)), *forecasts.most_telling(result)]
-        closing.append(answer.trust(result))
-        _print_answer(tables.heading(result), answer.opening(result), understood, shown, closing)
+        terminal.print_answer(tables.heading(result)[0], brief.of_fit(result, forecast_only))
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
     raise typer.Exit(0 if result.ok else terminal.FAILED_CHECKS)
 
 
+def _default_folder(source: str, options: dict[str, Any], ending: str = "") -> Path:
+    named = Path(options["data"] or source)
+    return Path("results", (named.stem if named.suffix else "-".join(named.parts[-2:])) + ending)
+
+
+_FIT_OUT = _out(
+    "A folder for a report, its tables and the saved result. With --each, for the ranking and the "
+    "fits to resume from; then it is results/NAME-each unless given."
+)
+
+
 @command()
-@takes("seed", "figures", declared.FitOptions)
-def fit(source: Source, as_json: Json = False, out: Report = None, **options: Any) -> None:
+@takes("seed", "figures", declared.FitOptions, "each", declared.RunOptions)
+def fit(
+    source: Source,
+    as_json: Json = False,
+    out: Annotated[Path | None, _FIT_OUT] = None,
+    **options: Any,
+) -> None:
     """Fit your cores with one back-end, and say when corrosion starts."""
+    if (column := options.pop("each")) is not None:
+        _fit_each(
+            source, column, as_json, out or _default_folder(source, options, "-each"), options
+        )
+    for name in declared.RunOptions.__annotations__:
+        if options.pop(name) is not None:
+            raise InputError(
+                f"--{name} is for fitting many structures. Pass --each too, or drop it."
+            )
     with terminal.showing_progress() as progress:
         from .. import api
 
@@ -134,14 +154,31 @@ def fit(source: Source, as_json: Json = False, out: Report = None, **options: An
     _conclude(result, document if as_json else None, False, out)
 
 
+def _fit_each(source: str, column: str, as_json: bool, out: Path, options: dict[str, Any]) -> None:
+    with terminal.showing_progress() as progress:
+        from .. import api
+        from ..report import ranking as report
+
+        found = api.fit_each(source, column, out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(found.to_dict())
+    else:
+        title, lines = report.heading(found)
+        shown = [report.structures(found), report.failures(found), report.warnings(found, True)]
+        parts = [*report.sentences(found), *as_warnings(found.warnings)]
+        terminal.print_answer(title, [*parts, *(table for table in shown if table.rows), *lines])
+    terminal.tell(f"Wrote {out / 'ranking.html'}, with CSV and JSON beside it.")
+    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+
+
 _FORECAST_OF = typer.Argument(
     metavar="RESULT.nc|MODEL.toml",
     help="A saved fit. Or a design without cores: a model file, fib34/chloride or "
     "fib34/carbonation. The constants of those two are second-hand.",
 )
 _FORECAST_KEYS = (
-    "format", "groups", "scenarios", "covariates", "limit_state", "data", "diagnostics", "warnings",
-    "doubts",
+    "format", "groups", "cores", "scenarios", "covariates", "limit_state", "data", "diagnostics",
+    "warnings", "doubts",
 )  # fmt: skip
 
 
@@ -170,12 +207,43 @@ def _conclude_design(
     if document is not None:
         terminal.print_json(document)
     else:
-        shown = [design.priors(found), design.initiation(found)]
-        _print_answer(
-            design.heading(found), design.opening(found), (), shown, design.closing(found)
-        )
+        title, lines = design.heading(found)
+        parts = [*design.opening(found), *design.closing(found)]
+        shown = [*design.forecast_tables(found), design.priors(found)]
+        terminal.print_answer(title, [*parts, *shown, *lines])
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables beside it.")
+    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+
+
+_PLANNED = typer.Argument(metavar="RESULT.nc", help="A saved fit, as fit --out writes it.")
+
+
+@command()
+@takes("seed", "figures", declared.PlanOptions)
+def plan(
+    result: Annotated[str, _PLANNED],
+    as_json: Json = False,
+    out: Annotated[Path | None, _out("A folder for plan.html, with its figure and table.")] = None,
+    **options: Any,
+) -> None:
+    """Find what more cores are worth, and whether to drill them."""
+    with terminal.showing_progress() as progress:
+        from .. import forecast_api
+        from ..report import plan as report
+        from ..report.tables import without_lone_group
+
+        found = forecast_api.plan(result, out=out, progress=progress, **options)
+    if as_json:
+        terminal.print_json(found.to_dict())
+    else:
+        title, lines = report.heading(found)
+        parts = [*report.opening(found), *report.sentences(found)]
+        parts += as_warnings(found.warnings, but=found.doubts)
+        shown = [without_lone_group(report.choice(found)), *report.designs(found)]
+        terminal.print_answer(title, [*parts, *shown, *lines])
+    if out:
+        terminal.tell(f"Wrote {out / 'plan.html'}, with JSON and CSV beside it.")
     raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
 
 
@@ -265,7 +333,9 @@ def model_file(
     if out is None:
         terminal.print_file(text)
     else:
-        terminal.tell(f"Wrote {out}. Edit it, then run: chloride-pp fit {out}")
+        has_cores = "\nfile = " in text or "\n[simulation]" in text
+        then = "fit" if has_cores else "predict"
+        terminal.tell(f"Wrote {out}. Edit it, then run: chloride-pp {then} {out}")
 
 
 @command()

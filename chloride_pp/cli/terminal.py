@@ -98,5 +98,12 @@ def print_report(
     print_tables(tables, closing)
 
 
+def print_answer(title: str, parts: Iterable["Table | str"]) -> None:
+    """Paragraphs and tables, in the order given."""
+    console = _console()
+    console.print(Text(printable(title), style="bold"))
+    rendering.put(console, parts)
+
+
 def print_tables(tables: Iterable["Table"], closing: list[str]) -> None:
     rendering.put(_console(), [*tables, *closing])

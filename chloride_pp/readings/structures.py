@@ -87,7 +87,7 @@ def _chosen(sheets: list[Sheet], hints: Hints, column: str, name: str) -> Hints:
             f'{sheets[0].grid.name}: the column "{column}" is empty in row {listed(rows)}. Name '
             "the structure there."
         )
-    hints = hints.model_copy(update={"where": {**(hints.where or {}), column: name}})
+    hints = hints.model_copy(update={"where": {column: name, **(hints.where or {})}})
     for sheet in sheets:
         for table in sheet.tables:  # reading adds to these, which all structures share
             table.layout = replace(table.layout, notes=list(table.layout.notes))

@@ -1,6 +1,5 @@
 """The answer in plain words, and what it rests on."""
 
-import math
 from collections.abc import Iterator
 
 import xarray as xr
@@ -8,43 +7,65 @@ import xarray as xr
 from ..readings import ALL
 from ..result import PriorForecast, Result, hierarchy_of
 from ..result.result import forecasts_of
-from ..support.units import MAX_YEARS
-from . import forecasts, tables, text
+from ..support.units import LONGEST_LIFE
+from . import cores, forecasts, tables, text, timeline
+from .timeline import chance, estimate
 
 
-def _percent(probability: float) -> str:
-    if probability < 0.001:
-        return "under 0.1%"
-    if probability > 0.995:
-        return "over 99%"
-    return f"{probability:.1%}" if probability < 0.0995 else f"{probability:.0%}"
+def _reached(one: xr.Dataset, name: str, began: float | None) -> str:
+    """How an age stands to the survey and to the calendar, as the end of a sentence."""
+    age, now = float(one[name]), float(one["now"])
+    if age < now:
+        if began is None:
+            return ", which had passed when the cores were taken"
+        return f", which passed in {timeline.calendar_year(began, age)}"
+    if age > LONGEST_LIFE or not now >= 0:  # a design has no survey
+        return ""
+    year = "" if began is None else f", to {timeline.calendar_year(began, age)}"
+    return f", which leaves {text.years(age - now)} years{year}"
 
 
-def _chance(point: xr.Dataset, prefix: str = "") -> str:
-    value, *ends = (float(point[prefix + name]) for name in ("probability", "q05", "q95"))
-    low, high = (_percent(value if math.isnan(end) else end) for end in ends)
-    middle = _percent(value)
-    return middle if low == high else f"{middle} (between {low} and {high})"
+def _service_life(one: xr.Dataset, began: float | None) -> str:
+    years = timeline.years(estimate(one, "service_life"), " years")
+    return (
+        f"The service life, until that probability reaches {100 * one.attrs['target']:g}%, is "
+        f"{years}{_reached(one, 'service_life', began)}."
+    )
 
 
-def _years(value: float) -> str:
-    return f"{value:.{2 if value < 10 else 3}g}" if value < 100 else f"{value:,.0f}"
+def _damage(one: xr.Dataset, began: float | None) -> Iterator[str]:
+    if "repair_due" in one:
+        years = timeline.years(estimate(one, "repair_due"), " years")
+        yield (
+            f"With the assumed time from corrosion to damage, {100 * one.attrs['damage_limit']:g}% "
+            f"of the surface is damaged, and repair is due, after {years}"
+            f"{_reached(one, 'repair_due', began)}."
+        )
 
 
-def _service_life(one: xr.Dataset) -> str:
-    life, low, high = (float(one[f"service_life{end}"]) for end in ("", "_q05", "_q95"))
-    target = f"{100 * one.attrs['target']:g}%"
-    limit = f"{MAX_YEARS:,}"
-    if life > MAX_YEARS:
-        never = f"The probability does not reach {target} within {limit} years"
-        return f"{never}, so it sets no service life."
-    years = f"{_years(life)} years"
-    if low <= MAX_YEARS:  # it is NaN for a fit that gives no band
-        upper = f"over {limit}" if high > MAX_YEARS else _years(high)
-        years += f" (between {_years(low)} and {upper})"
-    if life < float(one["now"]):
-        years += ", which had passed when the cores were taken"
-    return f"The service life, until that probability reaches {target}, is {years}."
+def year_in_words(age: float, began: float | None) -> str:
+    return f"{age:g}" if began is None else f"{age:g} ({int(began + age)})"
+
+
+def _by_year(one: xr.Dataset, began: float | None) -> str:
+    return "; ".join(
+        f"by year {year_in_words(y, began)}, {chance(estimate(one.sel(year=y), 'probability'))}"
+        for y in one["year"].values
+    )
+
+
+def of_group(one: xr.Dataset, began: float | None) -> list[str]:
+    """Sentences on now, on the years asked for, on the service life, and on any damage."""
+    age = float(one["now"])
+    year = "" if began is None else f" in {timeline.calendar_year(began, age)},"
+    now = f"now,{year} after {age:.{2 if age < 10 else 3}g} years of exposure"
+    return [
+        f"The probability that corrosion has started {now}, is "
+        f"{chance(estimate(one, 'now_probability'))}.",
+        f"Counting from the start of exposure, it is: {_by_year(one, began)}.",
+        _service_life(one, began),
+        *_damage(one, began),
+    ]
 
 
 def answers(result: Result) -> Iterator[list[str]]:
@@ -54,23 +75,18 @@ def answers(result: Result) -> Iterator[list[str]]:
         return
     assessed, worst = result.reliability(), forecasts_of(result).worst
     for group, shown in tables.shown_groups({result.backend: result}).items():
-        one = assessed.sel(group=group)
-        name = "" if shown == ALL else f"{shown}: "
-        now = f"now, after {_years(float(one['now']))} years of exposure"
-        sentences = [
-            f"{name}The probability that corrosion has started {now}, is {_chance(one, 'now_')}.",
-            f"Counting from the start of exposure, it is: {_by_year(one)}.",
-            _service_life(one),
-        ]
+        began = timeline.began(result, group)
+        first, *sentences = of_group(assessed.sel(group=group), began)
         if spot := tables.spot_in_words(result):
             sentences.append(f"That is {spot}.")
         if group in worst:
             there = worst[group].assessed
             sentences.append(
                 f"At the worst such spot, with {forecasts.spot(result, worst[group].at)}, the "
-                f"probability now is {_chance(there, 'now_')}. {_service_life(there)}"
+                f"probability now is {chance(estimate(there, 'now_probability'))}. "
+                f"{_service_life(there, began)}"
             )
-        yield sentences
+        yield [first if shown == ALL else f"{shown}: {first}", *sentences]
 
 
 def design_answers(design: PriorForecast) -> Iterator[list[str]]:
@@ -80,28 +96,26 @@ def design_answers(design: PriorForecast) -> Iterator[list[str]]:
         one, name = assessed.sel(group=group), "" if group == ALL else f"{group}: "
         yield [
             f"{name}By the priors alone, the probability that corrosion has started is: "
-            f"{_by_year(one)}.",
-            _service_life(one),
+            f"{_by_year(one, None)}.",
+            _service_life(one, None),
+            *_damage(one, None),
         ]
-
-
-def _by_year(one: xr.Dataset) -> str:
-    return "; ".join(f"by year {y:g}, {_chance(one.sel(year=y))}" for y in one["year"].values)
 
 
 def paragraphs(result: Result) -> list[str]:
     """The answer for each group: after the reasons not to rely on it, or before its verdict."""
-    said = [*map(" ".join, answers(result)), *forecasts.most_telling(result)]
+    said = [*map(" ".join, answers(result)), *cores.sentences(result)]
+    said += forecasts.most_telling(result)
     return [*lines, *said] if (lines := opening(result)) else [*said, trust(result)]
 
 
 def meaning(result: Result) -> str:
-    if result.model.limit_state is None:
-        return ""
     band = "" if result.backend == "bn-histogram" else " The ranges are 90 % intervals."
+    spot = f" It is {words}." if (words := tables.spot_in_words(result)) else ""
     return (
-        f'{tables.limit_state(result)} A probability is for one spot like those cored, and "now" '
-        f"is when the oldest cores were taken.{band}"
+        f"A probability is for one spot like those cored, and so is also the share of the surface."
+        f'{spot} "Now" is when the oldest cores were taken, and the years left count from '
+        f"then.{band}"
     )
 
 

@@ -47,8 +47,8 @@ def draw_on(chart: Chart, all_axes: Sequence[Axes]) -> None:
         looks[label] = {"marker": marker} | (FITS.get(label) or {"color": next(colours)})
     for axes, panel in zip(all_axes, chart.panels, strict=True):
         for label, x, y, kind, error in panel.series:
-            named = several and np.size(x) and label not in axes.get_legend_handles_labels()[1]
-            legend = label if named else None
+            legend = plain(label, 120) if several and np.size(x) else None
+            legend = None if legend in axes.get_legend_handles_labels()[1] else legend
             if kind == "band":
                 axes.fill_between(x, *np.asarray(y), color="0.85", linewidth=0, label=legend)
                 continue

@@ -19,9 +19,11 @@ _MAX_BARS = 100  # cores
 _MARKERS = "os^DvP<X"
 
 
-def against_covariate(axes: Axes, result: Result, parameter: str, column: Column) -> None:
+def against_covariate(
+    axes: Axes, result: Result, parameter: str, column: Column, depth_unit: str = "mm"
+) -> None:
     posterior, unit = posterior_of(result), result.model.unit(parameter, result.readings.unit)
-    factor = text.shown_unit(unit)[0]
+    factor = text.shown_unit(unit, depth_unit)[0]
     if column.is_text:
         along, x = column.levels, np.array([column.levels.index(v) for v in column.values], float)
         x += 0.5 * (even_points(len(x), 1)[:, 0] - 0.5)  # so that the cores do not hide each other
@@ -53,7 +55,11 @@ def against_covariate(axes: Axes, result: Result, parameter: str, column: Column
         if len(x) <= _MAX_BARS:
             axes.vlines(x[rows], low[rows], high[rows], color=colour, linewidth=0.7)
     xlabel = column.name if column.is_text else label(column.name, column.covariate.unit or "")
-    axes.set(yscale="log", xlabel=plain(xlabel), ylabel=plain(label(parameter, unit)))
+    axes.set(
+        yscale="log",
+        xlabel=plain(xlabel),
+        ylabel=plain(label(parameter, unit, depth_unit=depth_unit)),
+    )
     if column.is_text:
         axes.set_xticks(range(len(along)), [plain(level, 14) for level in along])
     plain_log_labels(axes.yaxis)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from ..model import Fixed, Model, Shared
 from ..model.assumptions import cautions
 from ..model.parameters import acts_on
-from . import text
-from .tables import Table, amount
+from . import limits, text
+from .limits import amount
+from .tables import Table
 
 
 def _parameters(model: Model) -> Iterator[list[str]]:
@@ -73,9 +74,7 @@ def model_tables(model: Model) -> Iterator[Table | str]:
         header = ["Parent", "Prior", "Unit", "Range", "States"]
         yield Table("Its histogram network", note, header, rows, labels=3)
     if limit := model.limit_state:
-        threshold = limit.threshold and f"{amount(limit.threshold)} {model.content_unit}".strip()
-        cover = f"Cover: {amount(limit.cover)} mm."
-        yield f"{cover} Threshold: {threshold}." if threshold else cover
+        yield limits.in_one_line(model, model.content_unit, "mm", list(limit.group_covers or ()))
 
 
 def _written_unit(model: Model, name: str) -> str:

@@ -2,7 +2,7 @@
 
 from ..result import PriorForecast
 from ..support.charts import Chart, Panel, Series
-from . import answer, description, tables, text
+from . import answer, description, forecasts, limits, tables, text
 from .tables import Table
 
 
@@ -37,8 +37,16 @@ def initiation(design: PriorForecast) -> Table:
     return Table("Probability that corrosion has started", note, header, rows)
 
 
+def forecast_tables(design: PriorForecast) -> list[Table]:
+    found, limit = [initiation(design)], design.model.limit_state
+    if limit and limit.propagation is not None:
+        groups = {group: group for group in design.groups}
+        found.append(forecasts.damage_table(design.reliability(), limit, groups))
+    return found
+
+
 def limit_state(design: PriorForecast) -> str:
-    return tables.cover_and_threshold(design.model, design.model.content_unit)
+    return limits.in_one_line(design.model, design.model.content_unit, "mm", design.groups)
 
 
 def closing(design: PriorForecast) -> list[str]:
@@ -56,6 +64,8 @@ def chart(design: PriorForecast) -> Chart:
             Series("from the priors", one["time"], one["curve"]),
             Series(f"target {target:g}", [0, horizon], [target, target], "guide"),
         ]
+        if "damage_curve" in one:
+            series.append(Series("damaged", one["time"], one["damage_curve"], "dashed"))
         title = group if len(design.groups) > 1 else ""
         labels = "Time since exposure began (years)", "Probability of initiation"
         panels.append(Panel(title, *labels, series, {"xlim": (0, horizon)}))

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from ..model.columns import Column
 from ..result import Result, hierarchy_of
 from ..support.charts import Chart
-from . import charts, panels, tables, text
+from ..support.units import CHLORIDE, LENGTH
+from . import charts, outlook, panels, tables, text
 from .covariates import against_covariate
-from .style import measure_less, panels_for, plain, shared_legend
+from .style import measure_less, panels_for, plain, shared_legend, ticks_in
 from .tables import Results, first_of, hierarchical_fits, is_unidentified, shown_groups
 
 # Chosen so that a report of a large survey stays readable, and quick to draw.
@@ -44,6 +45,7 @@ class Pictures:
 
     def __iter__(self) -> Iterator[Picture]:
         for some in (
+            self.outlook,
             self.reliability,
             self.covariates,
             self.posterior,
@@ -51,6 +53,12 @@ class Pictures:
             self.cores,
         ):
             yield from some()
+
+    def outlook(self) -> Iterator[Picture]:
+        """For the first page of a single fit's report."""
+        if self.main.model.limit_state and len(self.results) == 1:
+            caption = "The share of the surface on which corrosion has started, with its 90 % band."
+            yield Picture("outlook", "Outlook", caption, partial(outlook.draw, self.main))
 
     def reliability(self) -> Iterator[Picture]:
         if self.main.model.limit_state:
@@ -100,18 +108,36 @@ class Pictures:
             yield Picture(f"cores-{page}", title, caption, draw)
 
 
-def _labelled(figure: Figure, labels: tuple[str, str]) -> Figure:
+def _legend(figure: Figure, results: Results) -> Figure:
+    """A back-end's name matters only beside another's."""
+    for legend in shared_legend(figure).legends:
+        for entry in legend.get_texts():
+            if [entry.get_text()] == list(results):
+                entry.set_text("fit")
+    return figure
+
+
+def _profiles(figure: Figure, results: Results) -> Figure:
+    """With depths in the file's own unit."""
+    readings = first_of(results).readings
+    for axes in figure.axes if readings.depth_unit != "mm" else ():
+        axis = axes.xaxis if readings.measures == CHLORIDE else axes.yaxis
+        ticks_in(axis, LENGTH[readings.depth_unit])
+    return _labelled(figure, panels.profile_labels(readings, readings.depth_unit), results)
+
+
+def _labelled(figure: Figure, labels: tuple[str, str], results: Results) -> Figure:
     """One pair of labels for all panels."""
     measure_less(figure)
     figure.supxlabel(labels[0])
     figure.supylabel(labels[1])
-    return shared_legend(figure)
+    return _legend(figure, results)
 
 
 def _covariates(result: Result, pairs: list[tuple[str, Column]]) -> Figure:
     figure, all_axes = panels_for(len(pairs), 2, 2.6)
     for axes, (parameter, column) in zip(all_axes, pairs, strict=True):
-        against_covariate(axes, result, parameter, column)
+        against_covariate(axes, result, parameter, column, result.readings.depth_unit)
     return shared_legend(figure)
 
 
@@ -120,8 +146,8 @@ def _posteriors(results: Results) -> Figure:
     keys = [k for k in first.summary().index[: 3 * _MAX_PANELS] if not is_unidentified(first, k)]
     figure, all_axes = panels_for(len(keys), 4 if len(keys) > 6 else 3, 1.9)
     for axes, key in zip(all_axes, keys, strict=True):
-        panels.posterior(axes, results, key)
-    return shared_legend(figure)
+        panels.posterior(axes, results, key, first.readings.depth_unit)
+    return _legend(figure, results)
 
 
 def _populations(results: Results) -> Figure:
@@ -134,8 +160,8 @@ def _populations(results: Results) -> Figure:
         shown = shown.sort_index(level="parameter", sort_remaining=False, kind="stable")
     figure, all_axes = panels_for(len(shown), min(groups, 4) if groups > 1 else 3, 2.0)
     for axes, (group, parameter) in zip(all_axes, shown.index, strict=True):
-        panels.population(axes, results, parameter, group)
-    return shared_legend(figure)
+        panels.population(axes, results, parameter, group, last.readings.depth_unit)
+    return _legend(figure, results)
 
 
 def _surveys(results: Results) -> Figure:
@@ -150,7 +176,7 @@ def _surveys(results: Results) -> Figure:
         axes.set_title(panels.profile_title(key))
         if axes is not all_axes[0]:
             axes.sharey(all_axes[0])
-    return _labelled(figure, panels.profile_labels(readings))
+    return _profiles(figure, results)
 
 
 def _cores(results: Results, start: int) -> Figure:
@@ -165,7 +191,7 @@ def _cores(results: Results, start: int) -> Figure:
         panels.profile(axes, readings, results, "core", key)
         axes.set_title(plain(key[0], 20) + (f", {text.age(key[1])}" if repeated else ""))
         axes.locator_params(nbins=4)
-    return _labelled(figure, panels.profile_labels(readings))
+    return _profiles(figure, results)
 
 
 def _reliability(results: Results) -> Figure:
@@ -173,4 +199,4 @@ def _reliability(results: Results) -> Figure:
     figure, all_axes = panels_for(len(groups), 3, 2.8)
     for axes, group in zip(all_axes, groups, strict=True):
         panels.reliability(axes, results, group)
-    return _labelled(figure, panels.RELIABILITY_LABELS)
+    return _labelled(figure, panels.RELIABILITY_LABELS, results)

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from ..model import LimitState
 from ..readings import ALL
 from ..result import Result, hierarchy_of
 from ..result.forecasts import Forecasts
 from ..result.result import forecasts_of
 from ..support.statistics import LEVELS
-from ..support.units import MAX_YEARS
-from . import tables, text
+from ..support.units import LONGEST_LIFE
+from . import cores, limits, tables, text
 from .tables import Table
+from .timeline import chance, estimate
 
 _NOTABLE = 1.05  # a factor on the service life, well over the scenarios' own error
 _SHORTEST = 0.1  # years; a ratio of shorter lives means nothing
@@ -81,18 +83,19 @@ def most_telling(result: Result) -> Iterator[str]:
     ):
         return
     fitted, lives = forecasts.assessed["service_life"].values, found["service_life"].values
-    logs = np.log(np.clip(lives, _SHORTEST, MAX_YEARS) / np.clip(fitted, _SHORTEST, MAX_YEARS))
+    ends = _SHORTEST, LONGEST_LIFE
+    logs = np.log(np.clip(lives, *ends) / np.clip(fitted, *ends))
     moves = np.nan_to_num(np.abs(logs))
     if moves.max() < math.log(_NOTABLE):
-        if not np.isnan(lives).any():
+        if (fitted > LONGEST_LIFE).all() and not np.isnan(lives).any():
+            yield f"The service life stays near or over {LONGEST_LIFE} years in every scenario."
+        elif not np.isnan(lives).any():
             yield f"No scenario moves the service life by more than {_NOTABLE - 1:.0%}."
         return
     row, column = np.unravel_index(moves.argmax(), moves.shape)
     shown = _groups(result).get(result.groups[column], ALL)
     where = "" if shown == ALL else f" of the group {shown}"
-    before, after = (
-        text.duration(float(life), f">{MAX_YEARS}") for life in (fitted[column], lives[row, column])
-    )
+    before, after = (text.years(float(life)) for life in (fitted[column], lives[row, column]))
     scenario = found.isel(scenario=row)
     yield (
         f"The assumption that moves the service life most is {scenario['assumption'].item()}: if "
@@ -142,11 +145,20 @@ def beside_the_forecast(result: Result) -> list[Table]:
 
 
 def forecast_tables(result: Result) -> list[Table]:
-    return [*tables.forecast_tables({result.backend: result}), *beside_the_forecast(result)]
+    found = tables.forecast_tables({result.backend: result})
+    return [*found, *damage(result), *cores.table(result), *beside_the_forecast(result)]
 
 
-def fit_tables(result: Result) -> list[Table]:
-    """All that the terminal shows of a fit."""
-    found = [tables.priors(result), *tables.not_used(result.readings, everything=False)]
-    found += [tables.posterior(result), tables.population(result), *forecast_tables(result)]
-    return [table for table in (*found, tables.checks({result.backend: result})) if table.rows]
+def damage(result: Result) -> Iterator[Table]:
+    if (forecasts := _forecasts(result)) and forecasts.limit.propagation is not None:
+        yield damage_table(forecasts.assessed, forecasts.limit, _groups(result))
+
+
+def damage_table(assessed: xr.Dataset, limit: LimitState, groups: dict[str, str]) -> Table:
+    rows = [
+        [shown, f"{year:g}", chance(estimate(assessed.sel(group=group, year=year), "damage"), True)]
+        for group, shown in groups.items()
+        for year in assessed["year"].values
+    ]
+    note = f"If damage follows {limits.propagation(limit)} after corrosion starts, as you assume."
+    return Table("Damaged share of the surface", note, ["Group", "Year", "Damaged"], rows)

@@ -13,11 +13,14 @@ import xarray as xr
 
 from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits
+from ..analysis.plan import Plan
+from ..analysis.ranking import Ranking
 from ..inference.bn.histogram import Step, write_bif
 from ..inference.least_squares import LeastSquares, with_units
 from ..readings import to_csv, to_frame
 from ..result import PriorForecast, Result
 from ..result.layout import write_tree
+from ..result.result import has_cores
 from ..support.charts import Chart
 from ..support.errors import InputError
 from ..support.files import FIGURE_KINDS, Writer, text_writer, write_folder, write_together
@@ -31,7 +34,7 @@ if TYPE_CHECKING:
 Place = str | PathLike[str]
 _Draw = Callable[[], "Figure"]
 
-_REPORT_FIGURES = r"reliability|covariates|posterior|population|profiles|cores-\d"
+_REPORT_FIGURES = r"outlook|reliability|covariates|posterior|population|profiles|cores-\d"
 
 
 def json_writer(document: Mapping[Any, Any]) -> Writer:
@@ -111,6 +114,7 @@ def write_networks(steps: Iterable[Step], out: Place) -> list[Path]:
 
 
 def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
+    from . import cores
     from .page import fit_page
 
     writers: dict[str, Writer] = {
@@ -122,6 +126,8 @@ def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
         "population.csv": csv_writer(result.population().reset_index()),
         "readings-as-read.csv": csv_writer(to_frame(result.readings, "group", everything=True)),
     }
+    if has_cores(result):
+        writers["each-core.csv"] = csv_writer(cores.as_frame(result))
     if result.model.limit_state:
         writers |= _forecast_tables(result.reliability())
         if (scenarios := result.scenarios()).sizes["scenario"]:
@@ -129,13 +135,24 @@ def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
                 ["scenario", "group", "year"]
             )
             writers["scenarios.csv"] = csv_writer(table.reset_index())
-    stale = ("reliability.csv", "service-life.csv", "scenarios.csv", "forecast.json")
+    stale = (
+        "reliability.csv",
+        "service-life.csv",
+        "scenarios.csv",
+        "each-core.csv",
+        "forecast.json",
+    )
     _write_report(out, writers, {result.backend: result}, kinds, stale)
 
 
 def _forecast_tables(assessed: xr.Dataset) -> dict[str, Writer]:
-    by_year = assessed[["probability", "q05", "q95", "beta"]].to_dataframe(["group", "year"])
-    lives = assessed[["service_life", "service_life_q05", "service_life_q95", "never"]]
+    yearly = ["probability", "q05", "q95", "beta", "damage", "damage_q05", "damage_q95"]
+    ages = ["service_life", "service_life_q05", "service_life_q95", "never"]
+    ages += ["repair_due", "repair_due_q05", "repair_due_q95"]
+    by_year = assessed[[name for name in yearly if name in assessed]].to_dataframe(
+        ["group", "year"]
+    )
+    lives = assessed[[name for name in ages if name in assessed]]
     return {
         "reliability.csv": csv_writer(by_year.reset_index()),
         "service-life.csv": csv_writer(lives.to_dataframe().reset_index()),
@@ -172,6 +189,38 @@ def write_check(check: Check, out: Place, kinds: Sequence[str]) -> None:
         writers[f"check-{name}.csv"] = csv_writer(getattr(check, name))
     writers |= _charts("figures", [chart(check)], kinds)
     write_folder(out, writers, _earlier_figures(out, "figures", "check"))
+
+
+def write_plan(plan: Plan, out: Place, kinds: Sequence[str]) -> None:
+    from .page import plan_page
+    from .plan import chart
+
+    table = plan.designs.assign(
+        depths_mm=[" ".join(f"{depth:g}" for depth in own) for own in plan.designs["depths_mm"]],
+        at=[", ".join(f"{k}={v}" for k, v in own.items()) for own in plan.designs["at"]],
+    )
+    writers = {
+        "plan.html": text_writer(plan_page(plan)),
+        "plan.json": json_writer(plan.to_dict()),
+        "plan.csv": csv_writer(table),
+    }
+    writers |= _charts("figures", [chart(plan)], kinds)
+    write_folder(out, writers, _earlier_figures(out, "figures", "plan"))
+
+
+def write_ranking(ranking: Ranking, out: Place, kinds: Sequence[str]) -> None:
+    from .page import ranking_page
+    from .ranking import chart
+
+    failed = pd.DataFrame(list(ranking.failures.items()), columns=["structure", "error"])
+    table = ranking.structures.astype(object).merge(failed, "outer", "structure")
+    writers = {
+        "ranking.html": text_writer(ranking_page(ranking)),
+        "ranking.json": json_writer(ranking.to_dict()),
+        "ranking.csv": csv_writer(table.sort_values("rank", kind="stable")),
+    }
+    writers |= _charts("figures", [chart(ranking)], kinds)
+    write_folder(out, writers, _earlier_figures(out, "figures", "ranking"))
 
 
 def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -> None:

@@ -9,12 +9,16 @@ import matplotlib as mpl
 
 from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits, fit_warnings
+from ..analysis.plan import Plan
+from ..analysis.ranking import Ranking
 from ..model.commented import commented_toml
 from ..result import PriorForecast, Result
 from ..support.version import versions
-from . import answer, differences, forecasts, style, tables
+from . import answer, cores, differences, first_page, forecasts, style, tables
 from . import check as check_report
 from . import design as design_report
+from . import plan as plan_report
+from . import ranking as ranking_report
 from .figures import Picture, Pictures, picture_of
 from .rendering import render
 from .tables import Results, Table
@@ -28,29 +32,37 @@ class _Embedded(NamedTuple):
 
 def fit_page(result: Result) -> str:
     results = {result.backend: result}
-    pictures = Pictures(results)
-    sections: list[Table | Picture] = [
-        *pictures.reliability(),
-        *forecasts.forecast_tables(result),
-        *pictures.covariates(),
+    pictures, opening = Pictures(results), answer.opening(result)
+    body: list[Table | Picture] = [
+        *cores.table(result, on_page=True),
         *pictures.cores(),
+        *first_page.by_year(result),
+        *forecasts.beside_the_forecast(result),
+        *pictures.covariates(),
+    ]
+    appendix: list[Table | Picture] = [
+        *tables.forecast_tables(results),
+        *pictures.reliability(),
         *tables.not_used(result.readings, everything=True),
         *pictures.population(),
         tables.population(result),
         *pictures.posterior(),
         tables.posterior(result),
     ]
-    opening = answer.opening(result)
     return _page(
+        "report.html",
         results,
+        appendix,
+        survey=first_page.survey_line(result),
         opening=opening,
-        answers=list(answer.answers(result)),
-        sensitivity=list(forecasts.most_telling(result)),
-        meaning=answer.meaning(result),
+        headline=first_page.headline(result),
+        zones=list(first_page.zone_table(result)),
+        outlook=list(map(embedded, pictures.outlook())),
+        main_assumptions=list(first_page.assumptions(result)),
+        next_steps=list(first_page.next_steps(result)),
         verdict="" if opening else answer.trust(result),
-        ok=result.ok,
         warnings=[text for text in result.warnings if text not in result.doubts],
-        sections=sections,
+        sections=list(map(embedded, body)),
         closing=[tables.priors(result), tables.checks(results)],
         bibtex=result.bibtex(),
     )
@@ -59,15 +71,14 @@ def fit_page(result: Result) -> str:
 def comparison_page(comparison: Comparison) -> str:
     pictures = Pictures(existing_fits(comparison))
     return _page(
+        "comparison.html",
         existing_fits(comparison),
+        [*pictures, *differences.comparison_tables(comparison, everything=True)],
         opening=differences.opening(comparison),
-        answers=[],
-        sensitivity=[],
-        meaning=" ".join(tables.advice(pictures.main)),
+        advice=tables.advice(pictures.main),
         verdict=differences.verdict(comparison),
         ok=comparison.ok and comparison.agrees,
         warnings=[text for text in fit_warnings(comparison) if text not in comparison.doubts],
-        sections=[*pictures, *differences.comparison_tables(comparison, everything=True)],
         closing=[],
         bibtex=comparison.bibtex(),
     )
@@ -86,7 +97,7 @@ def design_page(design: PriorForecast) -> str:
         lines=[*lines, design.model.law.description, design.diagnostics["verdict"]],
         sections=[
             embedded(picture),
-            design_report.initiation(design),
+            *design_report.forecast_tables(design),
             design_report.priors(design),
         ],
         details={"BibTeX": design.bibtex(), "The model, as a file to edit and run again": model},
@@ -110,15 +121,56 @@ def check_page(check: Check) -> str:
     )
 
 
-def _page(results: Results, sections: list[Table | Picture], **parts: Any) -> str:
+def plan_page(plan: Plan) -> str:
+    title, lines = plan_report.heading(plan)
+    picture = picture_of(plan_report.chart(plan), plan_report.CAPTION)
+    sections: list[Table | Picture] = [picture, plan_report.choice(plan)]
+    sections += plan_report.designs(plan)
+    return render(
+        "summary.html",
+        title=title,
+        opening=plan_report.opening(plan),
+        answers=[plan_report.sentences(plan)],
+        warnings=[text for text in plan.warnings if text not in plan.doubts],
+        lines=lines,
+        sections=list(map(embedded, sections)),
+        details={},
+        versions=versions(),
+    )
+
+
+def ranking_page(ranking: Ranking) -> str:
+    title, lines = ranking_report.heading(ranking)
+    return render(
+        "summary.html",
+        title=title,
+        opening=[],
+        answers=[list(ranking_report.sentences(ranking))],
+        warnings=ranking.warnings,
+        lines=lines,
+        sections=[
+            ranking_report.structures(ranking, everything=True),
+            ranking_report.failures(ranking),
+            embedded(picture_of(ranking_report.chart(ranking), ranking_report.CAPTION)),
+            ranking_report.limit_states(ranking),
+            ranking_report.warnings(ranking),
+            ranking_report.skipped(ranking),
+        ],
+        details={},
+        versions=versions(),
+    )
+
+
+def _page(template: str, results: Results, figures: list[Table | Picture], **parts: Any) -> str:
+    """`figures` go with the methods, and may be tables too."""
     main = results.get("bn") or tables.first_of(results)
     title, lines = tables.heading(main)
     return render(
-        "page.html",
+        template,
         title=title,
         lines=lines,
         fits=list(results),
-        sections=[embedded(section) for section in sections],
+        figures=list(map(embedded, figures)),
         assumptions=list(answer.assumptions(main)),
         citation=main.model.citation,
         model=commented_toml(main.model, main.readings.unit),
@@ -131,7 +183,7 @@ def _page(results: Results, sections: list[Table | Picture], **parts: Any) -> st
 def embedded(section: Table | Picture) -> Table | _Embedded:
     """A picture becomes SVG in base 64."""
     if isinstance(section, Table):
-        return section
+        return tables.without_lone_group(section)
     buffer = io.BytesIO()
     with mpl.rc_context(style.STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph")  # the browser's fonts draw the text

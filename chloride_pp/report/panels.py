@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..model import LimitState
+from ..model.covers import core_covers
 from ..model.density import signs_of
+from ..model.limit_state import median_of, of_group
 from ..readings import ALL, Readings
 from ..result import hierarchy_of, posterior_of
 from ..result.bands import core_band, new_core_band
@@ -22,6 +25,9 @@ RELIABILITY_LABELS = "Time since exposure began (years)", "Probability of initia
 
 _MAX_MARKS = 500  # more readings than this are drawn as pixels, to keep a page small
 _PRIOR: dict[str, Any] = {"color": "0.45", "linestyle": "--", "linewidth": 1.1}
+_COVER: dict[str, Any] = {"color": "0.3", "linestyle": "--", "linewidth": 0.9}
+_THRESHOLD: dict[str, Any] = {"color": OTHERS[3], "linestyle": ":", "linewidth": 1.2}
+_DAMAGED: dict[str, Any] = {"color": OTHERS[3], "linestyle": "--", "linewidth": 1.1}
 _PRIOR_REACH = 2.0  # widths of a posterior, by which its panel widens each way to show the prior
 
 
@@ -37,12 +43,12 @@ def _density_axes(axes: Axes, name: str) -> None:
     axes.autoscale(axis="y")
     axes.set_ylim(0, 1.06 * axes.get_ylim()[1])
     axes.spines["left"].set_visible(False)
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=3 if "in²" in name else 5)  # those numbers are long
 
 
-def posterior(axes: Axes, results: Results, key: str) -> None:
+def posterior(axes: Axes, results: Results, key: str, depth_unit: str = "mm") -> None:
     row = first_of(results).summary().loc[key]
-    factor = text.shown_unit(row["unit"])[0]
+    factor = text.shown_unit(row["unit"], depth_unit)[0]
     for name, result in results.items():
         curve = result.tree["summary"].to_dataset().sel(quantity=key).dropna("point")
         x, density = curve["x"].values * factor, curve["density"].values / factor
@@ -61,22 +67,24 @@ def posterior(axes: Axes, results: Results, key: str) -> None:
         x = np.linspace(low, high, 200)
         axes.plot(x, np.exp(prior.logpdf(x / factor)) / factor, label="prior", **_PRIOR)
     axes.set_xlim(low, high)
-    _density_axes(axes, label(key, row["unit"]))
+    _density_axes(axes, label(key, row["unit"], ALL, depth_unit))
     _mark_synthetic(axes, results, "right")
 
 
-def population(axes: Axes, results: Results, parameter: str, group: str) -> None:
+def population(
+    axes: Axes, results: Results, parameter: str, group: str, depth_unit: str = "mm"
+) -> None:
     tables = {name: posterior_of(result).population_of(group) for name, result in results.items()}
     rows = {name: each.loc[parameter] for name, each in tables.items() if parameter in each.index}
     reach = 1.35 * max(row["q95"] for row in rows.values())
     edges, unit = np.linspace(reach * 1e-6, reach, 161), next(iter(rows.values()))["unit"]
-    shown = edges * text.shown_unit(unit)[0]
+    shown = edges * text.shown_unit(unit, depth_unit)[0]
     for name in rows:
         new_core = posterior_of(results[name]).new_core(group, smooth=True)
         mixture = new_core.mixture(parameter).merged()
         mass = np.diff([mixture.cdf(edge) for edge in edges])
         axes.plot(midpoints(shown), mass / np.diff(shown), label=name, **FITS[name])
-    _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL)))
+    _density_axes(axes, label(parameter, unit, shown_groups(results).get(group, ALL), depth_unit))
     _mark_synthetic(axes, results, "right")
 
 
@@ -99,10 +107,10 @@ def profile_keys(readings: Readings, owner: str) -> list[tuple[Any, ...]]:
     return list(unique.itertuples(index=False, name=None))
 
 
-def profile_labels(readings: Readings) -> tuple[str, str]:
+def profile_labels(readings: Readings, depth_unit: str = "mm") -> tuple[str, str]:
     if readings.measures == CHLORIDE:
-        return "Depth (mm)", label("Chloride", readings.unit)
-    return "Age (years)", label("Carbonation depth", readings.unit)
+        return f"Depth ({depth_unit})", label("Chloride", readings.unit)
+    return "Age (years)", f"Carbonation depth ({depth_unit})"
 
 
 def profile_title(key: tuple[Any, ...]) -> str:
@@ -140,11 +148,26 @@ def profile(
         for _, own in rows.groupby("core"):
             axes.plot(own.groupby(along)["value"].mean(), color="0.7", linewidth=0.6)
     reach = 1.15 * ((at + width / 2).max() or 1.0)
+    if results and (limit := first_of(results).model.limit_state):
+        cover = _cover_of(readings, limit, rows, owner)
+        if along == "age":
+            axes.axhline(cover, label="cover", **_COVER)
+        elif limit.threshold is not None:
+            axes.axhline(median_of(limit.threshold), label="threshold", **_THRESHOLD)
+            axes.axvline(cover, label="cover", **_COVER)
+            reach = max(reach, 1.08 * cover)
     x = reach * np.linspace(1e-4, 1, 40) ** (1 if along == "depth" else 2)
     where = (x, key[1]) if along == "depth" else (0.0, x)
     band = new_core_band if owner == "group" else core_band
     for name, result in results.items():
         _band(axes, name, x, band(result, key[0], *where))
+
+
+def _cover_of(readings: Readings, limit: LimitState, rows: pd.DataFrame, owner: str) -> float:
+    """A core's own, or else the median of its group's."""
+    core, group = rows[["core", "group"]].iloc[0]
+    own = core_covers(readings, limit.cover_column)[0] if owner == "core" else {}
+    return own.get(core, median_of(of_group(limit, group).cover))
 
 
 def reliability(axes: Axes, results: Results, group: str) -> None:
@@ -164,6 +187,9 @@ def reliability(axes: Axes, results: Results, group: str) -> None:
         others["the priors alone"] = beside.prior.sel(group=group), _PRIOR
     if beside and group in beside.worst:
         others["worst spot"] = beside.worst[group].assessed, {"color": OTHERS[1], "linestyle": "-."}
+    if beside and "damage_curve" in beside.assessed:
+        damaged = beside.assessed.sel(group=group)
+        others["damaged"] = damaged.assign(curve=damaged["damage_curve"]), _DAMAGED
     for name, (one, look) in others.items():
         curve = one["curve"].sel(time=slice(1.1 * horizon))
         axes.plot(curve["time"], curve, label=name, **look)

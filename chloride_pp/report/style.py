@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from .text import printable
 
@@ -122,6 +122,14 @@ def plain_log_labels(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(NullLocator())
+
+
+def ticks_in(axis: Axis, size: float) -> None:
+    """Round numbers of a unit that measures `size` of the data's own."""
+    low, high = axis.get_view_interval()
+    ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low / size, high / size)
+    shown = [tick for tick in ticks if low <= tick * size <= high]
+    axis.set_ticks([tick * size for tick in shown], [f"{tick:g}" for tick in shown])
 
 
 def write_once(figure: Figure, target: Path | BinaryIO, kind: str, dpi: int = 300) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from ..laws import Role
-from ..model import Distribution, Model, terms_of
 from ..readings import ALL, Readings
 from ..result import Result, hierarchy_of, posterior_of
-from ..support.units import CHLORIDE, MAX_YEARS
-from . import text
+from ..support.units import CHLORIDE, LENGTH
+from . import limits, text, timeline
 
 Results = Mapping[str, Result]
 
@@ -48,12 +47,8 @@ def hierarchical_fits(results: Results) -> Results:
     return {name: result for name, result in results.items() if name != "bn-histogram"}
 
 
-def amount(value: float | Distribution) -> str:
-    return str(value) if isinstance(value, Distribution) else f"{value:g}"
-
-
-def label(name: str, unit: str, group: str = ALL) -> str:
-    shown = text.shown_unit(unit)[1]
+def label(name: str, unit: str, group: str = ALL, depth_unit: str = "mm") -> str:
+    shown = text.shown_unit(unit, depth_unit)[1]
     return name + ("" if group == ALL else f", {group}") + (f" ({shown})" if shown else "")
 
 
@@ -77,7 +72,7 @@ def heading(result: Result) -> tuple[str, list[str]]:
     line = f"{survey_size(readings)}{groups}, from {readings.name}. Law: {model.law.name}."
     if readings.measures == CHLORIDE:
         line += f" Convection: {model.data.convection or 'none'}."
-    title = model.title or readings.name
+    title = model.title or ", ".join([readings.name, *(model.data.where or {}).values()])
     if readings.synthetic:
         title += " (synthetic data)"
     return title, [f"{line} Seed: {result.seed}."]
@@ -112,9 +107,9 @@ def priors(result: Result) -> Table:
     return Table(f"Priors of {whose}", note, ["Unknown", "Prior", "Unit"], rows, labels=3)
 
 
-def depth_of(row: Any) -> str:
-    half = row.width / 2
-    return f"{row.depth - half:.4g} to {row.depth + half:.4g}" if half else f"{row.depth:.4g}"
+def depth_of(row: Any, unit: str = "mm") -> str:
+    depth, half = row.depth / LENGTH[unit], row.width / 2 / LENGTH[unit]
+    return f"{depth - half:.4g} to {depth + half:.4g}" if half else f"{depth:.4g}"
 
 
 def value_of(row: Any) -> str:
@@ -128,11 +123,11 @@ def left_out(readings: Readings, everything: bool) -> Table:
     table = readings.table[readings.table["left_out"] != ""]
     shown = table if everything else table.head(_MAX_LISTED)
     rows = [
-        [row.core, row.left_out, str(row.row), depth_of(row), value_of(row)]
+        [row.core, row.left_out, str(row.row), depth_of(row, readings.depth_unit), value_of(row)]
         for row in shown.itertuples()
     ]
     note = f"The first {len(shown)}; the JSON has all." if len(shown) < len(table) else ""
-    header = ["Core", "Reason", "Row", "Depth (mm)", "Reading"]
+    header = ["Core", "Reason", "Row", f"Depth ({readings.depth_unit})", "Reading"]
     return Table(f"Readings left out: {len(table)}", note, header, rows, labels=2)
 
 
@@ -168,10 +163,12 @@ def is_unidentified(result: Result, name: str) -> bool:
 def _statistics(result: Result, name: str, row: pd.Series, group: str = ALL) -> list[str]:
     if is_unidentified(result, name):
         return [f"{label(name, '', group)}: not identifiable", *("-" for _ in _STATISTICS)]
-    factor = text.shown_unit(row["unit"])[0]
+    depth_unit = result.readings.depth_unit
+    factor = text.shown_unit(row["unit"], depth_unit)[0]
     scale = min(row["sd"], row["q95"] - row["q05"]) * factor
     values = (row[s] * factor for s in ("mean", "sd", "q05", "q50", "q95"))
-    return [label(name, row["unit"], group), *(text.rounded(value, scale) for value in values)]
+    heading = label(name, row["unit"], group, depth_unit)
+    return [heading, *(text.rounded(value, scale) for value in values)]
 
 
 def posterior(result: Result) -> Table:
@@ -215,18 +212,10 @@ def which_spot(result: Result) -> str:
     return words and f"{words[0].upper()}{words[1:]}."
 
 
-def cover_and_threshold(model: Model, content_unit: str) -> str:
-    limit = model.limit_state
-    assert limit is not None
-    end, unit = "reached by the front", text.shown_unit(content_unit)[1]
-    if limit.threshold is not None:
-        end = f"threshold {amount(limit.threshold)} {unit}".strip()
-    natural = " Years of natural exposure." if terms_of(model).time_parameters else ""
-    return f"Cover {amount(limit.cover)} mm; {end}.{natural}"
-
-
 def limit_state(result: Result) -> str:
-    return f"{cover_and_threshold(result.model, result.readings.unit)} {which_spot(result)}".strip()
+    readings, groups = result.readings, list(shown_groups({result.backend: result}))
+    line = limits.in_one_line(result.model, readings.unit, readings.depth_unit, groups)
+    return f"{line} {which_spot(result)}".strip()
 
 
 def with_band(point: xr.Dataset) -> str:
@@ -234,7 +223,7 @@ def with_band(point: xr.Dataset) -> str:
     if point["q05"].isnull():
         return value
     low, high = (text.probability(float(point[end])) for end in ("q05", "q95"))
-    return f"{value} ({low} to {high})"
+    return value if low == high else f"{value} ({low} to {high})"
 
 
 def initiation(results: Results) -> Table:
@@ -249,26 +238,34 @@ def initiation(results: Results) -> Table:
     band = "" if main == "bn-histogram" else " In brackets: the 90 % band."
     title = "Probability that corrosion has started at a new core"
     note = f"{limit_state(results[main])}{band} Beta is the reliability index."
-    return Table(title, note, ["Group", "Year", *results, f"beta ({main})"], rows)
+    fits = [*results, f"beta ({main})"] if len(results) > 1 else ["Probability", "Beta"]
+    return Table(title, note, ["Group", "Year", *fits], rows)
 
 
 def lifetimes(results: Results) -> Table:
     assessed = {name: result.reliability() for name, result in results.items()}
-    rows, beyond = [], f">{MAX_YEARS}"
+    rows, several = [], len(results) > 1
     for group, shown in shown_groups(results).items():
         for name, each in assessed.items():
             one = each.sel(group=group)
-            life = text.duration(float(one["service_life"]))
-            low, high = float(one["service_life_q05"]), float(one["service_life_q95"])
-            if not np.isnan(low):
-                life += f" ({text.duration(low, beyond)} to {text.duration(high, beyond)})"
-            times = [text.duration(value) for value in one["time_to_initiation"].values]
-            rows.append([shown, name, life, *times, text.probability(float(one["never"]))])
+            life = timeline.years(timeline.estimate(one, "service_life"), shown=text.duration)
+            times = map(text.duration, one["time_to_initiation"].values)
+            labels = [shown, name] if several else [shown]
+            rows.append([*labels, life, *times, text.probability(float(one["never"]))])
     target = next(iter(assessed.values())).attrs["target"]
     note = f"The service life ends when the probability reaches {target:g}."
     note += " The percentages are of the time to initiation."
-    header = ["Group", "Fit", "Service life", "5 %", "median", "95 %", "P(never)"]
-    return Table("Service life and time to initiation, in years", note, header, rows, labels=2)
+    labels = ["Group", "Fit"] if several else ["Group"]
+    header = [*labels, "Service life", "5 %", "median", "95 %", "P(never)"]
+    return Table("Service life and time to initiation, in years", note, header, rows, len(labels))
+
+
+def without_lone_group(table: Table) -> Table:
+    """A survey that has no groups needs no column for them."""
+    if table.header[0] != "Group" or any(row[0] != ALL for row in table.rows):
+        return table
+    rows = [row[1:] for row in table.rows]
+    return replace(table, header=table.header[1:], rows=rows, labels=max(table.labels - 1, 0))
 
 
 def checks(results: Results) -> Table:

@@ -6,6 +6,8 @@ from functools import partial
 
 from ..analysis.check import Check
 from ..analysis.comparison import Comparison, existing_fits, fit_warnings
+from ..analysis.plan import Plan
+from ..analysis.ranking import Ranking
 from ..benchmarking import Benchmark
 from ..inference.least_squares import LeastSquares
 from ..model import Model
@@ -13,10 +15,12 @@ from ..papers.ledger import Ledger
 from ..readings import Readings
 from ..result import PriorForecast, Result
 from ..support.errors import InputError, choices
-from . import answer, description, differences, forecasts, rendering
+from . import answer, cores, description, differences, first_page, forecasts, rendering
 from . import check as check_report
 from . import design as design_report
 from . import ledger as ledger_tables
+from . import plan as plan_report
+from . import ranking as ranking_report
 from . import readings as reading_tables
 from . import tables as fit_tables
 from .benchmark import tables as benchmark_tables
@@ -48,8 +52,8 @@ def tables(value: object, *names: str) -> Tables:
     Parameters
     ----------
     value : object
-        A Result, Comparison, Check, PriorForecast, Model, Readings, LeastSquares, Ledger or
-        Benchmark.
+        A Result, Comparison, Check, Plan, Ranking, PriorForecast, Model, Readings, LeastSquares,
+        Ledger or Benchmark.
     *names : str
         The tables to show, such as "posterior" or "checks". Without any, all of them. An unknown
         name lists the valid ones.
@@ -104,11 +108,27 @@ def _sections(value: object) -> _Sections:
                 "ranking": lambda: [check_report.ranking(value)],
                 "cores": lambda: [check_report.cores(value)],
             }
+        case Plan():
+            return {
+                "answer": lambda: [*plan_report.opening(value), *plan_report.sentences(value)],
+                "warnings": lambda: as_warnings(value.warnings),
+                "choice": lambda: [*plan_report.heading(value)[1], plan_report.choice(value)],
+                "designs": lambda: plan_report.designs(value),
+            }
+        case Ranking():
+            return {
+                "answer": lambda: ranking_report.sentences(value),
+                "ranking": lambda: [
+                    ranking_report.structures(value),
+                    ranking_report.failures(value),
+                ],
+                "warnings": lambda: [*as_warnings(value.warnings), ranking_report.warnings(value)],
+            }
         case PriorForecast():
             return {
                 "answer": lambda: [*design_report.opening(value), *design_report.closing(value)],
                 "priors": lambda: [design_report.priors(value)],
-                "reliability": lambda: [design_report.initiation(value)],
+                "reliability": lambda: design_report.forecast_tables(value),
             }
         case Model():
             return {"model": lambda: description.model_tables(value)}
@@ -128,8 +148,8 @@ def _sections(value: object) -> _Sections:
         case Benchmark():
             return _of_benchmark(value)
     raise InputError(
-        f"A {type(value).__name__} has no tables. Pass what fit, compare, check, predict, read, "
-        "lsq, load_model, reproduce or benchmark gives."
+        f"A {type(value).__name__} has no tables. Pass what fit, compare, check, predict, plan, "
+        "fit_each, read, lsq, load_model, reproduce or benchmark gives."
     )
 
 
@@ -144,9 +164,12 @@ def _of_result(result: Result) -> _Sections:
         "population": lambda: [fit_tables.population(result)],
         "reliability": lambda: [
             *fit_tables.forecast_tables(results),
+            *forecasts.damage(result),
             *forecasts.worst_spots(result),
             *fit_tables.advice(result),
         ],
+        "cores": lambda: cores.table(result),
+        "next": lambda: first_page.next_steps(result) if result.model.limit_state else (),
         "scenarios": lambda: forecasts.scenarios(result),
         "update": lambda: forecasts.prior_and_posterior(result),
         "checks": lambda: [fit_tables.checks(results)],

@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Container, Iterable, Sequence
 
-from ..support.units import DAYS_PER_YEAR, MAX_YEARS
+from ..support.errors import listed
+from ..support.units import DAYS_PER_YEAR, DIFFUSIVITY, LONGEST_LIFE
 
 WARNING = "Warning: "
 
@@ -17,8 +18,10 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def shown_unit(unit: str) -> tuple[float, str]:
+def shown_unit(unit: str, depth_unit: str = "mm") -> tuple[float, str]:
     """The factor and the label with which a quantity is shown."""
+    if unit == "m2/s" and depth_unit == "in":
+        return 1 / DIFFUSIVITY["in2/year"], "in²/year"
     if unit == "m2/s":
         return 1e12, "1e-12 m²/s"
     return 1.0, unit.replace("m3", "m³").replace("yd3", "yd³")
@@ -58,10 +61,29 @@ def index(beta: float) -> str:
     return f">{_MAX_INDEX}" if beta > 0 else f"<-{_MAX_INDEX}"
 
 
-def duration(years: float, infinite: str = "never") -> str:
-    if years > MAX_YEARS:
-        return infinite if math.isinf(years) else f">{MAX_YEARS}"
-    return f"{years:.0f}" if years >= 100 else f"{years:.3g}"
+def duration(value: float) -> str:
+    """In years, for a table in which fits or scenarios are compared."""
+    return f"over {LONGEST_LIFE}" if value > LONGEST_LIFE else f"{value:.3g}"
+
+
+def years(value: float) -> str:
+    """For a client, to whom a tenth of a year in twenty would claim too much."""
+    if value > LONGEST_LIFE:
+        return f"over {LONGEST_LIFE}"
+    if 0 < value < 0.01:
+        return "under 0.01"
+    return f"{value:.2g}" if value < 10 else f"{value:.0f}"
+
+
+def joined(words: Sequence[str], limit: int = 12) -> str:
+    """As in "A, B and C"."""
+    if not 1 < len(words) <= limit:
+        return listed(words, limit)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def age(years: float) -> str:

@@ -32,7 +32,7 @@ def core_points(posterior: Posterior) -> dict[str, Array]:
     if _trades_off(hierarchy, anchors):
         partners = _partners(hierarchy, draws, own, anchors, len(points))
         values |= {
-            name: np.take_along_axis(each, partners, axis=0) 
+            name: np.take_along_axis(each, partners, axis=0)
             for name, each in values.items()
             if np.ndim(each) == 2 and name not in anchors
         }

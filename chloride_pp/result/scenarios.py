@@ -95,7 +95,7 @@ def _scenarios(hierarchy: Hierarchy) -> Iterator[_Scenario]:
     priors = [hierarchy.nodes_named(f"{n}_log_sd")[0].prior for n in hierarchy.model.varying]
     if priors and all(isinstance(prior, HalfNormal | LogNormal | Normal) for prior in priors):
         for word, factor in (("halved", 0.5), ("doubled", 2.0)):
-            words = f"the priors of the log-sds are {word}"
+            words = f"the priors of the spread between cores are {word}"
             change = partial(_with_spreads, hierarchy, factor)
             yield _Scenario(f"spreads {word}", "the spread between cores", words, change)
 

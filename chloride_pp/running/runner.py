@@ -19,6 +19,11 @@ _Finished = Generator[tuple[Case, Answer], None, None]
 _IDLE_SECONDS = 20  # after which the workers of a killed run leave
 
 
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers and scheduler:
+        raise InputError("--workers counts local processes, and a cluster has its own. Drop one.")
+
+
 def run_cases(
     cases: Sequence[Case],
     folder: Path | None,

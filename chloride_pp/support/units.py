@@ -8,7 +8,8 @@ from functools import lru_cache
 from .errors import InputError, choices
 
 DAYS_PER_YEAR = 365.25  # the Julian year
-MAX_YEARS = 10_000  # the furthest forecast; a longer life is reported as beyond it
+MAX_YEARS = 10_000  # the furthest forecast
+LONGEST_LIFE = 200  # years; no law has been tested that far, so a report says only "over 200"
 SECONDS_PER_YEAR = DAYS_PER_YEAR * 86_400
 MM2_PER_YEAR = 1e-6 / SECONDS_PER_YEAR
 """One mm²/year, in m²/s."""
