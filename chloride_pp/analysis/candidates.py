@@ -129,9 +129,8 @@ def _as_depths(given: Any, hierarchy: Hierarchy) -> Depths:
     common = numbers[-1][1] or "mm"
     if not numbers[-1][1] and hierarchy.readings.depth_unit != "mm" and isinstance(given, str):
         raise InputError(
-            f'--depths: "{text}" has no unit, and the cores are in '
-            f'{hierarchy.readings.depth_unit}. Add one, as in "{text} '
-            f'{hierarchy.readings.depth_unit}".'
+            f'--depths: "{text}" has no unit, and the file\'s depths are not in mm. Add one, as in '
+            f'"{text} {hierarchy.readings.depth_unit}".'
         )
     sized = (
         value * units.size(unit or common, units.LENGTH, "--depths") for value, unit in numbers

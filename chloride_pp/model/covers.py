@@ -181,11 +181,12 @@ def cover_survey(source: Any, data: Hints) -> CoverReadings:
 def _by_group(survey: CoverReadings, data: Hints, groups: list[str] | None) -> Covers:
     """Without the groups' column, one survey serves them all."""
     if not data.group or (cells := survey.column(data.group)) is None:
-        for heading, own in survey.labels.items():
-            if data.group and any(group_named(cell, groups or ()) for cell in set(own)):
+        texts = [*survey.lines, *(cell for own in survey.labels.values() for cell in own)]
+        for text in dict.fromkeys(texts if data.group else ()):
+            if group_named(text, groups or ()):
                 raise InputError(
-                    f'{survey.name} names groups in the column "{heading}". Head it '
-                    f'"{data.group}", as the cores\' file does, or delete it to pool the readings.'
+                    f'{survey.name} names the group "{text}", but has no column "{data.group}". '
+                    "Name each reading's group in such a column, or none to pool the readings."
                 )
         return {None: survey.values}
     if not all(cells):

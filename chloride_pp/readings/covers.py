@@ -1,7 +1,7 @@
 """Measured covers: a column of the cores' own, and the file of a survey with a cover meter."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -33,12 +33,16 @@ def is_cover(heading: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class CoverReadings:
-    """`values` are in mm, and were written in `unit`. `labels` has their other cells by heading."""
+    """`values` are in mm, and were written in `unit`. `labels` has their other cells by heading.
+
+    `lines` are the texts that stand alone between the readings.
+    """
 
     name: str
     values: np.ndarray
     unit: str
     labels: dict[str, list[str]]
+    lines: list[str]
 
     def column(self, name: str) -> list[str] | None:
         """The cells under a heading, or under several that are joined as a group's are."""
@@ -56,7 +60,7 @@ class CoverReadings:
             return self
         kept = [index for index, cell in enumerate(cells) if plain(cell) == plain(value)]
         labels = {heading: [own[i] for i in kept] for heading, own in self.labels.items()}
-        return CoverReadings(self.name, self.values[kept], self.unit, labels)
+        return replace(self, values=self.values[kept], labels=labels)
 
 
 def read_covers(source: Path | pd.DataFrame, decimal: str | None) -> CoverReadings:
@@ -96,7 +100,8 @@ def read_covers(source: Path | pd.DataFrame, decimal: str | None) -> CoverReadin
             column = carried_down([at(row, place) for _, row in rows])
             labels[str(heading)] = [str(column[index]) for index, _ in cells]
     name = "the table of covers" if isinstance(source, pd.DataFrame) else source.name
-    return CoverReadings(name, np.array([mm for mm, _ in lengths]), lengths[0][1], labels)
+    lines = [str(cells[0]) for _, cells in body if _is_a_line(cells, header, places)]
+    return CoverReadings(name, np.array([mm for mm, _ in lengths]), lengths[0][1], labels, lines)
 
 
 def _no_readings(name: str) -> InputError:
@@ -147,7 +152,8 @@ def _score(grid: Grid) -> tuple[int, ...]:
 
 
 def _is_a_unit(cell: str, heading: str) -> bool:
-    return not length_unit_in(heading) and plain(cell).strip("[]() ") in LENGTHS
+    unit = LENGTHS.get(plain(cell).strip("[]() "))
+    return unit is not None and length_unit_in(heading) in ("", unit)
 
 
 def _check_alike(name: str, headings: list[str]) -> None:
@@ -166,7 +172,7 @@ def _rows_of_readings(
     rows = []
     for number, cells in body:
         beside = [cell for place, cell in enumerate(cells) if place not in places and cell]
-        is_a_line = len(own(cells)) == 1 and len(header) > 1 and cells[0] and 0 not in places
+        is_a_line = _is_a_line(cells, header, places)
         if cells == header[: len(cells)] or is_a_line or any(map(_is_a_summary, beside)):
             continue
         if any(map(is_cover, cells)) and not any(is_numeric(at(cells, p)) for p in places):
@@ -188,6 +194,10 @@ def _rows_of_readings(
             )
         rows.append((number, cells))
     return rows
+
+
+def _is_a_line(cells: list[str], header: list[str], places: list[int]) -> bool:
+    return own(cells) == cells[:1] and len(header) > 1 and 0 not in places
 
 
 def _is_a_summary(cell: str) -> bool:

@@ -132,7 +132,7 @@ def next_steps(result: Result) -> Iterator[str]:
         yield from tables.advice(result)
         return
     if over := cores.at_steel(result, OVER):
-        yield f"Inspect the steel at {cores.named(over, _MAX_CORES)}, by exposing it or with a half-cell."
+        yield f"Inspect the steel at {cores.named(over, _MAX_CORES)}, directly or with a half-cell."
     if short := cores.at_steel(result, SHORT):
         yield f"Sample down to the steel beside {cores.named(short, _MAX_CORES)}."
     yield from _by_urgency(zones(result))

@@ -67,6 +67,8 @@ def choice(plan: Plan) -> Table:
     note = "Expected costs. The EVPI is the expected value of perfect information."
     if len(rows) > 1:
         note += " Each group is repaired or not on its own, and --area weighs them."
+    else:
+        del header[2], rows[0][2]
     return Table("The choice without more cores", note, header, rows, labels=2)
 
 
@@ -92,9 +94,11 @@ def _kinds_by_merit(plan: Plan) -> dict[str, pd.DataFrame]:
 
 def designs(plan: Plan) -> list[Table]:
     """The best kind of survey at each size, and then each kind at the best size."""
-    by_merit = list(_kinds_by_merit(plan).values())
+    by_merit = list(_kinds_by_merit(plan).items())
     note = "The value is the EVSI, and after ± comes its Monte Carlo error."
-    found = [_table(plan, by_merit[0], "How many cores", note)]
+    if len(by_merit) > 1:
+        note += f" These are of the best kind: {by_merit[0][0]}."
+    found = [_table(plan, by_merit[0][1], "How many cores", note)]
     if len(by_merit) > 1:
         count = plan.best["cores"] if plan.best else plan.designs["cores"].max()
         same = plan.designs[plan.designs["cores"] == count]
@@ -107,7 +111,8 @@ def designs(plan: Plan) -> list[Table]:
 
 
 def _table(plan: Plan, shown: pd.DataFrame, title: str, note: str) -> Table:
-    kinds = _kinds(plan)
+    kinds = _kinds(plan).loc[shown.index]
+    kinds = kinds.loc[:, kinds.nunique() > 1]
     rows = [
         [
             *kinds.loc[row.Index],
