@@ -8,7 +8,6 @@ from .api import (
     compare,
     export_bif,
     fit,
-    fit_each,
     lsq,
     model_file,
     read,
@@ -59,7 +58,7 @@ __all__ = [
     "LeastSquares", "Ledger", "LimitState", "LogNormal", "MeasuredCover", "Model", "Noise",
     "NoiseCurve", "Normal", "Parent", "Plan", "PriorForecast", "Ranking", "Readings", "Result",
     "Shared", "Simulation", "Uniform", "Varying", "__version__", "benchmark", "check", "compare",
-    "erfc", "exp", "export_bif", "fit", "fit_each", "from_draws", "load", "load_model", "log",
+    "erfc", "exp", "export_bif", "fit", "from_draws", "load", "load_model", "log",
     "lsq", "model_file", "papers", "plan", "plots", "predict", "pymc_model", "read", "reproduce",
     "simulate", "tables",
 ]  # fmt: skip

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import pandas as pd
 
@@ -37,6 +37,7 @@ from .support.options import (
     FitOptions,
     Options,
     ReadOptions,
+    RunOptions,
     SimulateOptions,
     SolverOptions,
     SurveyOptions,
@@ -49,16 +50,43 @@ if TYPE_CHECKING:
     from .papers.ledger import Ledger
 
 
-@with_options
+@overload
 def fit(
     source: Source,
     *,
+    each: None = None,
     seed: int = 0,
     out: Place | None = None,
     figures: str | Sequence[str] | None = None,
     progress: Progress = silent,
     **options: Unpack[FitOptions],
-) -> Result:
+) -> Result: ...
+
+
+@overload
+def fit(
+    source: Source,
+    *,
+    each: str,
+    seed: int = 0,
+    out: Place | None = None,
+    figures: str | Sequence[str] | None = None,
+    progress: Progress = silent,
+    **options: Unpack[EachOptions],
+) -> Ranking: ...
+
+
+@with_options
+def fit(
+    source: Source,
+    *,
+    each: str | None = None,
+    seed: int = 0,
+    out: Place | None = None,
+    figures: str | Sequence[str] | None = None,
+    progress: Progress = silent,
+    **options: Unpack[EachOptions],
+) -> Result | Ranking:
     """Fit a model to readings with one back-end.
 
     A data file given alone gets the default model. With a `cover` and a `threshold`, the result
@@ -67,18 +95,21 @@ def fit(
     Parameters
     ----------
     source
+    each
     seed
     out : str or PathLike, optional
-        A folder for the report, its tables and the saved result.
+        A folder for the report, its tables and the saved result. With `each`, for ranking.html,
+        its tables and each finished fit; a later run resumes from those fits.
     figures
     progress
     **options
 
     Returns
     -------
-    Result
+    Result or Ranking
         The posterior, with its checks and warnings. Rely on it only if it is `ok` and has no
-        `doubts`.
+        `doubts`. With `each`, the structures in order of urgency. One that cannot be read or
+        fitted is reported there, and does not stop the others.
 
     Raises
     ------
@@ -93,74 +124,27 @@ def fit(
     >>> print(f"{result.summary().loc['Cs_median', 'mean']:.2f} % of concrete")
     0.27 % of concrete
     """
-    if "each" in options:
-        raise InputError("cp.fit makes one fit. To fit each structure, call cp.fit_each.")
     if options.get("backend") == "bn-histogram":
         raise InputError("bn-histogram is not a --backend. Pass --evidence histogram instead.")
-    check_options(options, FitOptions)
+    check_options(options, EachOptions)
     check_seed(seed)
     name, kinds = chosen_fit(options), check_outputs(out, figures)
+    if each is not None:
+        need(each, str, "as each the name of the column that names the structures")
+        cases = None if out is None else Path(out, "cases")
+        ranking = fit_all(source, each, options, seed, cases, progress)
+        if out is not None:
+            progress("Writing the page")
+            outputs.write_ranking(ranking, out, kinds)
+        return ranking
+    if given := list(only(options, RunOptions)):
+        raise InputError(f"--{given[0]} is for fitting many structures. Pass --each, or drop it.")
     hierarchy = prepare(source, only(options, Options), seed)
     result = run(hierarchy, name, seed, progress, **_with_placement(source, options))
     if out is not None:
         progress("Writing the report")
         outputs.write_result(result, out, kinds)
     return result
-
-
-@with_options
-def fit_each(
-    source: Source,
-    each: str,
-    *,
-    seed: int = 0,
-    out: Place | None = None,
-    figures: str | Sequence[str] | None = None,
-    progress: Progress = silent,
-    **options: Unpack[EachOptions],
-) -> Ranking:
-    """Fit every structure in an owner's file on its own, and rank them by urgency.
-
-    This is `chloride-pp fit --each`. A structure that cannot be read or fitted is reported, and
-    does not stop the others.
-
-    Parameters
-    ----------
-    source
-    each
-    seed
-    out : str or PathLike, optional
-        A folder for ranking.html, its tables, and each finished fit. A later run resumes from
-        those fits.
-    figures
-    progress
-    **options
-
-    Returns
-    -------
-    Ranking
-        A row for each structure, the most urgent first, and why any other has none.
-
-    Raises
-    ------
-    InputError
-        If the file or an option cannot be used, or no structure can be fitted.
-
-    Examples
-    --------
-    >>> file = cp.load_model("imounga2020").data.file
-    >>> cp.fit_each(file, "load", cover=30, threshold=0.05, where={"load": "cyclic"}).failures
-    {}
-    """
-    need(each, str, "the name of the column that names the structures")
-    check_options(options, EachOptions)
-    check_seed(seed)
-    kinds, cases = check_outputs(out, figures), None if out is None else Path(out, "cases")
-    ranking = fit_all(source, each, options, seed, cases, progress)
-    if out is not None:
-        progress("Writing the page")
-        outputs.write_ranking(ranking, out, kinds)
-    return ranking
 
 
 @with_options

@@ -379,8 +379,8 @@ def chart_names(found: Charted) -> list[str]:
     Parameters
     ----------
     found : Ledger, Benchmark, Check, Plan, Ranking or PriorForecast
-        What `cp.reproduce`, `cp.benchmark`, `cp.check`, `cp.plan` or `cp.fit_each` returns, or
-        `cp.predict` for a model.
+        What `cp.reproduce`, `cp.benchmark`, `cp.check` or `cp.plan` returns; or `cp.fit` with
+        `each`; or `cp.predict` for a model.
 
     Returns
     -------
@@ -401,8 +401,8 @@ def chart(found: Charted, name: str, *, ax: Sequence[Axes] | None = None) -> lis
     Parameters
     ----------
     found : Ledger, Benchmark, Check, Plan, Ranking or PriorForecast
-        What `cp.reproduce`, `cp.benchmark`, `cp.check`, `cp.plan` or `cp.fit_each` returns, or
-        `cp.predict` for a model.
+        What `cp.reproduce`, `cp.benchmark`, `cp.check` or `cp.plan` returns; or `cp.fit` with
+        `each`; or `cp.predict` for a model.
     name : str
         One of `chart_names`.
     ax : Sequence[matplotlib.axes.Axes], optional
@@ -446,7 +446,7 @@ def _charts(found: Charted) -> dict[str, Chart]:
     if isinstance(found, PriorForecast):
         return {"reliability": design_report.chart(found)}
     raise InputError(
-        "Pass what cp.reproduce, cp.benchmark, cp.check, cp.plan or cp.fit_each gives, or a "
+        "Pass what cp.reproduce, cp.benchmark, cp.check or cp.plan gives, a ranking, or a "
         "design's forecast."
     )
 

@@ -1,6 +1,9 @@
 """Small synthetic inputs that several tests share."""
 
+import base64
 import math
+import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -36,6 +39,12 @@ def assert_agree(source, draws=None, **options):
     assert compared.agrees, compared.verdict
     assert compared.ok
     return compared
+
+
+def figure_texts(page):
+    """The texts in each figure of a page."""
+    sources = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
+    return [set(ElementTree.fromstring(base64.b64decode(svg)).itertext()) for svg in sources]
 
 
 def read(source, **hints):

@@ -13,8 +13,8 @@ PINNED = json.loads((Path(__file__).parent / "release/surface.json").read_text(e
 
 # The keys of these tables are names from the user's model, file or command.
 _NAMED = {
-    "at", "errors", "groups", "population", "posterior", "priors", "properties", "property_units",
-    "sources", "states", "suites", "truth",
+    "at", "errors", "group_covers", "groups", "population", "posterior", "priors", "properties",
+    "property_units", "sources", "states", "suites", "truth",
 }  # fmt: skip
 
 

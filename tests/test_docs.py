@@ -58,7 +58,8 @@ def test_the_commands_run_in_their_order(text, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pd.read_csv(write(survey())).to_excel("cores.xlsx", index=False)
     Path("notebooks").mkdir()
-    shutil.copy(ROOT / "notebooks/synthetic-bridge.csv", "notebooks")
+    for path in ROOT.glob("notebooks/*.csv"):
+        shutil.copy(path, "notebooks")
     for name, *rest in commands(text):
         if name in ("reproduce", "benchmark"):
             typer.main.get_command(app).commands[name].make_context(name, rest)

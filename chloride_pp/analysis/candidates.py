@@ -59,18 +59,18 @@ def core_counts(given: Any) -> list[int]:
 
 def places(hierarchy: Hierarchy, groups: list[str]) -> list[Place]:
     """First, spread like the cores so far. Then each group, and each covariate's extremes."""
-    found = [_place(hierarchy, groups, {})]
+    found = [Place(None, {}, _spots(hierarchy, groups, {}))]
     if len(groups) > 1:
-        found += [_place(hierarchy, [group], {})._replace(group=group) for group in groups]
+        found += [Place(group, {}, _spots(hierarchy, [group], {})) for group in groups]
     asked = {c.name: c.covariate.at for c in hierarchy.columns if c.covariate.at is not None}
     others = [asked] if asked else []
     for column in hierarchy.columns:
         ends = column.levels if column.is_text else [column.values.min(), column.values.max()]
         others += [at for end in ends if (at := {column.name: end}) != asked]
-    return found + [_place(hierarchy, groups, at) for at in others]
+    return found + [Place(None, at, _spots(hierarchy, groups, at)) for at in others]
 
 
-def _place(hierarchy: Hierarchy, groups: list[str], at: dict[str, Any]) -> Place:
+def _spots(hierarchy: Hierarchy, groups: list[str], at: dict[str, Any]) -> list[Spot]:
     """The groups take turns, and any number of cores is an even sample of a group's own."""
     terms = {k: v for c in hierarchy.columns for k, v in c.terms(at.get(c.name)).items()}
     ordered = {}
@@ -82,7 +82,7 @@ def _place(hierarchy: Hierarchy, groups: list[str], at: dict[str, Any]) -> Place
         for group, own in ordered.items():
             core = own[int(level * len(own))]
             spots.append(Spot(group, {label: term[core] for label, term in terms.items()}))
-    return Place(None, at, spots)
+    return spots
 
 
 def depth_sets(hierarchy: Hierarchy, limit: LimitState, given: Any, costly: bool) -> list[Depths]:

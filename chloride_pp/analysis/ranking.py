@@ -21,10 +21,10 @@ Described = dict[str, tuple[Model, Readings]]
 
 @dataclass(frozen=True, eq=False)
 class Ranking(Displayed):
-    """The structures of one file, fitted one by one, in order of urgency. `fit_each` gives one.
+    """The structures of one file, fitted one by one, in order of urgency.
 
-    A structure is as urgent as its worst group. The order is by the years that are left of the
-    service life, and where none are left, by the probability that corrosion has started.
+    `fit` gives one with `each`. A structure is as urgent as its worst group. The order is by the
+    years left of the service life, and then by the probability that corrosion has started.
 
     Attributes
     ----------
@@ -55,7 +55,7 @@ class Ranking(Displayed):
     Examples
     --------
     >>> model = cp.load_model("imounga2020")
-    >>> ranking = cp.fit_each(model.data.file, "load", cover=30, threshold=0.05, workers=1)
+    >>> ranking = cp.fit(model.data.file, each="load", cover=30, threshold=0.05, workers=1)
     >>> ranking.structures["structure"].iloc[-1]
     'unloaded'
     """
@@ -87,7 +87,7 @@ class Ranking(Displayed):
         Examples
         --------
         >>> file = cp.load_model("imounga2020").data.file
-        >>> ranking = cp.fit_each(file, "load", cover=30, threshold=0.05, where={"load": "static"})
+        >>> ranking = cp.fit(file, each="load", cover=30, threshold=0.05, where={"load": "static"})
         >>> [row["rank"] for row in ranking.to_dict()["structures"]]
         [1]
         """
@@ -98,7 +98,7 @@ class Ranking(Displayed):
                 "column": self.column,
                 "structures": [row | {"fit": self.fits[row["structure"]]} for row in rows],
                 "failures": [{"structure": k, "error": why} for k, why in self.failures.items()],
-                "skipped": [each._asdict() for each in self.skipped],
+                "skipped": [{"row": r, "text": t, "reason": why} for r, t, why in self.skipped],
                 "ok": self.ok,
                 "seed": self.seed,
                 "versions": versions(),

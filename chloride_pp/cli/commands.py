@@ -9,7 +9,6 @@ import typer
 
 from ..report.text import as_doubts, as_warnings
 from ..support import options as declared
-from ..support.errors import InputError
 from ..support.version import __version__
 from . import terminal
 from .flags import StrictCommand, takes
@@ -106,12 +105,14 @@ def compare(
 def _conclude(
     result: "Result", document: dict[str, Any] | None, forecast_only: bool, out: Path | None
 ) -> None:
-    from ..report import brief, tables
+    from ..report import answer, brief, tables
 
     if document is not None:
         terminal.print_json(document)
     else:
-        terminal.print_answer(tables.heading(result)[0], brief.of_fit(result, forecast_only))
+        terminal.print_answer(
+            tables.heading(result)[0], brief.of_fit(result, forecast_only), answer.opening(result)
+        )
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
     raise typer.Exit(0 if result.ok else terminal.FAILED_CHECKS)
@@ -137,15 +138,8 @@ def fit(
     **options: Any,
 ) -> None:
     """Fit your cores with one back-end, and say when corrosion starts."""
-    if (column := options.pop("each")) is not None:
-        _fit_each(
-            source, column, as_json, out or _default_folder(source, options, "-each"), options
-        )
-    for name in declared.RunOptions.__annotations__:
-        if options.pop(name) is not None:
-            raise InputError(
-                f"--{name} is for fitting many structures. Pass --each too, or drop it."
-            )
+    if options["each"] is not None:
+        _fit_each(source, as_json, out or _default_folder(source, options, "-each"), options)
     with terminal.showing_progress() as progress:
         from .. import api
 
@@ -154,12 +148,12 @@ def fit(
     _conclude(result, document if as_json else None, False, out)
 
 
-def _fit_each(source: str, column: str, as_json: bool, out: Path, options: dict[str, Any]) -> None:
+def _fit_each(source: str, as_json: bool, out: Path, options: dict[str, Any]) -> None:
     with terminal.showing_progress() as progress:
         from .. import api
         from ..report import ranking as report
 
-        found = api.fit_each(source, column, out=out, progress=progress, **options)
+        found = api.fit(source, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:
@@ -208,9 +202,10 @@ def _conclude_design(
         terminal.print_json(document)
     else:
         title, lines = design.heading(found)
-        parts = [*design.opening(found), *design.closing(found)]
         shown = [*design.forecast_tables(found), design.priors(found)]
-        terminal.print_answer(title, [*parts, *shown, *lines])
+        terminal.print_answer(
+            title, [*design.closing(found), *shown, *lines], design.opening(found)
+        )
     if out:
         terminal.tell(f"Wrote {out / 'report.html'}, with its tables beside it.")
     raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
@@ -238,10 +233,10 @@ def plan(
         terminal.print_json(found.to_dict())
     else:
         title, lines = report.heading(found)
-        parts = [*report.opening(found), *report.sentences(found)]
+        parts = report.sentences(found)
         parts += as_warnings(found.warnings, but=found.doubts)
         shown = [without_lone_group(report.choice(found)), *report.designs(found)]
-        terminal.print_answer(title, [*parts, *shown, *lines])
+        terminal.print_answer(title, [*parts, *shown, *lines], report.opening(found))
     if out:
         terminal.tell(f"Wrote {out / 'plan.html'}, with JSON and CSV beside it.")
     raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)

@@ -98,11 +98,10 @@ def print_report(
     print_tables(tables, closing)
 
 
-def print_answer(title: str, parts: Iterable["Table | str"]) -> None:
-    """Paragraphs and tables, in the order given."""
-    console = _console()
-    console.print(Text(printable(title), style="bold"))
-    rendering.put(console, parts)
+def print_answer(title: str, parts: Iterable["Table | str"], opening: Iterable[str] = ()) -> None:
+    """Paragraphs and tables, in the order given. A weak answer says so first, in its `opening`."""
+    print_report(title, list(opening), [], [])
+    rendering.put(_console(), parts)
 
 
 def print_tables(tables: Iterable["Table"], closing: list[str]) -> None:

@@ -111,10 +111,9 @@ def paragraphs(result: Result) -> list[str]:
 
 def meaning(result: Result) -> str:
     band = "" if result.backend == "bn-histogram" else " The ranges are 90 % intervals."
-    spot = f" It is {words}." if (words := tables.spot_in_words(result)) else ""
     return (
         f"A probability is for one spot like those cored, and so is also the share of the surface."
-        f'{spot} "Now" is when the oldest cores were taken, and the years left count from '
+        f' "Now" is when the oldest cores were taken, and the years left count from '
         f"then.{band}"
     )
 

@@ -8,7 +8,8 @@ from .tables import Table
 
 
 def of_fit(result: Result, forecast_only: bool) -> Iterator[Table | str]:
-    yield from answer.paragraphs(result)
+    """What follows the answer's `opening`."""
+    yield from answer.paragraphs(result)[len(answer.opening(result)) :]
     yield from text.as_warnings(result.warnings, but=result.doubts)
     if result.model.limit_state:
         yield " ".join(["What to do next:", *first_page.next_steps(result)])

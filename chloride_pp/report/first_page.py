@@ -73,6 +73,8 @@ def headline(result: Result) -> list[str]:
     worst, *others = (zone for zone in zones(result) if not zone.is_a_spot)
     now, _, *rest = answer.of_group(worst.forecast, worst.began)
     lead = f"{worst.name} is the most urgent zone. " if others else ""
+    if spot := tables.spot_in_words(result):
+        rest.insert(0, f"That is {spot}.")
     return [lead + now, " ".join(rest), *cores.sentences(result)]
 
 

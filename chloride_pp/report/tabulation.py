@@ -149,7 +149,7 @@ def _sections(value: object) -> _Sections:
             return _of_benchmark(value)
     raise InputError(
         f"A {type(value).__name__} has no tables. Pass what fit, compare, check, predict, plan, "
-        "fit_each, read, lsq, load_model, reproduce or benchmark gives."
+        "read, lsq, load_model, reproduce or benchmark gives."
     )
 
 

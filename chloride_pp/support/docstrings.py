@@ -35,7 +35,7 @@ def _entry(option: Option) -> str:
     kind = (
         re.sub(r"(\w+\.)+(Any)?| \| None", "", kind).replace("Any", "Model").replace(" | ", " or ")
     )
-    optional = "" if option.name in ("source", "each") else ", optional"
+    optional = "" if option.name == "source" else ", optional"
     text = textwrap.fill(option.help, 88, initial_indent="    ", subsequent_indent="    ")
     return f"{option.name} : {kind}{optional}\n{text}"
 

@@ -228,7 +228,7 @@ class BackendOptions(TypedDict, total=False):
 
 
 class FitOptions(CompareOptions, BackendOptions, total=False):
-    """Those of `fit`."""
+    """Those of one fit."""
 
     evidence: Annotated[str, _general(
         "profiles|histogram", "Enter each core's readings (profiles), or one histogram for each "
@@ -308,7 +308,7 @@ class RunOptions(TypedDict, total=False):
 
 
 class EachOptions(FitOptions, RunOptions):
-    """Those of `fit_each`."""
+    """Those of `fit`, with those that only `each` needs."""
 
 
 class BenchmarkOptions(Options, RunOptions, total=False):
@@ -325,7 +325,7 @@ class CommonOptions(TypedDict, total=False):
     source: Annotated["str | PathLike[str] | pd.DataFrame | Any", _general(
         "SOURCE", "A file of readings (CSV, text, xlsx, xls or ods), a model file (TOML), or a "
         f"bundled study: {STUDIES}. In Python, also a data frame or a Model.")]
-    each: Annotated[str, _many(
+    each: Annotated[str | None, _many(
         "COLUMN", "Fit each structure that this column names on its own, and rank them by "
         "urgency.")]
     seed: Annotated[int, _general(

@@ -4,6 +4,7 @@ import sys
 import time
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import chloride_pp as cp
@@ -15,7 +16,7 @@ from chloride_pp.running.cases import Case, answer, software
 from chloride_pp.running.runner import run_cases
 from chloride_pp.support.progress import silent
 
-from helpers import changed
+from helpers import changed, zoned_survey
 
 
 @pytest.fixture(scope="module")
@@ -136,6 +137,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, tmp_path
     assert remote.to_dict()["ranks"] == local.to_dict()["ranks"]
     assert len(list((tmp_path / "cases").iterdir())) == 18
     assert not any(any(folder.iterdir()) for folder in tmp_path.glob("process-*"))
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+def test_a_cluster_that_loses_a_worker_ranks_structures_as_a_local_run_does(cluster):
+    address, workers = cluster
+
+    def kill_one(message):
+        if "pass 2 " in message:
+            workers[0].kill()
+
+    stock = pd.concat(zoned_survey(cores=6, seed=i).assign(bridge=f"B{i}") for i in range(6))
+    run = {"each": "bridge", "cover": 70, "threshold": 0.05}
+    remote = cp.fit(stock.reset_index(drop=True), **run, scheduler=address, progress=kill_one)
+    assert [worker.poll() is None for worker in workers] == [False, True]
+    assert len(remote.structures) == 6
+    assert remote.to_dict() == cp.fit(stock.reset_index(drop=True), **run, workers=1).to_dict()
 
 
 def test_a_scheduler_that_does_not_answer_is_named(subject, monkeypatch):

@@ -13,6 +13,7 @@ import chloride_pp as cp
 from chloride_pp import api
 from chloride_pp.cli.commands import app
 from chloride_pp.report import page
+from chloride_pp.support.options import LimitOptions
 
 from helpers import HEADER, survey
 
@@ -207,4 +208,4 @@ def test_pythons_keywords_and_defaults_mirror_the_flags(name):
     flags.pop("as_json", None)
     keywords.pop("progress", None)
     assert flags.items() <= keywords.items()
-    assert set(keywords) - set(flags) <= {"cover", "threshold", "years", "target", "at"}
+    assert set(keywords) - set(flags) <= {*LimitOptions.__annotations__, "title"}

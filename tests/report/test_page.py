@@ -1,20 +1,13 @@
-import base64
 import os
 import re
 import shutil
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
 
 import chloride_pp as cp
 
-from helpers import small_model, survey
-
-
-def figure_texts(page):
-    sources = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
-    return [set(ElementTree.fromstring(base64.b64decode(svg)).itertext()) for svg in sources]
+from helpers import figure_texts, small_model, survey
 
 
 def test_the_comparison_page_is_self_contained_and_draws_every_fit(comparison):
@@ -57,7 +50,9 @@ def test_the_report_opens_with_the_answer(report):
         f"now, after 20 years of exposure, is {now:.0%} (between",
         "service life",
         "can be trusted",
+        "What to do next",
         "Profiles of the cores",
+        "Appendix",
         "A new core",
         "Assumptions",
         "How to cite",
@@ -95,6 +90,14 @@ def test_the_report_in_a_browser(report, tmp_path):
             [*command, *flags, page.as_uri()], capture_output=True, check=True, timeout=120
         ).stdout
 
-    assert b"<title>[[true,true,true,true,true],true,true]</title>" in browse("--dump-dom")
+    assert b"<title>[[true,true,true,true,true,true],true,true]</title>" in browse("--dump-dom")
     browse(f"--print-to-pdf={tmp_path / 'printed.pdf'}")
     assert 2 <= len(re.findall(rb"/Type ?/Page\b", (tmp_path / "printed.pdf").read_bytes())) <= 7
+    if shutil.which("pdftotext"):
+        read = ["pdftotext", "-l", "1", tmp_path / "printed.pdf", "-"]
+        first = " ".join(
+            subprocess.run(read, capture_output=True, check=True).stdout.decode().split()
+        )
+        assert "Share of the surface" in first
+        assert "thin spots corrode first" in first  # the last of the next steps
+        assert "Each core" not in first

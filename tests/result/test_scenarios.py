@@ -99,7 +99,7 @@ def test_the_report_names_the_assumption_that_matters_most(fit):
     assert max(lives, key=lambda name: abs(np.log(lives[name] / life))) == "ageing"
     said = " ".join(str(cp.tables(fit, "answer")).split())
     assert "moves the service life most is ageing" in said
-    assert f"from {life:.3g} to {lives['ageing']:.3g} years" in said
+    assert f"from {life:.0f} to {lives['ageing']:.0f} years" in said
 
 
 def test_cores_of_several_ages_update_the_exponent():

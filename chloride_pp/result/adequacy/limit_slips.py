@@ -58,7 +58,7 @@ def of_covers(readings: Readings, limit: LimitState) -> Iterator[Finding]:
     for group in readings.groups if limit.group_covers else [None]:
         used = readings.used if group is None else readings.used[readings.used["group"] == group]
         cover = limit.cover if group is None else of_group(limit, group).cover
-        if text := _of_cover(readings, used, cover, limit.cover_shown_in or readings.depth_unit):
+        if text := _of_cover(readings, used, cover):
             yield Finding(text if group is None else f"{group}: {text}", doubt=True)
     try:
         own, unit = core_covers(readings, limit.cover_column, must_be_clear=True)
@@ -70,10 +70,8 @@ def of_covers(readings: Readings, limit: LimitState) -> Iterator[Finding]:
         yield Finding(f"These cores have an unlikely cover: {covers}. Check it, and its unit.")
 
 
-def _of_cover(
-    readings: Readings, used: pd.DataFrame, amount: float | Distribution, unit: str
-) -> str | None:
-    cover = _quantile(amount, 0.5)
+def _of_cover(readings: Readings, used: pd.DataFrame, amount: float | Distribution) -> str | None:
+    cover, unit = _quantile(amount, 0.5), readings.depth_unit
     if readings.measures == CHLORIDE:
         deepest, reach = (used["depth"] + used["width"] / 2).max(), _BEYOND_PROFILE
     else:
