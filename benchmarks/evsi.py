@@ -17,11 +17,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import chloride_pp as cp
-from chloride_pp.analysis.candidates import places
+from chloride_pp.analysis.candidates import Spot, places
 from chloride_pp.analysis.decision import Decision
+from chloride_pp.analysis.future_surveys import FutureSurveys
 from chloride_pp.inference.fit import run
 from chloride_pp.model import Hierarchy
-from chloride_pp.model.generate import draw_cores, draw_readings, fitted
 from chloride_pp.reliability.quick import quick_curve
 from chloride_pp.result import hierarchy_of, posterior_of
 
@@ -31,24 +31,25 @@ WITHIN = 0.1  # of the EVPI
 
 
 def with_more_cores(
-    hierarchy: Hierarchy, count: int, depths: tuple[float, ...], truth: dict[str, float], seed: int
+    hierarchy: Hierarchy, spots: list[Spot], depths: tuple[float, ...], values: np.ndarray
 ) -> Hierarchy:
-    """The survey so far, and synthetic cores that have the covariates of the plan's first place."""
-    readings, names = hierarchy.readings, [f"new-{i}" for i in range(count)]
+    """The survey so far, and a synthetic core at each spot. `values` are by (core, depth)."""
+    readings, names = hierarchy.readings, [f"new-{i}" for i in range(len(spots))]
     like = []
-    for spot in places(hierarchy, hierarchy.groups)[0].spots[:count]:
+    for spot in spots:
         same = [hierarchy.design[label] == term for label, term in spot.design.items()]
         like.append(hierarchy.cores[np.all(same, axis=0).argmax() if same else 0])
-    rows = readings.used.iloc[[0] * (count * len(depths))].reset_index(drop=True)
-    rows = rows.assign(core=np.repeat(names, len(depths)), depth=np.tile(depths, count), width=0.0)
-    rows = rows.assign(age=hierarchy.oldest_age(None), censored=False, above=False)
-    copied = readings.properties.reindex(like).set_axis(names)
-    properties = pd.concat([readings.properties, copied])
-    new = Hierarchy(hierarchy.model, replace(readings, table=rows, properties=properties))
-    rng, values = np.random.default_rng([count, seed]), new.per_core(truth)
-    values = new.per_reading(values | draw_cores(new, values, rng))
-    rows = rows.assign(value=draw_readings(new, fitted(new, values), values, rng))
+    rows = readings.used.iloc[[0] * values.size].assign(
+        core=np.repeat(names, len(depths)),
+        depth=np.tile(depths, len(names)),
+        width=0.0,
+        age=hierarchy.oldest_age(None),
+        value=values.ravel(),
+        censored=False,
+        above=False,
+    )
     table = pd.concat([readings.used, rows], ignore_index=True)
+    properties = pd.concat([readings.properties, readings.properties.reindex(like).set_axis(names)])
     model = hierarchy.model.model_copy(update={"limit_state": None})
     return Hierarchy(model, replace(readings, table=table, properties=properties))
 
@@ -63,8 +64,8 @@ def refitted_share(hierarchy: Hierarchy, *survey: Any) -> tuple[float, bool]:
     return quick_curve(hierarchy.model.law, limit, population)(max(limit.years)), result.ok
 
 
-def by_refitting(expected: np.ndarray, true: np.ndarray, every: np.ndarray) -> tuple[float, float]:
-    """The EVSI and its error, from each survey's `expected` saving and its `true` one.
+def on_its_own(expected: np.ndarray, true: np.ndarray, every: np.ndarray) -> tuple[float, float]:
+    """The EVSI and its error, from each refit's `expected` saving and its survey's `true` one.
 
     Three terms whose means are known from `every` draw's saving serve as control variates.
     """
@@ -77,29 +78,47 @@ def by_refitting(expected: np.ndarray, true: np.ndarray, every: np.ndarray) -> t
     return weights[0], variance**0.5
 
 
+def missed(expected: np.ndarray, repairs: np.ndarray) -> tuple[float, float]:
+    """What the refits' choices gain over those of the plan, which `repairs` or not; with its error.
+
+    That is the difference of the two EVSIs, and being paired it is far surer than either.
+    """
+    gains = np.maximum(expected, 0) - expected * repairs
+    return gains.mean(), gains.std(ddof=1) / len(gains) ** 0.5
+
+
 def measure(name: str, result: cp.Result, counts: list[int], surveys: int) -> bool:
+    """The surveys that are refitted are the first of those that the plan simulates."""
     hierarchy, limit = replace(hierarchy_of(result)), result.model.limit_state
     assert limit is not None
-    repair = 0.9 * result.reliability()["probability"].values[0, -1]
-    now = hierarchy.oldest_age(None)
+    repair, now = (
+        0.9 * result.reliability()["probability"].values[0, -1],
+        hierarchy.oldest_age(None),
+    )
     plan = cp.plan(
         result, repair_cost=repair, damage_cost=1, core_cost=0, cores=counts, survey_years=[now]
     )
     decision = Decision.of(posterior_of(result), limit, (repair, 1), None, [0.0], 8192)
-    (zone,), passed, last = decision.zones.values(), True, 0.0
-    for design in plan.designs.head(len(counts)).itertuples():
-        truths = ({key: each[i] for key, each in decision.draws.items()} for i in range(surveys))
-        pool = loky.get_reusable_executor()
-        futures = [
-            pool.submit(refitted_share, hierarchy, design.cores, design.depths_mm, truth, seed)
-            for seed, truth in enumerate(truths)
+    ((group, zone),) = decision.zones.items()
+    place, depths = places(hierarchy, [group])[0], plan.designs["depths_mm"][0]
+    future = FutureSurveys(hierarchy, limit, decision.draws, place, depths, {group: now}, 0)
+    values = np.array([future.readings(core)[:, :surveys] for core in range(max(counts))])
+    passed, last, pool = True, 0.0, loky.get_reusable_executor()
+    for design, summaries in zip(plan.designs.itertuples(), future.summaries(counts), strict=False):
+        changed = decision.value_of(0.0, summaries)[:surveys] != 0
+        spots = place.spots[: design.cores]
+        fits = [
+            pool.submit(refitted_share, hierarchy, spots, depths, values[: design.cores, :, index])
+            for index in range(surveys)
         ]
-        shares, sound = np.array([future.result() for future in futures]).T
-        evsi, error = by_refitting(shares - repair, zone.saving[:surveys], zone.saving)
-        figures = 100 / plan.evpi * np.array([design.evsi, design.error, evsi, error])
-        shown = "{:.1f} ± {:.1f} | {:.1f} ± {:.1f}".format(*figures)
+        shares, sound = np.array([fit.result() for fit in fits]).T
+        alone = on_its_own(shares - repair, zone.saving[:surveys], zone.saving)
+        gap = missed(shares - repair, changed != (zone.saving.mean() > 0))
+        figures = 100 / plan.evpi * np.array([[design.evsi, design.error], alone, gap])
+        shown = " | ".join(f"{value:.1f} ± {error:.1f}" for value, error in figures)
         print(f"{name} | {design.cores} | {shown} | {surveys - sound.sum():.0f}", flush=True)
-        passed &= abs(design.evsi - evsi) <= WITHIN * plan.evpi
+        passed &= gap[0] <= WITHIN * plan.evpi
+        passed &= abs(alone[0] - design.evsi - gap[0]) <= 3 * np.hypot(alone[1], design.error)
         passed &= last - design.error <= design.evsi <= plan.evpi
         last = design.evsi
     return passed
@@ -122,7 +141,7 @@ def main() -> None:
         depths, noise = KINDS["noisy"]
         survey = cp.simulate(MODEL, cores=5, depths=depths, age="20y", truth=TRUTH | noise)
         fits = {"synthetic, noisy": cp.fit(MODEL, data=survey, years=[30])}
-    print("survey | more cores | plan, % of EVPI | refitted, % of EVPI | fits that missed a check")
+    print("survey | more cores | in % of EVPI: plan | refitted | paired gap | fits not sound")
     counts = [int(count) for count in given.cores.split(",")]
     passed = [measure(name, fit, counts, given.surveys) for name, fit in fits.items()]
     raise SystemExit(not all(passed))

@@ -62,9 +62,8 @@ class FutureSurveys:
         trials = {group: self._trials(group) for group in dict.fromkeys(s.group for s in spots)}
 
         def summarised(number: int) -> Summaries:
-            rng = np.random.default_rng([self.seed, number])
             spot = spots[number]
-            return self._summarised(self.readings(spot, rng), spot, trials[spot.group])
+            return self._summarised(self.readings(number), spot, trials[spot.group])
 
         totals: dict[str, tuple[int, Array, Array]] = {}
         for number, own in enumerate(in_order(summarised, range(len(spots)))):
@@ -73,8 +72,9 @@ class FutureSurveys:
             if number + 1 in counts:
                 yield {g: Summaries(a / n, b / n) for g, (n, a, b) in totals.items()}
 
-    def readings(self, spot: Spot, rng: np.random.Generator) -> np.ndarray:
-        """Of one new core in each draw, with axes (depth, draw)."""
+    def readings(self, number: int) -> np.ndarray:
+        """Of each survey's core of that number, with axes (depth, draw)."""
+        spot, rng = self.place.spots[number], np.random.default_rng([self.seed, number])
         hierarchy, count = self.hierarchy, len(next(iter(self.draws.values())))
         normals = rng.standard_normal((len(hierarchy.model.varying), count))
         values = self._values(spot.group, spot.design, self.draws, normals)

@@ -21,7 +21,7 @@ def perfect(saving: np.ndarray) -> np.ndarray:
 def of_survey(saving: np.ndarray, main: np.ndarray, others: np.ndarray | None = None) -> np.ndarray:
     """The terms of the EVSI, from summaries (columns) of one simulated survey in each state (rows).
 
-    The saving is regressed on the summaries, after Strong et al. (2015), and the regression then
+    The saving is regressed on the summaries, as in the R package voi, and the regression then
     chooses the action. Each choice is made without its own state, and is credited with what it
     really saves there. So a poor regression understates the value, rather than inflating it.
     """

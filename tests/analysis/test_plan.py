@@ -48,7 +48,8 @@ def gauge(depth, age, *, D):
 def test_how_many_cores():
     """The one core so far is read where it shows nothing, so the posterior is the prior."""
     D = cp.Varying(
-        median=cp.LogNormal(median=20, log_sd=0.5), log_sd=cp.LogNormal(median=0.4, log_sd=1e-3)
+        median=cp.LogNormal(median=20, log_sd=0.5),
+        log_sd=cp.LogNormal(median=0.4, log_sd=1e-3, upper=2),
     )
     model = cp.Model(law=gauge, parameters={"D": D}, noise=cp.Noise(floor=0.2, nu=np.inf))
     table = pd.DataFrame({"core": "synthetic-1", "depth [mm]": [1900.0], "chloride [kg/m3]": 0.01})
@@ -67,9 +68,9 @@ def test_how_many_cores():
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    """Sound concrete is far from corroding, and cracked concrete about half-way."""
+    """Sound concrete is far from corroding, and cracked concrete on its way."""
     out = tmp_path_factory.mktemp("plan")
-    limit = {"cover": 100, "threshold": 0.05, "years": [32], "surveyed": "2020"}
+    limit = {"cover": 100, "threshold": 0.05, "years": [45], "surveyed": "2020"}
     cp.fit(small_model(), data=zoned_survey(cores=6), group="condition", **limit).save(
         out / "fit.nc"
     )
@@ -140,7 +141,7 @@ def test_areas_share_out_the_costs(saved):
 
 
 def test_with_a_covariate_it_drills_where_the_forecast_is_asked_for():
-    options = {"covariate": "condition", "at": {"condition": "cracked"}, "years": [32]}
+    options = {"covariate": "condition", "at": {"condition": "cracked"}, "years": [45]}
     fit = cp.fit(small_model(), data=zoned_survey(cores=6), cover=100, threshold=0.05, **options)
     plan = cp.plan(fit, repair_cost=1, damage_cost=2, core_cost=0, cores=4, simulations=2048)
     assert plan.best["at"] == {"condition": "cracked"}

@@ -41,7 +41,12 @@ def test_each_structure_is_read_as_where_would_read_it(given_once, write):
     assert list(found) == ["=Old", "Bad", "<b>Young</b>", "Middle"]
     assert 'row 25: chloride is "0.1.2"' in str(found.pop("Bad"))
     for name, readings in found.items():
-        assert readings.to_dict() == read(path, where={"bridge": name}).to_dict()
+        alone = read(path, where={"bridge": name})
+        assert readings.table.equals(alone.table)
+        assert readings.properties.drop(columns="bridge").equals(
+            alone.properties.drop(columns="bridge")
+        )
+        assert (readings.warnings, readings.unit) == (alone.warnings, alone.unit)
 
 
 def test_rows_without_a_structure_and_names_that_look_alike_are_reported():

@@ -96,7 +96,7 @@ def test_a_model_file_keeps_it_all():
 
 def posterior_on_a_grid(readings, error, prior=None):
     """Of the mean and the sd, from each reading's own density."""
-    mean, sd = np.meshgrid(np.linspace(0, 110, 441), np.linspace(0.05, 60, 600))
+    mean, sd = np.meshgrid(np.linspace(0.1, 110, 1100), np.linspace(0.1, 59.9, 300))
     logs = stats.halfnorm.logpdf(sd, scale=np.mean(readings) / 4)
     logs += sum(stats.norm.logpdf(each, mean, np.hypot(sd, error)) for each in readings)
     logs += stats.norm.logpdf(mean, *prior) if prior else 0
@@ -117,7 +117,7 @@ def test_a_measured_cover_is_the_posterior_predictive(error, prior):
     mean, sd, mass = posterior_on_a_grid(READINGS, error, prior)
     cover = measured(error=error, prior=prior and cp.Normal(mean=prior[0], sd=prior[1]))
     for x in (30, 45, 52, 70):
-        below = mass @ stats.norm.cdf(x, mean, sd)
+        below = 1 - mass @ stats.norm.sf(x, mean, sd) / (mass @ stats.norm.sf(0, mean, sd))
         assert cover.cdf(x) == pytest.approx(below, abs=1e-3)
         assert cover.quantile(cover.cdf(x)) == pytest.approx(x, rel=1e-4)
         density = mass @ stats.norm.pdf(x, mean, sd)
@@ -136,7 +136,11 @@ def test_any_survey_gives_rising_covers_about_its_mean(count, mean, cov, error):
 def test_what_a_survey_leaves_unknown_is_in_the_band(closed_form):
     """The front is known to be at 42 mm, so all of the band comes from the cover."""
     states = 1024
-    known = Lognormals(np.full(states, 1 / states), {"K": np.full(states, np.log(7))}, {"K": 0.002})
+    known = Lognormals(
+        np.full(states, 1 / states),
+        {"K": np.full(states, np.log(7)), "exponent": 0.5},
+        {"K": 0.002},
+    )
     limit = cp.LimitState(cover=measured(error=2), years=[36])
     found = assess(find_law("root-time"), limit, known, known, closed_form=closed_form)
     mean, sd, mass = posterior_on_a_grid(READINGS, 2)

@@ -17,12 +17,12 @@ DEPTHS, VALUES, NOISE = np.array([5, 15, 25]), np.array([0.43, 0.30, 0.19]), 0.0
 
 
 def known(median):
-    return cp.LogNormal(median=median, log_sd=1e-3)
+    return cp.LogNormal(median=median, log_sd=1e-3, upper=2)
 
 
 @pytest.fixture(scope="module")
 def one_core():
-    """Its population is known, and its profile stops above the background, so Ci and D trade off."""
+    """Its population is known. Its profile stops above the background, so Ci and D trade off."""
     parameters = {
         "Cs": cp.Varying(median=known(0.5), log_sd=known(0.3)),
         "D": cp.Varying(median=known(6e-13), log_sd=known(0.6)),

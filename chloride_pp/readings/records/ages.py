@@ -51,7 +51,10 @@ def sampling_years(parser: Parser, epoch: date, ages: np.ndarray) -> np.ndarray:
 
     def years(role: str) -> np.ndarray:
         titled = [section.stated.dates.get(role, "") for section in records.sections]
-        cells = records.cells.get(role, titled)
+        # Beside a column of ages, one of dates is only kept with its cores.
+        columns = sorted(parser.view.columns, key=lambda column: column.heading.rank)
+        kept = (records.about.get(column.text) for column in columns if column.role == role)
+        cells = records.cells.get(role) or next(filter(None, kept), titled)
         if role == "exposed" and hints.exposed:
             cells = [hints.exposed] * len(ages)
         order = hints.dates or dates.order_of(cells) or "dmy"
