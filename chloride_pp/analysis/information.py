@@ -6,11 +6,10 @@ its Monte Carlo error.
 """
 
 import numpy as np
-from scipy import linalg
 
 _KNOTS = 0.05, 0.2, 0.4, 0.6, 0.8, 0.95  # as shares of the surveys, of the spline that bends a fit
 _CLIPPED = 0.001  # of a summary's values at each end, so that no one survey steers the regression
-_RIDGE = 1e-4  # times the number of surveys; it only keeps summaries that are alike apart
+_PENALTIES = np.geomspace(1e-5, 10, 13)  # that are tried; each is times the number of surveys
 
 
 def perfect(saving: np.ndarray) -> np.ndarray:
@@ -53,8 +52,15 @@ def _standardised(columns: np.ndarray) -> np.ndarray:
 
 
 def _fitted(columns: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Least squares on centred columns: the fitted values, and each row's leverage."""
-    count, width = columns.shape
-    root = linalg.cholesky(columns.T @ columns + _RIDGE * count * np.eye(width))
-    basis = columns @ np.linalg.inv(root)
-    return values.mean() + basis @ (values @ basis), 1 / count + np.einsum("ij,ij->i", basis, basis)
+    """Ridge regression on centred columns: the fitted values, and each row's leverage.
+
+    The penalty is chosen by generalised cross-validation, so a weak survey is not fitted to noise.
+    """
+    count, centred = len(values), values - values.mean()
+    sizes, directions = np.linalg.eigh(columns.T @ columns)
+    components = columns @ directions
+    along = centred @ components
+    inverses = 1 / (sizes + count * _PENALTIES[:, None])
+    squares = centred @ centred - (inverses * (2 - sizes * inverses)) @ along**2
+    inverse = inverses[np.argmin(squares / (count - 1 - inverses @ sizes) ** 2)]
+    return values.mean() + components @ (along * inverse), 1 / count + components**2 @ inverse

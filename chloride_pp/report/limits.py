@@ -17,7 +17,7 @@ def cover_unit(limit: LimitState | None, depth_unit: str) -> str:
 
 
 def _with_unit(value: float | Distribution, size: float, unit: str) -> str:
-    """As in "50 mm", or "50 mm on average (90 % from 37 to 63)"."""
+    """As in "50 mm", or "about 50 mm (90 % from 37 to 63)"."""
     if not isinstance(value, Distribution):
         return f"{amount(value, size)} {unit}".strip()
     low, middle, high = (f"{each:.3g}" for each in value.quantile([0.05, 0.5, 0.95]) / size)
@@ -28,7 +28,7 @@ def cover(limit: LimitState, depth_unit: str, group: str = "") -> str:
     value, unit = of_group(limit, group).cover, cover_unit(limit, depth_unit)
     words = _with_unit(value, units.LENGTH[unit], unit)
     if isinstance(value, MeasuredCover):
-        words += f", by {text.count(value.count, 'reading')}"
+        words = f"{words.removesuffix(')')}, by {text.count(value.count, 'reading')})"
     return words
 
 

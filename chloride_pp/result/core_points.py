@@ -8,6 +8,7 @@ from ..laws import Array
 from ..model import Hierarchy
 from ..model.generate import log_likelihood
 from ..reliability.sequences import kronecker
+from ..support.weighted import evenly_by
 from .posterior import Posterior
 
 _MOST_POINTS, _FEWEST_POINTS, _POINTS_IN_ALL = 4096, 512, 2**20
@@ -29,21 +30,25 @@ def core_points(posterior: Posterior) -> dict[str, Array]:
     saved = len(next(iter(own.values())))
     points = np.arange(count // saved * saved)
     values = hierarchy.per_core({key: each[points] for key, each in draws.items()})
-    if _trades_off(hierarchy, anchors):
-        partners = _partners(hierarchy, draws, own, anchors, len(points))
+    if (key := _trades_off(hierarchy, anchors)) is not None:
+        # Each block of these runs through the whole range of that unknown.
+        chosen = evenly_by(posterior.draws[key], saved).reshape(_BLOCK, -1).T.ravel()
+        even = {name: each[chosen] for name, each in posterior.draws.items()}
+        partners = _partners(hierarchy, even, own, anchors, len(points))
         values |= {
             name: np.take_along_axis(each, partners, axis=0)
-            for name, each in values.items()
+            for name, each in hierarchy.per_core(even).items()
             if np.ndim(each) == 2 and name not in anchors
         }
     repeated = {name: each[points % saved] for name, each in own.items()}
     return values | _unanchored(hierarchy, repeated, values, anchors)
 
 
-def _trades_off(hierarchy: Hierarchy, anchors: dict[str, float]) -> bool:
-    """Whether a shared unknown, such as the initial content, shapes a profile as Cs and D do."""
+def _trades_off(hierarchy: Hierarchy, anchors: dict[str, float]) -> str | None:
+    """The key of a shared unknown, such as Ci, that shapes a profile as Cs and D do; if any."""
     in_law = {*hierarchy.model.law.arguments, *hierarchy.terms.time_parameters} - set(anchors)
-    return len(hierarchy.cores) < _MANY_CORES and bool(in_law.intersection(hierarchy.names))
+    keys = (node.key for node in hierarchy.nodes if node.name in in_law)
+    return next(keys, None) if len(hierarchy.cores) < _MANY_CORES else None
 
 
 def _unanchored(

@@ -63,6 +63,13 @@ def equally_weighted(weights: np.ndarray, count: int) -> np.ndarray:
     return np.searchsorted(below, (np.arange(count) + 0.5) / count * below[-1])
 
 
+def evenly_by(values: np.ndarray, count: int) -> np.ndarray:
+    """`count` of some equally weighted states, at even steps through their rising values."""
+    return np.argsort(values, kind="stable")[
+        (2 * np.arange(count) + 1) * len(values) // (2 * count)
+    ]
+
+
 def descend(
     tables: np.ndarray, row: np.ndarray, uniforms: np.ndarray
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:

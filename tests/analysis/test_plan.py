@@ -46,7 +46,10 @@ def gauge(depth, age, *, D):
 
 
 def test_how_many_cores():
-    """The one core so far is read where it shows nothing, so the posterior is the prior."""
+    """The one core so far is read where it shows nothing, so the posterior is the prior.
+
+    The share that has started has an sd of 0.28 over the fit's 8,192 draws.
+    """
     D = cp.Varying(
         median=cp.LogNormal(median=20, log_sd=0.5),
         log_sd=cp.LogNormal(median=0.4, log_sd=1e-3, upper=2),
@@ -57,7 +60,7 @@ def test_how_many_cores():
     expected = {1: 0.07324, 2: 0.08800, 3: 0.09483, 5: 0.10141, 10: 0.10721, 20: 0.11048}
     costs = {"repair_cost": 0.4, "damage_cost": 1, "core_cost": 0.005}
     plan = cp.plan(fit, **costs, cores=list(expected), depths=[1], simulations=32768)
-    assert plan.groups["started"].item() == pytest.approx(0.355162, abs=0.002)
+    assert plan.groups["started"].item() == pytest.approx(0.355162, abs=3 * 0.28 / 8192**0.5)
     assert abs(plan.evpi - 0.11403) < 3 * plan.evpi_error < 0.005
     apart = abs(plan.designs["evsi"] - list(expected.values()))
     assert (apart < 3 * plan.designs["error"]).all()

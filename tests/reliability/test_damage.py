@@ -16,7 +16,9 @@ INITIATION = stats.lognorm(0.6, scale=40)
 def forecast(propagation, medians=(40.0,), **keys):
     locations = np.log(30 / np.sqrt(medians))
     cores = Lognormals(
-        np.full(len(medians), 1 / len(medians)), {"K": locations, "exponent": 0.5}, {"K": 0.3}
+        np.full(len(medians), 1 / len(medians)),
+        {"K": locations, "exponent": 0.5, "t0": 1.0},
+        {"K": 0.3},
     )
     limit = cp.LimitState(cover=30, years=[20, 30, 50], propagation=propagation, **keys)
     return assess(find_law("root-time"), limit, cores, cores, now=30, closed_form=True)

@@ -31,7 +31,7 @@ def one_core():
     columns = {"depth [mm]": DEPTHS, "chloride [% concrete]": VALUES, "cover [mm]": 40}
     table = pd.DataFrame(columns).assign(core="synthetic-1")
     model = small_model(parameters=parameters, noise=cp.Noise(floor=NOISE))
-    return cp.fit(model, data=table, age="20y", cover=28, threshold=0.16, cover_column="none")
+    return cp.fit(model, data=table, age="20y", cover=30, threshold=0.16, cover_column="none")
 
 
 def test_a_cores_answer_against_direct_integration(one_core):
@@ -45,10 +45,10 @@ def test_a_cores_answer_against_direct_integration(one_core):
         mass = mass * stats.t.pdf((value - content) / NOISE, 4)
     mass /= mass.sum()
     ratio = np.where(Cs > 0.16, (0.16 - Ci) / np.maximum(Cs - Ci, 1e-9), 1 - 1e-9)
-    times = (0.028 / 2 / erfcinv(ratio)) ** 2 / D / YEAR
+    times = (0.030 / 2 / erfcinv(ratio)) ** 2 / D / YEAR
     (core,) = one_core.to_dict()["cores"]
     assert core["Cs"]["mean"] == pytest.approx((mass * Cs).sum(), rel=0.01)
-    assert core["D"]["mean"] == pytest.approx((mass * D).sum(), rel=0.02)
+    assert core["D"]["mean"] == pytest.approx((mass * D).sum(), rel=0.02, abs=0)
     assert 0.2 < core["now"] < 0.8
     assert core["now"] == pytest.approx(mass[times <= 20].sum(), abs=0.025)
     assert core["probability"][1] == pytest.approx(mass[times <= 25].sum(), abs=0.025)
@@ -65,7 +65,7 @@ def test_a_reading_of_the_cover_updates_its_prior(one_core):
 
 
 def test_both_back_ends_give_each_core_the_same_answer(comparison):
-    limit = {"cover": "normal(20mm, 2mm)", "years": [2]}
+    limit = {"cover": "normal(40mm, 4mm)", "years": [2]}
     bn, mcmc = (cp.predict(comparison[0].fits[name], **limit).cores() for name in ("bn", "mcmc"))
     assert ((mcmc["now_probability"] > 0.1) & (mcmc["now_probability"] < 0.9)).sum() > 10
     for name in ("now_probability", "probability"):

@@ -1,4 +1,4 @@
-"""Each core's own posterior. It places the cores' states and draws their bands."""
+"""Each core's own posterior. It places the cores' states, and is saved for their own answers."""
 
 from collections.abc import Mapping
 

@@ -15,9 +15,9 @@ from ....support.threads import one_blas_thread
 from . import grid_solver
 from .axes import Smooth
 from .checks import Check
-from .cores import core_posteriors
 from .estimates import Estimates
 from .grid import GridSolution
+from .likelihood import own_posteriors
 from .points import compound_points, core_points, grid_points
 from .solver import Solver
 from .structure import Structure
@@ -69,7 +69,7 @@ def rough_points(hierarchy: Hierarchy, count: int) -> dict[str, np.ndarray]:
 
 
 def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:
-    """With a `grid`, the compound nodes only give the cores' bands and the errors."""
+    """With a `grid`, the compound nodes only give the cores' states and the errors."""
     structure, solved = found.network.structure, grid or found
     hierarchy, statistics, errors = structure.hierarchy, solved.statistics, check.errors
     model, unit = hierarchy.model, hierarchy.readings.unit
@@ -102,15 +102,15 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
         datasets[f"joint_{index}"] = joints[group]
         datasets[f"states_{index}"] = kept.to_dataset()
     if model.varying:
-        datasets["cores"] = _cores(found)
+        datasets["cores"] = _cores(found, points)
     counts |= {name: axis.count for name, axis in solved.network.cores.items()}
     diagnostics = {"states": counts, "log_evidence": solved.posterior.log_evidence}
     return Outcome("bn", posterior, population, datasets, diagnostics, {}, states=kept_states)
 
 
-def _cores(found: Estimates) -> xr.Dataset:
+def _cores(found: Estimates, draws: dict[str, np.ndarray]) -> xr.Dataset:
     network, hierarchy = found.network, found.network.structure.hierarchy
-    tables = core_posteriors(network, {g: found.posterior.joint(g) for g in hierarchy.groups})
+    tables = own_posteriors(network, draws)
     count = _CORE_POINTS if len(hierarchy.cores) < 300 else _CORE_POINTS // 4
     points = core_points(network.cores, tables, count)
     anchors = {k: float(v) for k, v in network.structure.anchors.items()}

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....model import Hierarchy
 from ....support.threads import in_order
+from ....support.weighted import evenly_by
 from .axes import Axis
 from .cores import better_spans, core_posteriors, first_spans
 from .elimination import tasks_of
@@ -18,6 +19,7 @@ Draws = Mapping[str, np.ndarray]
 """Equally weighted values of every unknown, by key."""
 
 _PLACING_STATES, _PLACING_DRAWS, _MAX_PASSES = 16, 24, 20
+_CONDITIONS, _FEWEST_AND_MOST = 4096, (4, 512)  # draws for all cores' own posteriors, and for each
 _TRIAL_DRAWS = 16  # on which a number of states is held against a finer one
 _DENSITIES = 4.5 * 1.4 ** np.arange(6)  # states per unit of a core's stretched coordinate
 _MOST_STATES = 30_000  # of all a core's nodes
@@ -44,6 +46,21 @@ class _AtDraws(Network):
 
     def log_priors(self, group: str | None) -> list[np.ndarray]:
         return []
+
+
+def own_posteriors(network: Network, draws: Draws) -> np.ndarray:
+    """Each core's posterior over its states, averaged over an even sample of the `draws`.
+
+    They are sorted by an unknown that shapes the profile, such as Ci, since that matters most. In
+    their own order, every eighth of a node's states could all have much the same value of it.
+    """
+    structure, cores = network.structure, len(network.structure.hierarchy.cores)
+    count = int(np.clip(_CONDITIONS // cores, *_FEWEST_AND_MOST))
+    key = max(structure.nodes, key=lambda node: node.name in structure.in_the_law[0]).key
+    chosen = evenly_by(draws[key], count)
+    some = _AtDraws(structure, network.cores, {name: each[chosen] for name, each in draws.items()})
+    joints = {group: np.ones(some.shape(group)) for group in structure.cores}
+    return core_posteriors(some, joints, count * max(cores, 2))
 
 
 class CoreLikelihood:
