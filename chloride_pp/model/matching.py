@@ -33,11 +33,16 @@ def _check_groups(model: Model, readings: Readings) -> None:
         own = model.limit_state.group_covers or ()
         named |= {f"limit_state.group_covers.{group}": group for group in own}
     for place, group in named.items():
-        if group is not None and group not in readings.groups:
+        if group is None or group in readings.groups:
+            continue
+        if not readings.name:  # a design has no readings
             raise InputError(
-                f'{place}: {readings.name} has no usable core in a group "{group}". '
-                f"{choices(group, readings.groups)} The group column is set by data.group."
+                f'The design has no group "{group}". Give one cover, such as --cover 50mm.'
             )
+        raise InputError(
+            f'{place}: {readings.name} has no usable core in a group "{group}". '
+            f"{choices(group, readings.groups)} The group column is set by data.group."
+        )
     for name, parameter in terms_of(model).time_parameters.items():
         if parameter.replaces:
             used = readings.used[readings.used["group"] != parameter.reference]

@@ -131,7 +131,6 @@ def next_steps(result: Result) -> Iterator[str]:
     if answer.opening(result):
         yield "Settle the warnings at the top first. What follows holds only if the answer stands."
     if (limit := result.model.limit_state) is None:
-        yield from tables.advice(result)
         return
     if over := cores.at_steel(result, OVER):
         yield f"Inspect the steel at {cores.named(over, _MAX_CORES)}, directly or with a half-cell."

@@ -169,7 +169,7 @@ def _of_result(result: Result) -> _Sections:
             *fit_tables.advice(result),
         ],
         "cores": lambda: cores.table(result),
-        "next": lambda: first_page.next_steps(result) if result.model.limit_state else (),
+        "next": lambda: first_page.next_steps(result),
         "scenarios": lambda: forecasts.scenarios(result),
         "update": lambda: forecasts.prior_and_posterior(result),
         "checks": lambda: [fit_tables.checks(results)],

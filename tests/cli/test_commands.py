@@ -137,6 +137,7 @@ def test_names_stay_text_in_the_terminal(write):
         (["lsq", "bad.csv"], "bad.csv, row 2"),
         (["predict", "result.nc"], "damaged"),
         (["predict", "cores.csv"], "If it holds readings, fit them"),
+        (["predict", "fib34/chloride", "--cover", "deck=2in"], 'design has no group "deck"'),
         (["simulate", "cores.csv", "--truth", "D_median"], "NAME=NUMBER"),
         (["simulate", "cores.csv", "--cores", "0"], "cores"),
     ],
