@@ -55,12 +55,18 @@ def with_more_cores(
 
 
 def refitted_share(hierarchy: Hierarchy, *survey: Any) -> tuple[float, bool]:
-    """By the last year, after a fit to the old and the new cores; and whether that fit is sound."""
+    """By the last year, after a fit to the old and the new cores; and whether that fit is sound.
+
+    The surface stays that of the old cores. Left alone, a fit would average over the new spots too.
+    """
     limit = hierarchy.model.limit_state
     assert limit is not None
     with threadpool_limits(1):
         result = run(with_more_cores(hierarchy, *survey), "bn")
-    population = posterior_of(result).weighted_new_core(result.groups[0])
+    for label, term in hierarchy.design.items():
+        assert np.allclose(hierarchy_of(result).design[label][: len(term)], term)
+    group = result.groups[0]
+    population = posterior_of(result).states(group).new_core(hierarchy, group)
     return quick_curve(hierarchy.model.law, limit, population)(max(limit.years)), result.ok
 
 
