@@ -38,9 +38,10 @@ class Plan(Displayed):
 
     Attributes
     ----------
-    evpi, evpi_error : float
-        The expected value of perfect information, which no survey can exceed, and its Monte Carlo
-        error.
+    evpi : float
+        The expected value of perfect information, which no survey can exceed.
+    evpi_error : float
+        Its Monte Carlo error.
     designs : pandas.DataFrame
         A row for each candidate survey: its `cores`, `depths_mm`, `year` from the start of
         exposure, the `group` that it is confined to or None, and the covariates `at` which it
@@ -53,8 +54,10 @@ class Plan(Displayed):
         Those that were given: "repair", "damage", "core" and "reading".
     seed : int
         The seed of the simulated surveys.
-    warnings, doubts : list of str
-        What to know before relying on it. The doubts are the fit's, and are among the warnings.
+    warnings : list of str
+        What to know before relying on it.
+    doubts : list of str
+        The fit's doubts, which are among the warnings.
     result : Result
         The fit, with the limit state that the plan is for.
 
