@@ -151,11 +151,11 @@ def test_a_mistake_is_named_before_any_figure_is_made(imounga, draw, message):
 def test_the_flag_writes_figures_and_a_later_run_leaves_none_that_are_stale(imounga, tmp_path):
     imounga.save(saved := tmp_path / "fit.nc")
     (figures := tmp_path / "out/figures").mkdir(parents=True)
-    for name in ("mine.png", "reliability.png"):
+    for name in ("mine.png", "reliability.png", "outlook.png"):
         (figures / name).write_text("earlier")
     line = ["predict", str(saved), "--figures", "svg,pdf"]
     assert CliRunner().invoke(app, [*line, "--out", str(figures.parent)]).exit_code == 0
-    stems = ("reliability", "posterior", "population", "profiles", "cores-1")
+    stems = ("outlook", "reliability", "posterior", "population", "profiles", "cores-1")
     expected = {f"{stem}.{kind}" for stem in stems for kind in ("svg", "pdf")}
     assert {path.name for path in figures.iterdir()} == {"mine.png", *expected}
     refused = CliRunner().invoke(app, line)
