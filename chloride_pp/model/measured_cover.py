@@ -64,7 +64,7 @@ class MeasuredCover(Distribution):
     prior: Normal | None = None
 
     def _uncut(self) -> families.Family:
-        return cover_posterior(self.count, self.mean, self.sd, self.error, self.prior)
+        return posterior_of_cover(self)
 
     def _formula(self) -> str:
         readings = "1 reading" if self.count == 1 else f"{self.count} readings"

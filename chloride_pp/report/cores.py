@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..result import Result, hierarchy_of
-from ..result.at_steel import OVER, SHORT, measured_at_steel
-from ..result.result import has_cores
+from ..result import Result
+from ..result.at_steel import OVER, SHORT
+from ..result.result import forecasts_of, has_cores
 from ..support import units
 from . import limits, text, timeline
 from .tables import Table
@@ -20,9 +20,9 @@ _RESOLVED = 0.01  # a core's probability rests on a few hundred points
 
 def at_steel(result: Result, verdict: str) -> list[str]:
     """The cores whose readings have this verdict."""
-    if (limit := result.model.limit_state) is None:
+    if result.model.limit_state is None:
         return []
-    found = measured_at_steel(hierarchy_of(result), limit)["verdict"]
+    found = forecasts_of(result).at_steel["verdict"]
     return list(found.index[found == verdict])
 
 

@@ -13,7 +13,8 @@ _MAX_BANDS = 3  # more would hide each other
 
 
 def draw(result: Result) -> Figure:
-    limit, found = result.model.limit_state, zones(result)[:_MAX_ZONES]
+    limit, every = result.model.limit_state, zones(result)
+    found = every[:_MAX_ZONES]
     assert limit is not None
     figure, (axes,) = panels_for(1, 1, 1.5)
     figure.set_figwidth(7.4)
@@ -46,7 +47,7 @@ def draw(result: Result) -> Figure:
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if highest > 0.08 else 1))
     if result.readings.synthetic:
         axes.text(0.01, 0.98, "synthetic", va="top", color="0.4", transform=axes.transAxes)
-    cut = f"The {_MAX_ZONES} most urgent" if len(zones(result)) > _MAX_ZONES else None
+    cut = f"The {_MAX_ZONES} most urgent" if len(every) > _MAX_ZONES else None
     figure.legend(loc="outside right center", title=cut)
     return figure
 

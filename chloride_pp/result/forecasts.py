@@ -5,10 +5,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.special import ndtri
 
 from ..model import LimitState
+from .at_steel import measured_at_steel
 from .cores import core_answers
 from .documents import damage_dict, reliability_dict
 from .posterior import Posterior
@@ -35,6 +37,10 @@ class Forecasts:
     @cached_property
     def cores(self) -> xr.Dataset:
         return core_answers(self.posterior, self.limit)
+
+    @cached_property
+    def at_steel(self) -> pd.DataFrame:
+        return measured_at_steel(self.posterior.hierarchy, self.limit)
 
     @cached_property
     def worst(self) -> dict[str, Worst]:
