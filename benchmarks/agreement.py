@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import chloride_pp as cp
-from chloride_pp.model.sources import studies
+from chloride_pp.setup.sources import studies
 
 from surveys import MODEL, write_survey
 

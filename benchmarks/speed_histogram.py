@@ -20,7 +20,7 @@ import numpy as np
 
 from chloride_pp.inference.bn.histogram import Builder, HistogramNetwork, Step, samples_of, steps
 from chloride_pp.inference.bn.histogram.network import TableStore
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from timing import apart, empty_caches, timed
 

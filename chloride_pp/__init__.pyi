@@ -43,12 +43,12 @@ from .model import (
     Uniform,
     Varying,
 )
-from .model.sources import load_model
 from .papers.ledger import Ledger
 from .pymc_api import from_draws, pymc_model
 from .readings import Readings
 from .report.tabulation import tables
 from .result import PriorForecast, Result, load
+from .setup.sources import load_model
 from .support.errors import InputError
 from .support.version import __version__
 

@@ -13,17 +13,25 @@ from .analysis.structures import fit_all
 from .inference.bn.histogram import steps
 from .inference.fit import chosen_fit, run
 from .inference.least_squares import LeastSquares, check_usable, least_squares
-from .laws import is_bundled
-from .model import Model, Simulation, terms_of, validated, with_data
+from .laws import Role, is_bundled
+from .model import Data, Hierarchy, Model, Simulation, terms_of, validated, with_data
 from .model.assumptions import changes_over_time
+from .model.calendar import on_the_calendar
 from .model.commented import commented_toml
-from .model.completion import completed
-from .model.sources import Source, own_survey, prepare, read_source, resolve, study_of
 from .model.survey import simulate_survey
 from .readings import Readings, to_frame
 from .report import outputs
 from .report.outputs import Place
 from .result import Result
+from .setup.sources import (
+    Source,
+    own_survey,
+    prepare,
+    read_source,
+    resolve,
+    study_of,
+    with_all_options,
+)
 from .support import units
 from .support.docstrings import with_options
 from .support.errors import InputError, NoAgeError, need
@@ -89,8 +97,9 @@ def fit(
 ) -> Result | Ranking:
     """Fit a model to readings with one back-end.
 
-    A data file given alone gets the default model. With a `cover` and a `threshold`, the result
-    also forecasts when corrosion starts.
+    A data file given alone gets the default model, which follows what the file shows; the result's
+    `assumed` lists each choice. With a `cover` and a `threshold`, the result also forecasts when
+    corrosion starts.
 
     Parameters
     ----------
@@ -114,7 +123,8 @@ def fit(
     Raises
     ------
     InputError
-        If the source or an option cannot be used. The message says what to change.
+        If the source or an option cannot be used. The message says what to change. If only the
+        files could not be written, the error's `result` holds the fit.
 
     Examples
     --------
@@ -139,7 +149,7 @@ def fit(
         return ranking
     if given := list(only(options, RunOptions)):
         raise InputError(f"--{given[0]} is for fitting many structures. Pass --each, or drop it.")
-    hierarchy = prepare(source, only(options, Options), seed)
+    hierarchy = prepare(source, only(options, Options), seed, follow=True)
     result = run(hierarchy, name, seed, progress, **_with_placement(source, options))
     if out is not None:
         progress("Writing the report")
@@ -182,7 +192,8 @@ def compare(
     """
     check_options(options, CompareOptions)
     check_seed(seed)
-    kinds, hierarchy = check_outputs(out, figures), prepare(source, only(options, Options), seed)
+    kinds = check_outputs(out, figures)
+    hierarchy = prepare(source, only(options, Options), seed, follow=True)
     comparison = run_all(
         hierarchy, seed, progress, **only(_with_placement(source, options), SolverOptions)
     )
@@ -213,17 +224,17 @@ def read(source: Source, *, seed: int = 0, **options: Unpack[ReadOptions]) -> Re
     >>> len(readings.cores), readings.unit
     (36, '% concrete')
     """
-    return _read(source, seed, options)[1]
+    return _read(source, seed, options)[2]
 
 
-def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Model | None, Readings]:
+def _read(source: Source, seed: int, options: ReadOptions) -> tuple[Model | None, Data, Readings]:
     check_seed(seed)
     check_options(options, ReadOptions)
     model, data, readings = read_source(source, options)
     if readings is None:
         assert model is not None
         readings = own_survey(model.model_copy(update={"data": data}), seed)
-    return model, readings
+    return model, data, readings
 
 
 @with_options
@@ -237,7 +248,8 @@ def lsq(
 ) -> LeastSquares:
     """Fit Fick's law to each core by least squares, as in ASTM C1556.
 
-    The initial content is estimated, unless `initial` or the source's model fixes it.
+    Unless `initial` or the source's model fixes the initial content, a profile that reaches the
+    background estimates it. The others take the median of those, or else the usual content.
 
     Parameters
     ----------
@@ -264,11 +276,11 @@ def lsq(
     (36, 3)
     """
     check_folder(out)
-    model, readings = _read(source, seed, options)
+    model, data, readings = _read(source, seed, options)
     if OPTIONS["initial"].check(initial) is None and model is not None:
         initial = terms_of(model).known_initial
-    check_usable(readings, initial)
-    found = least_squares(readings, initial)
+    check_usable(readings)
+    found = least_squares(readings, initial, data.convection)
     if out is not None:
         outputs.write_least_squares(found, out)
     return found
@@ -295,7 +307,8 @@ def model_file(source: Source, *, out: Place | None = None, **options: Unpack[Op
     >>> "[parameters.D]" in cp.model_file("imounga2020")
     True
     """
-    model, readings = resolve(source, options)
+    check_options(options, Options)
+    model, readings, assumed = with_all_options(*read_source(source, options), options, follow=True)
     if not is_bundled(model.law):
         raise InputError(
             "A law of your own is code, and a model file holds none. Keep it in Python."
@@ -307,11 +320,22 @@ def model_file(source: Source, *, out: Place | None = None, **options: Unpack[Op
     if out is not None and model.data.file:
         file = Path(os.path.relpath(Path(model.data.file).resolve(), Path(out).resolve().parent))
         model = with_data(model, file=file.as_posix())
-    model = completed(model, readings) if readings else model
-    text = commented_toml(model, readings.unit if readings else model.content_unit)
+    if readings:
+        model = _to_run_again(model, on_the_calendar(Hierarchy(model, readings), options).model)
+    unit = readings.unit if readings else model.content_unit
+    text = commented_toml(model, unit, assumed.choices.values())
     if out is not None:
         write_together({Path(out): text_writer(text)})
     return text
+
+
+def _to_run_again(given: Model, filled: Model) -> Model:
+    """Unless they were given, today and the start of a model error are left to that later run."""
+    start, limit = filled.law.name_of(Role.ERROR_AGE), filled.limit_state
+    parameters = {k: v for k, v in filled.parameters.items() if k != start or k in given.parameters}
+    if limit and given.limit_state:
+        limit = limit.model_copy(update={"today": given.limit_state.today})
+    return filled.model_copy(update={"parameters": parameters, "limit_state": limit})
 
 
 @with_options

@@ -1,6 +1,7 @@
 """The Python interface to forecasts: making one, testing it, and asking what more cores add."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, Unpack
@@ -11,12 +12,12 @@ from .analysis.plan import Plan, check_costs, make_plan
 from .inference.fit import chosen_fit, run
 from .model import Hierarchy, Model
 from .model.assumptions import changes_over_time, with_changes_over_time
-from .model.sources import Source, is_model, prepare, prepare_design
 from .report import outputs
 from .report.outputs import Place
 from .result import Result, hierarchy_of, load
 from .result.prior_forecast import forecast_from_priors
 from .result.result import has_cores, with_limit_state
+from .setup.sources import Source, is_model, prepare, prepare_design
 from .support import units
 from .support.docstrings import with_options
 from .support.errors import InputError, flag_of
@@ -49,7 +50,8 @@ def predict(
     """Forecast again from a fit, or from a model's priors alone.
 
     A fit is given another cover, threshold, horizon or spot without being fitted again. Only
-    `ageing`, `build_up` and `model_error` change its model, and so fit its readings again.
+    `ageing`, `build_up`, `exponent` and `model_error` change its model, and so fit its readings
+    again.
 
     Parameters
     ----------
@@ -92,7 +94,8 @@ def predict(
     if given := changes_over_time(options):
         _check_can_refit(fit, flag_of(given[0]))
         model = with_changes_over_time(changed.model, options)
-        hierarchy = Hierarchy(model, fit.readings, hierarchy_of(fit).updates)
+        hierarchy = hierarchy_of(fit)
+        hierarchy = replace(hierarchy, model=model, assumed=hierarchy.assumed.without(given))
         changed = run(hierarchy, fit.backend, fit.seed, progress)
     progress("Integrating the probability of initiation")
     if out is not None:
@@ -252,7 +255,7 @@ def _opened(name: str, source: Checked, options: Any, seed: int) -> Result | Hie
     if isinstance(source, str | PathLike) and Path(source).suffix.lower() == ".nc":
         source = load(source)
     if not isinstance(source, Result):
-        return prepare(source, only(options, Options), seed)
+        return prepare(source, only(options, Options), seed, follow=True)
     if source.backend == "bn-histogram":
         raise InputError(
             f"{name} cannot be checked, since bn-histogram has no model of a single core's "

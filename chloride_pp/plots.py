@@ -23,7 +23,6 @@ from .analysis.plan import Plan
 from .analysis.ranking import Ranking
 from .benchmarking import Benchmark
 from .model import Hierarchy
-from .model.sources import Source, prepare
 from .papers.ledger import Ledger, charts_of
 from .readings import Readings
 from .report import check as check_report
@@ -37,6 +36,7 @@ from .report.charts import add_title, draw_on
 from .report.covariates import against_covariate
 from .report.tables import Results, first_of, hierarchical_fits
 from .result import PriorForecast, Result, hierarchy_of, posterior_of
+from .setup.sources import Source, prepare
 from .support import units
 from .support.charts import Chart
 from .support.errors import InputError, choices, need
@@ -470,7 +470,7 @@ def _results(fits: Fits) -> Results:
 def _hierarchy(source: Source | Result | Comparison) -> Hierarchy:
     if isinstance(source, Comparison | Result):
         return hierarchy_of(first_of(_results(source)))
-    return prepare(source, {}, 0)
+    return prepare(source, {}, 0, follow=True)
 
 
 def _group(results: Results, group: str | None) -> str:

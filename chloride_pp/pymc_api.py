@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, Unpack
 
-from .model.sources import Source, prepare
 from .report import outputs
 from .report.outputs import Place
 from .result import Result, assemble
+from .setup.sources import Source, prepare
 from .support.docstrings import with_options
 from .support.errors import InputError, choices
 from .support.files import check_outputs
@@ -56,7 +56,7 @@ def pymc_model(
     if chosen not in _FORMS:
         raise InputError(f'The model has no form "{form}". {choices(chosen, _FORMS)}')
     check_seed(seed)
-    hierarchy = prepare(source, options, seed)
+    hierarchy = prepare(source, options, seed, follow=True)
     from .inference.mcmc import adapted_model, textbook_model
 
     if chosen == "adapted":
@@ -110,7 +110,8 @@ def from_draws(
     0.8
     """
     check_seed(seed)
-    kinds, hierarchy = check_outputs(out, figures), prepare(source, options, seed)
+    kinds = check_outputs(out, figures)
+    hierarchy = prepare(source, options, seed, follow=True)
     from .inference.mcmc import outcome_of_draws
 
     began = time.perf_counter()

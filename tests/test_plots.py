@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import chloride_pp as cp
 from chloride_pp import plots
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import bundled
+from chloride_pp.setup.sources import bundled
 
 from helpers import IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR, survey
 

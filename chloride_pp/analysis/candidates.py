@@ -17,7 +17,7 @@ from ..support.option import declared
 from ..support.options import PlanOptions
 
 MAX_CORES, MAX_DEPTHS = 1000, 64
-_LATER = 0.0, 5.0, 10.0  # years after the cores so far
+_LATER = 0.0, 5.0, 10.0  # years from now
 _ANOTHER_REACH = 0.15  # by which the cover must differ from the deepest reading, to be worth a try
 _FEW_DEPTHS = 3  # the fewest that a fit takes
 _SAME_AGE = 0.005  # relative, so that an age may be typed as a report rounds it
@@ -144,7 +144,7 @@ def _as_depths(given: Any, hierarchy: Hierarchy) -> Depths:
 
 
 def delays(given: Any, now: float, horizon: float) -> list[float]:
-    """The years from the cores so far to each survey. The forecast ends at the `horizon`."""
+    """The years from the age `now` to each survey. The forecast ends at the `horizon`."""
     if given is None:
         return [delay for delay in _LATER if not delay or now + delay < horizon]
     found = set()
@@ -156,6 +156,6 @@ def delays(given: Any, now: float, horizon: float) -> list[float]:
         else:
             raise InputError(
                 f"--survey-years has {year}. Count from the start of exposure, and give years "
-                f"from the cores' age of {now:.3g} to before the forecast's last year, {horizon:g}."
+                f"from its age of {now:.3g} now to before the forecast's last year, {horizon:g}."
             )
     return sorted(found)

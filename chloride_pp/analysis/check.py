@@ -122,11 +122,11 @@ def scored(
     name: str, result: Result, whole: Hierarchy, held_out: HeldOut, after: float | None, seed: int
 ) -> Check:
     """`result` is the fit behind `held_out`, and `whole` has all of the readings."""
-    hierarchy, rng = held_out.hierarchy, np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     rows, tables, rough = [], [], []
     for unseen in held_out.cores:
-        core = held_out.name(unseen.core)
-        table, p_value = predictions.predict_core(hierarchy, unseen, rng)
+        core, hierarchy = unseen.name, unseen.hierarchy
+        table, p_value = predictions.predict_core(unseen, rng)
         table.insert(0, "core", core)
         tables.append(table)
         group = hierarchy.groups[hierarchy.group_of_core[unseen.core]]
@@ -160,7 +160,7 @@ def _of_the_model(check: Check) -> Iterator[str]:
             f"The model does not predict these cores from the others: {named(missed)}. Look for "
             "what sets them apart, such as cracks or their exposure, and add it with --covariate."
         )
-    advice = "--covariate" if check.hold_out_after is None else "--ageing or --model-error"
+    advice = "--covariate" if check.hold_out_after is None else "a larger --model-error"
     if check.coverage["90"] < _LOW_COVERAGE:
         yield (
             f"Only {check.coverage['90']:.0%} of the readings lie in their 90 % band, so the "

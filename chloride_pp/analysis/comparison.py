@@ -211,8 +211,8 @@ def run_all(hierarchy: Hierarchy, seed: int, progress: Progress, **options: Any)
     notes = []
     try:
         histogram = run(hierarchy, "bn-histogram", seed, progress, **options)
-        outcome = fit_refined(hierarchy, progress)
-        refined = assemble(hierarchy, outcome, seed)
+        outcome = fit_refined(hierarchy_of(histogram), progress)
+        refined = assemble(hierarchy_of(histogram), outcome, seed)
         if rough := outcome.diagnostics["rough"]:
             notes.append(
                 f"Refined bn-histogram reached its size limit while {', '.join(rough)} still "

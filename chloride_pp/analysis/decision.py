@@ -72,7 +72,8 @@ class Decision:
         chosen = np.arange(count) if is_even else np.arange(count) * total // count
         draws = {key: each[chosen] for key, each in posterior.draws.items()}
         for group, area in _shares(areas, posterior.distinct_groups).items():
-            population, now = Lognormals.of_draws(hierarchy, group, draws), posterior.now(group)
+            population = Lognormals.of_draws(hierarchy, group, draws)
+            now = posterior.present(limit, group)
             ages = [max(limit.years), now, *(now + delay for delay in delays)]
             last, first, *then = in_each_draw(
                 hierarchy.model.law, of_group(limit, group), population, ages

@@ -1,5 +1,6 @@
 """What more cores are worth, and which survey is worth the most."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import product
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..model import Hierarchy
+from ..model.calendar import as_ages, starts_of
 from ..readings import ALL
 from ..result import Result, hierarchy_of, posterior_of
 from ..support.display import Displayed
@@ -148,11 +151,18 @@ def make_plan(result: Result, options: Mapping[str, Any], seed: int, progress: P
     limit, groups = result.model.limit_state, posterior.distinct_groups
     assert limit is not None
     costs = {name: float(options.get(f"{name}_cost") or 0) for name in _KINDS_OF_COST}
-    now = max(map(posterior.now, groups))
+    present = {group: posterior.present(limit, group) for group in groups}
+    now = max(present.values())
+    if max(limit.years) <= now:
+        raise InputError(
+            f"The forecast's last year, {max(limit.years):g}, has passed: the structure has been "
+            f"exposed for {now:.3g} years. Give the year up to which damage counts, for example "
+            f"--years {10 * math.ceil(now / 10) + 30}."
+        )
     counts = candidates.core_counts(options.get("cores"))
     places = candidates.places(hierarchy, groups)
     depths = candidates.depth_sets(hierarchy, limit, options.get("depths"), costs["reading"] > 0)
-    delays = candidates.delays(options.get("survey_years"), now, max(limit.years))
+    delays = candidates.delays(_survey_ages(options, hierarchy, now), now, max(limit.years))
     first, *others = product(depths, delays)
 
     progress("plan: finding the loss in each draw")
@@ -164,7 +174,7 @@ def make_plan(result: Result, options: Mapping[str, Any], seed: int, progress: P
     def valued(place: Place, depths: Depths, delay: float) -> pd.DataFrame:
         done = len(tables) / (len(places) + len(others))
         progress(f"plan: simulating surveys, {100 * done:.0f} % done")
-        ages = {group: posterior.now(group) + delay for group in groups}
+        ages = {group: present[group] + delay for group in groups}
         surveys = FutureSurveys(hierarchy, limit, decision.draws, place, depths, ages, seed)
         terms = [decision.value_of(delay, each) for each in surveys.summaries(counts)]
         tables.append(_designs(counts, place, depths, now + delay, terms, costs))
@@ -180,6 +190,19 @@ def make_plan(result: Result, options: Mapping[str, Any], seed: int, progress: P
     warnings = [*doubts, *_warnings(designs, decision, costs)]
     evpi, error = float(perfect.mean()) + 0.0, float(batch_error(perfect))
     return Plan(evpi, error, designs, _groups(decision), costs, seed, warnings, doubts, result)
+
+
+def _survey_ages(options: Mapping[str, Any], hierarchy: Hierarchy, now: float) -> Any:
+    """A calendar year is counted for the oldest group, and this year stands for now."""
+    if (given := options.get("survey_years")) is None:
+        return None
+    starts, ages = sorted(starts_of(hierarchy).values())[:1], []
+    for year in np.ravel(given).tolist():
+        (age,) = (
+            as_ages([year], starts, "--survey-years") if isinstance(year, int | float) else [year]
+        )
+        ages.append(now if age != year and year == math.floor(starts[0] + now) else age)
+    return ages
 
 
 def merit(designs: pd.DataFrame) -> tuple[float, float]:

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..model.calendar import exposed_since
 from ..result import Result, hierarchy_of, posterior_of
-from ..result.calendar import exposed_since
 from ..support import units
 from ..support.errors import listed
 
@@ -55,22 +55,23 @@ def actions(groups: pd.DataFrame) -> str:
 def when(result: Result, year: float) -> str:
     posterior = posterior_of(result)
     oldest = max(posterior.distinct_groups, key=posterior.now)
-    if math.isclose(year, posterior.now(oldest)):
+    assert result.model.limit_state is not None
+    if math.isclose(year, posterior.present(result.model.limit_state, oldest)):
         return "now"
-    began = exposed_since(posterior, oldest)
+    began = exposed_since(posterior.hierarchy, oldest)
     return f"at year {year:.3g}" if began is None else f"in {math.floor(began + year)}"
 
 
 def where(result: Result, design: Mapping[str, Any]) -> str:
     """Nothing, for a survey that has no groups or covariates."""
-    columns = hierarchy_of(result).columns
+    hierarchy = hierarchy_of(result)
     if design["group"] is not None:
         return f"in {design['group']}"
-    if at := [c.describe(design["at"][c.name]) for c in columns if c.name in design["at"]]:
-        return f"where {' and '.join(at)}"
+    if at := hierarchy.describe(design["at"]):
+        return f"where {at}"
     if len(posterior_of(result).distinct_groups) > 1:
         return "spread over the groups"
-    return "spread like the cores so far" if columns else ""
+    return "spread like the cores so far" if hierarchy.columns else ""
 
 
 def depths(result: Result, depths_mm: Sequence[float]) -> str:

@@ -28,7 +28,8 @@ class Prediction(NamedTuple):
     p_value: float
 
 
-def predict_core(hierarchy: Hierarchy, unseen: Unseen, rng: np.random.Generator) -> Prediction:
+def predict_core(unseen: Unseen, rng: np.random.Generator) -> Prediction:
+    hierarchy = unseen.hierarchy
     rows = np.flatnonzero(hierarchy.core_of_reading == unseen.core)
     used, signs = hierarchy.readings.used.iloc[rows], hierarchy.signs[rows]
     simulated = _simulated(hierarchy, unseen, rows, rng)
@@ -57,7 +58,10 @@ def predict_core(hierarchy: Hierarchy, unseen: Unseen, rng: np.random.Generator)
 def _simulated(
     hierarchy: Hierarchy, unseen: Unseen, rows: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Readings of new cores that have this one's group and covariates: (reading, new core)."""
+    """Readings of new cores that have this one's group and covariates: (reading, new core).
+
+    A spot that was read before keeps its own parameters.
+    """
     chosen, used = equally_weighted(unseen.weights, SIMULATED), hierarchy.readings.used.iloc[rows]
     group = hierarchy.groups[hierarchy.group_of_core[unseen.core]]
     values = hierarchy.in_group(group, {key: each[chosen] for key, each in unseen.draws.items()})
@@ -65,6 +69,8 @@ def _simulated(
     values |= hierarchy.summed_effects(values, design)
     for name in hierarchy.model.varying:
         values[name] = np.exp(rng.normal(*hierarchy.population(name, values)))
+    if unseen.own:
+        values |= {k: np.resize(v, SIMULATED) if np.ndim(v) else v for k, v in unseen.own.items()}
     depth, age, width = (used[name].to_numpy()[:, None] for name in ("depth", "age", "width"))
     content = hierarchy.model.content(depth, age, values, width if width.any() else None)
     read_by = {name: own[rows, None] for name, own in hierarchy.read_by.items()}

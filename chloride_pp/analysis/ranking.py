@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..model import Model
 from ..readings.table import Readings, Skipped
+from ..result.advice import PROTECT, REPAIR, SOON
 from ..support.display import Displayed
 from ..support.errors import listed
 from ..support.serialise import strict
@@ -23,8 +24,9 @@ Described = dict[str, tuple[Model, Readings]]
 class Ranking(Displayed):
     """The structures of one file, fitted one by one, in order of urgency.
 
-    `fit` gives one with `each`. A structure is as urgent as its worst group. The order is by the
-    years left of the service life, and then by the probability that corrosion has started.
+    `fit` gives one with `each`. A structure is as urgent as its worst zone. The order is by the
+    years left of the service life, and then by the probability that corrosion has started. One
+    whose cores call for repair or protection counts as having as few years left as that implies.
 
     Attributes
     ----------
@@ -33,12 +35,14 @@ class Ranking(Displayed):
     column : str
         The column that names the structures.
     structures : pandas.DataFrame
-        A row for each that was fitted: its `rank`, `structure`, worst `group`, number of `cores`
-        and their `age`; the probability `now` with `now_q05` and `now_q95`; the `service_life`
-        with `service_life_q05` and `service_life_q95`, and the `years_left`; the calendar year
-        that it was `exposed_since` and the age at which `repair_due`, or NaN; the number of cores
-        `over_threshold` at the steel; and whether it is `reliable`, having passed its checks with
-        no doubts.
+        A row for each that was fitted: its `rank`, `structure`, worst `group`, the worst `zone` in
+        that ("" if it has none), the action of its `advice`, its number of `cores` and their
+        `age`. For that zone: the probability `now` with `now_q05` and `now_q95`, and the same for
+        `today`, or NaN without a date; the `service_life` with `service_life_q05` and
+        `service_life_q95`, and the `years_left`, which count from today if there is a date; the
+        calendar year that it was `exposed_since` and the age at which `repair_due`, or NaN. Last,
+        the number of cores `over_threshold` at the steel; and whether it is `reliable`, having
+        passed its checks with no doubts.
     fits : dict of str to dict
         By structure, what `Result.to_dict` gives, without the time taken and the versions.
     failures : dict of str to str
@@ -127,14 +131,15 @@ def ranked(
 ) -> Ranking:
     rows = [_row(name, fit, group) for name, fit in fits.items() for group in fit["groups"]]
     table = pd.DataFrame(rows)
-    surveyed, left = table["exposed_since"] + table["age"], table["years_left"]
-    if surveyed.notna().all():  # a structure that was surveyed long ago has used up some years
-        left = left - (surveyed.max() - surveyed)
-    table = table.assign(left=left.clip(0, LONGEST_LIFE))
-    table = table.sort_values(
-        ["left", "now", "last"], ascending=[True, False, False], kind="stable"
-    )
-    table = table.drop(columns=["left", "last"]).drop_duplicates("structure", ignore_index=True)
+    most = table["advice"].map({REPAIR: 0.0, PROTECT: SOON}).fillna(LONGEST_LIFE)
+    keys = {
+        "urgency": table["years_left"].clip(upper=most),
+        "left": table["years_left"].clip(upper=LONGEST_LIFE),
+        "started": -table["today"].fillna(table["now"]),
+        "last": -table.pop("last"),
+    }
+    order = pd.DataFrame(keys).sort_values(list(keys), kind="stable").index
+    table = table.loc[order].drop_duplicates("structure", ignore_index=True)
     table.insert(0, "rank", table.index + 1)
     warnings = list(warnings)
     if failures:
@@ -147,7 +152,9 @@ def ranked(
 
 
 def _row(name: str, fit: Mapping[str, Any], group: str) -> dict[str, Any]:
-    own = fit["groups"][group]
+    since = fit["groups"][group]["exposed_since"]
+    own = fit["groups"][group].get("worst", fit["groups"][group])
+    today = own["reliability"]["today"] or {}
     now, life = own["reliability"]["now"], own["reliability"]["service_life"]
     has_band = own["reliability"]["q05"] is not None
 
@@ -161,16 +168,21 @@ def _row(name: str, fit: Mapping[str, Any], group: str) -> dict[str, Any]:
     return {
         "structure": name,
         "group": group,
+        "zone": own.get("name", ""),
+        "advice": fit["advice"]["action"],
         "cores": fit["data"]["cores"],
         "age": now["years"],
         "now": now["probability"],
         "now_q05": number(now["q05"]),
         "now_q95": number(now["q95"]),
+        "today": number(today.get("probability")),
+        "today_q05": number(today.get("q05")),
+        "today_q95": number(today.get("q95")),
         "service_life": years(life["years"]),
         "service_life_q05": years(life["q05"], has_band),
         "service_life_q95": years(life["q95"], has_band),
-        "years_left": max(years(life["years"]) - now["years"], 0.0),
-        "exposed_since": number(own["exposed_since"]),
+        "years_left": max(years(life["years"]) - (today or now)["years"], 0.0),
+        "exposed_since": number(since),
         "repair_due": years(own["damage"]["limit"]["years"]) if "damage" in own else math.nan,
         "over_threshold": sum(core["over_threshold"] is True for core in fit["cores"]),
         "reliable": fit["diagnostics"]["ok"] and not (fit["doubts"] or fit["unidentified"]),

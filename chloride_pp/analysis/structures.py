@@ -10,12 +10,14 @@ from typing import Any
 from ..inference.fit import chosen_fit, run
 from ..laws import is_bundled
 from ..model import Data, Hierarchy, Model, from_toml, to_toml, with_data
+from ..model.assumed import Assumed
+from ..model.calendar import on_the_calendar
 from ..model.covers import cover_survey, group_named, written_covers
-from ..model.sources import Source, joined, opened_source, screened, with_all_options
 from ..readings import Readings
 from ..readings.structures import read_each
 from ..running.cases import Case, Found
 from ..running.runner import check_workers, run_cases
+from ..setup.sources import Source, joined, opened_source, screened, with_all_options
 from ..support.errors import InputError, choices
 from ..support.option import only
 from ..support.options import OPTIONS, EachOptions, FitOptions, Options
@@ -31,6 +33,7 @@ class Structure:
     toml: str
     readings: Readings
     updates: bool
+    assumed: Assumed
 
     @property
     def model(self) -> Model:
@@ -40,13 +43,13 @@ class Structure:
     def digest(self) -> str:
         own = self.readings
         content = own.table.to_csv(), own.properties.to_csv(), own.property_units, own.sampled
-        notes = own.unit, own.depth_unit, own.warnings, own.skipped, own.understood
+        notes = own.unit, own.depth_unit, own.warnings, own.skipped, own.understood, self.assumed
         return hashlib.sha256(repr((self.toml, self.updates, content, notes)).encode()).hexdigest()
 
 
 def fit_structure(structure: Structure, seed: int, fit: str, **options: Any) -> Found:
     """The document of `fit --json`, without what differs from run to run."""
-    hierarchy = Hierarchy(structure.model, structure.readings, structure.updates)
+    hierarchy = Hierarchy(structure.model, structure.readings, structure.updates, structure.assumed)
     document = run(hierarchy, fit, seed, **options).to_dict()
     return {key: value for key, value in document.items() if key not in ("seconds", "versions")}
 
@@ -150,10 +153,11 @@ def _own(options: dict[str, Any], data: Data, readings: Readings) -> Iterator[tu
 def _structure(
     name: str, model: Model | None, data: Data, readings: Readings, options: Any
 ) -> Structure:
-    model = with_all_options(model, data, readings, options)[0]
+    model, _, assumed = with_all_options(model, data, readings, options, follow=True)
     if model.limit_state is None:
         raise InputError(
             "a ranking needs a forecast. Pass, for example, --cover 50mm --threshold 0.05."
         )
     hierarchy = joined(with_data(model, file=readings.name), readings, "data" in options)
-    return Structure(name, to_toml(hierarchy.model), readings, hierarchy.updates)
+    toml = to_toml(on_the_calendar(hierarchy, options).model)
+    return Structure(name, toml, readings, hierarchy.updates, assumed)

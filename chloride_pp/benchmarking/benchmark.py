@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..model.sources import Source
 from ..running.cases import Case, seeds_of
 from ..running.runner import check_workers, run_cases
+from ..setup.sources import Source
 from ..support.display import Displayed
 from ..support.errors import InputError, choices, flag_of
 from ..support.option import only

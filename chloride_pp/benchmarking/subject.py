@@ -12,10 +12,11 @@ import pandas as pd
 from ..inference.fit import run
 from ..laws import is_bundled
 from ..model import Hierarchy, Model, Simulation, from_toml, to_toml, with_data
-from ..model.sources import Source, bundled, joined, own_survey, resolve
 from ..model.survey import simulate_survey
-from ..readings import Readings, check_something_is_left, screen
+from ..readings import Readings
 from ..readings.table import typical_peak
+from ..setup.convection import check_something_is_left, screen
+from ..setup.sources import Source, bundled, joined, own_survey, resolve
 from ..support.errors import InputError
 from ..support.options import Options
 from ..support.units import CHLORIDE

@@ -1,6 +1,6 @@
 """The commands. Each hands its flags to the Python function of the same name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +9,8 @@ import typer
 
 from ..report.text import as_doubts, as_warnings
 from ..support import options as declared
+from ..support.errors import InputError
+from ..support.interrupts import caused_by_interrupt
 from ..support.version import __version__
 from . import terminal
 from .flags import StrictCommand, takes
@@ -58,8 +60,28 @@ def _names(metavar: str, text: str) -> Any:
 
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help=declared.OPTIONS["source"].help)]
+Failure = InputError | None
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 Report = Annotated[Path | None, _out("A folder for a report, its tables and the saved result.")]
+
+
+def _work(function: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, Failure]:
+    """What a function found, and the error if only its files could not be written."""
+    try:
+        return function(*args, **options), None
+    except InputError as error:
+        if error.result is None or caused_by_interrupt(error):
+            raise
+        return error.result, error
+
+
+def _finish(failure: Failure, out: Path | None, first: str, others: str, ok: bool = True) -> None:
+    """After the answer, which is shown whether or not its files were written."""
+    if failure:
+        raise failure
+    if out:
+        terminal.tell(f"Wrote {out / first}{others}.")
+    raise typer.Exit(0 if ok else terminal.FAILED_CHECKS)
 
 
 def _print_answer(
@@ -91,19 +113,22 @@ def compare(
         from .. import api
         from ..report import differences, tables
 
-        comparison = api.compare(source, out=out, progress=progress, **options)
+        comparison, failure = _work(api.compare, source, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(comparison.to_dict())
     else:
         shown, closing = differences.comparison_tables(comparison), differences.closing(comparison)
         network, opening = differences.network(comparison), differences.opening(comparison)
         _print_answer(tables.heading(network), opening, network.readings.understood, shown, closing)
-    terminal.tell(f"Wrote {out / 'comparison.html'}, with the fits beside it.")
-    raise typer.Exit(0 if comparison.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "comparison.html", ", with the fits beside it", comparison.ok)
 
 
 def _conclude(
-    result: "Result", document: dict[str, Any] | None, forecast_only: bool, out: Path | None
+    result: "Result",
+    document: dict[str, Any] | None,
+    forecast_only: bool,
+    out: Path | None,
+    failure: Failure,
 ) -> None:
     from ..report import answer, brief, tables
 
@@ -113,9 +138,7 @@ def _conclude(
         terminal.print_answer(
             tables.heading(result)[0], brief.of_fit(result, forecast_only), answer.opening(result)
         )
-    if out:
-        terminal.tell(f"Wrote {out / 'report.html'}, with its tables and result.nc beside it.")
-    raise typer.Exit(0 if result.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "report.html", ", with its tables and result.nc beside it", result.ok)
 
 
 def _default_folder(source: str, options: dict[str, Any], ending: str = "") -> Path:
@@ -143,9 +166,9 @@ def fit(
     with terminal.showing_progress() as progress:
         from .. import api
 
-        result = api.fit(source, out=out, progress=progress, **options)
+        result, failure = _work(api.fit, source, out=out, progress=progress, **options)
         document = result.to_dict()
-    _conclude(result, document if as_json else None, False, out)
+    _conclude(result, document if as_json else None, False, out, failure)
 
 
 def _fit_each(source: str, as_json: bool, out: Path, options: dict[str, Any]) -> None:
@@ -153,7 +176,7 @@ def _fit_each(source: str, as_json: bool, out: Path, options: dict[str, Any]) ->
         from .. import api
         from ..report import ranking as report
 
-        found = api.fit(source, out=out, progress=progress, **options)
+        found, failure = _work(api.fit, source, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:
@@ -161,8 +184,7 @@ def _fit_each(source: str, as_json: bool, out: Path, options: dict[str, Any]) ->
         shown = [report.structures(found), report.failures(found), report.warnings(found, True)]
         parts = [*report.sentences(found), *as_warnings(found.warnings)]
         terminal.print_answer(title, [*parts, *(table for table in shown if table.rows), *lines])
-    terminal.tell(f"Wrote {out / 'ranking.html'}, with CSV and JSON beside it.")
-    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "ranking.html", ", with CSV and JSON beside it", found.ok)
 
 
 _FORECAST_OF = typer.Argument(
@@ -172,7 +194,7 @@ _FORECAST_OF = typer.Argument(
 )
 _FORECAST_KEYS = (
     "format", "groups", "cores", "scenarios", "covariates", "limit_state", "data", "diagnostics",
-    "warnings", "doubts",
+    "advice", "assumed", "warnings", "doubts",
 )  # fmt: skip
 
 
@@ -186,15 +208,16 @@ def predict(
         from .. import forecast_api
         from ..result import PriorForecast
 
-        found = forecast_api.predict(result, out=out, progress=progress, **options)
+        found, failure = _work(forecast_api.predict, result, out=out, progress=progress, **options)
         whole = found.to_dict()
     if isinstance(found, PriorForecast):
-        _conclude_design(found, whole if as_json else None, out)
-    _conclude(found, {key: whole[key] for key in _FORECAST_KEYS} if as_json else None, True, out)
+        _conclude_design(found, whole if as_json else None, out, failure)
+    document = {key: whole[key] for key in _FORECAST_KEYS} if as_json else None
+    _conclude(found, document, True, out, failure)
 
 
 def _conclude_design(
-    found: "PriorForecast", document: dict[str, Any] | None, out: Path | None
+    found: "PriorForecast", document: dict[str, Any] | None, out: Path | None, failure: Failure
 ) -> None:
     from ..report import design
 
@@ -206,9 +229,7 @@ def _conclude_design(
         terminal.print_answer(
             title, [*design.closing(found), *shown, *lines], design.opening(found)
         )
-    if out:
-        terminal.tell(f"Wrote {out / 'report.html'}, with its tables beside it.")
-    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "report.html", ", with its tables beside it", found.ok)
 
 
 _PLANNED = typer.Argument(metavar="RESULT.nc", help="A saved fit, as fit --out writes it.")
@@ -228,7 +249,7 @@ def plan(
         from ..report import plan as report
         from ..report.tables import without_lone_group
 
-        found = forecast_api.plan(result, out=out, progress=progress, **options)
+        found, failure = _work(forecast_api.plan, result, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:
@@ -237,9 +258,7 @@ def plan(
         parts += as_warnings(found.warnings, but=found.doubts)
         shown = [without_lone_group(report.choice(found)), *report.designs(found)]
         terminal.print_answer(title, [*parts, *shown, *lines], report.opening(found))
-    if out:
-        terminal.tell(f"Wrote {out / 'plan.html'}, with JSON and CSV beside it.")
-    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "plan.html", ", with JSON and CSV beside it", found.ok)
 
 
 _CHECKED = typer.Argument(
@@ -263,16 +282,14 @@ def check(
         from .. import forecast_api
         from ..report import check as report
 
-        found = forecast_api.check(source, out=out, progress=progress, **options)
+        found, failure = _work(forecast_api.check, source, out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:
         shown = [report.cores(found), report.ranking(found)]
         closing = [*as_warnings(found.warnings), *report.sentences(found)]
         terminal.print_report(*report.heading(found), shown, closing)
-    if out:
-        terminal.tell(f"Wrote {out / 'check.html'}, with JSON and CSV beside it.")
-    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "check.html", ", with JSON and CSV beside it", found.ok)
 
 
 @command()
@@ -303,15 +320,14 @@ def lsq(
     from .. import api
     from ..report import readings as report
 
-    found = api.lsq(source, out=out, **options)
+    found, failure = _work(api.lsq, source, out=out, **options)
     if as_json:
         terminal.print_json(found.to_dict())
     else:
         shown, closing = report.lsq_tables(found), as_warnings(found.warnings, but=found.doubts)
         heading, opening = report.heading(found.readings), as_doubts(found.doubts)
         _print_answer(heading, opening, found.readings.understood, shown, closing)
-    if out:
-        terminal.tell(f"Wrote {out / 'lsq.csv'} and lsq.json.")
+    _finish(failure, out, "lsq.csv", " and lsq.json")
 
 
 @command("model")
@@ -369,7 +385,7 @@ def reproduce(
         from .. import api
         from ..report import ledger as report
 
-        ledger = api.reproduce(papers or (), out=out, progress=progress, **options)
+        ledger, failure = _work(api.reproduce, papers or (), out=out, progress=progress, **options)
     if as_json:
         terminal.print_json(ledger.to_dict())
     else:
@@ -377,8 +393,7 @@ def reproduce(
         for _, tables, notes in report.sections(ledger.rows):
             terminal.print_tables(tables, notes)
         terminal.print_tables([report.counts(ledger.counts_by_kind)], [])
-    if out:
-        terminal.tell(f"Wrote {out / 'ledger.md'}, with CSV, JSON and the figures beside it.")
+    _finish(failure, out, "ledger.md", ", with CSV, JSON and the figures beside it")
 
 
 _SUITES = _names("SUITE", "discretisation, moments, reliability, calibration or prediction")
@@ -405,14 +420,15 @@ def benchmark(
         from .. import api
         from ..report.benchmark import tables
 
-        found = api.benchmark(suites or (), source=source, out=out, progress=progress, **options)
+        found, failure = _work(
+            api.benchmark, suites or (), source=source, out=out, progress=progress, **options
+        )
     if as_json:
         terminal.print_json(found.to_dict())
     else:
         shown = tables.headline_tables(found)
         terminal.print_report(*tables.heading(found), shown, as_warnings(found.warnings))
-    terminal.tell(f"Wrote {out / 'benchmark.html'}, with CSV, JSON and the figures beside it.")
-    raise typer.Exit(0 if found.ok else terminal.FAILED_CHECKS)
+    _finish(failure, out, "benchmark.html", ", with CSV, JSON and the figures beside it", found.ok)
 
 
 @command("export-bif")

@@ -15,7 +15,7 @@ from rich.text import Text
 from ..report import rendering
 from ..report.text import printable
 from ..support.errors import InputError
-from ..support.files import NO_ROOM, cause_of
+from ..support.files import NO_ROOM, no_room
 from ..support.interrupts import caused_by_interrupt
 from ..support.progress import Progress
 from . import status
@@ -50,11 +50,7 @@ def reporting_errors() -> Iterator[None]:
     except OSError as error:
         if error.errno not in NO_ROOM:
             raise
-        # Our own files give an InputError, so this is one that a library keeps.
-        tell(
-            f"Error: {error.filename or 'A cache or temporary file'} cannot be written: "
-            f"{cause_of(error)}. Make room on the disks of your home and temporary folders."
-        )
+        tell(f"Error: {no_room(error)}")
         raise typer.Exit(status.BAD_INPUT) from None
 
 

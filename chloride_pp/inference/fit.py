@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Hierarchy
+from ..model.assumptions import ROLES
 from ..result import Result, assemble
 from ..support.errors import InputError, flag_of
 from ..support.options import OPTIONS
@@ -39,6 +40,7 @@ def run(
     began = time.perf_counter()
     own = {k: v for k, v in options.items() if OPTIONS[k].section == fit and v is not None}
     if fit == "bn-histogram":
+        hierarchy = for_histogram(hierarchy)
         outcome = fit_histogram(hierarchy, progress)
     elif fit == "bn":
         outcome = fit_network(hierarchy, progress, **own)
@@ -49,6 +51,15 @@ def run(
         outcome = fit_mcmc(hierarchy, seed, progress, **own)
     seconds = {"total": time.perf_counter() - began} | outcome.seconds
     return assemble(hierarchy, replace(outcome, seconds=seconds), seed)
+
+
+def for_histogram(hierarchy: Hierarchy) -> Hierarchy:
+    """The papers' network pools the cores, and keeps its own fixed values for what was chosen."""
+    if hierarchy.model.histogram is None:
+        return hierarchy
+    model = hierarchy.model.model_copy(update={"covariates": None})
+    assumed = hierarchy.assumed.without(["covariate", "initial", *ROLES])
+    return replace(hierarchy, model=model, assumed=assumed)
 
 
 def quick_draws(

@@ -4,6 +4,8 @@ The law is empirical. It is not a solution of the diffusion equation under a cha
 content. Depth is in mm, times in years and D in m²/s.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..support.units import CHLORIDE, MAX_YEARS
@@ -28,15 +30,28 @@ _SHALLOWEST = 1e-6  # mm below the convection zone, at which steel inside that z
 _MAX_LOG_AGE, _HALVINGS = 230.0, 24  # of the search for a time, which is then right to 3e-5
 
 
+def with_model_error(
+    growth: Callable[[Array], Array], age: Array, model_error: Array, t_error: Array
+) -> Array:
+    """`growth(age)`, which after the age `t_error` grows `model_error` times as fast."""
+    if isinstance(model_error, float) and model_error == 1:
+        return growth(age)
+    excess = (model_error - 1) * (age > t_error)  # tensors allow no `if`
+    return growth(age) * (1 + excess) - growth(t_error) * excess
+
+
+def without_model_error(grown: Array, before: Array, model_error: Array) -> Array:
+    """The reverse of `with_model_error`, given the growth `before` the error acts."""
+    return np.where(grown > before, before + (grown - before) / model_error, grown)
+
+
 def effective_age(
     age: Array, *, n: Array, t_ref: Array, model_error: Array = 1.0, t_error: Array = FROM_THE_START
 ) -> Array:
-    """What D is multiplied by. After the age `t_error` it grows `model_error` times as fast."""
-    time = t_ref * (age / t_ref) ** (1 - n + NEAR_ONE)
-    if isinstance(model_error, float) and model_error == 1:
-        return time
-    excess = (model_error - 1) * (age > t_error)  # tensors allow no `if`
-    return time * (1 + excess) - effective_age(t_error, n=n, t_ref=t_ref) * excess
+    """What D is multiplied by."""
+    return with_model_error(
+        lambda t: t_ref * (t / t_ref) ** (1 - n + NEAR_ONE), age, model_error, t_error
+    )
 
 
 def build_up(age: Array, *, m: Array, t_ref: Array) -> Array:
@@ -111,8 +126,7 @@ def apparent_initiation(
         values = {"Cs": Cs, "D": D, "n": n, "t_ref": t_ref, "m": m, "dx": dx, "Ci": Ci}
         return _by_bisection(cover, threshold, **values, model_error=model_error, t_error=t_error)
     time = fick_initiation(_below(cover, dx), threshold, Cs=Cs, D=D, Ci=Ci)
-    before = effective_age(t_error, n=n, t_ref=t_ref)
-    time = np.where(time > before, before + (time - before) / model_error, time)
+    time = without_model_error(time, effective_age(t_error, n=n, t_ref=t_ref), model_error)
     with np.errstate(over="ignore"):
         return t_ref * (time / t_ref) ** (1 / (1 - n + NEAR_ONE))
 
@@ -152,7 +166,7 @@ CONVECTION_DEPTH = Argument(
 )
 MODEL_ERROR = {
     "model_error": Argument(
-        "Factor on the growth of D t after the age t_error",
+        "Factor on the growth of the squared depth of ingress after the age t_error",
         lower=0.0,
         default=1.0,
         positive=True,
@@ -174,7 +188,7 @@ APPARENT = Law(
         "D": coefficient("Apparent diffusion coefficient at the age t_ref"),
         "n": Argument(
             "Ageing exponent, by which the apparent D falls",
-            lower=0.0,
+            lower=-1.0,
             upper=1.0,
             role=Role.AGEING,
             usual_range=(0.0, HIGHEST_AGE_FACTOR),

@@ -2,7 +2,8 @@
 
 Each law takes an age in years and a compressive strength `fc` in MPa, and gives a depth in mm. A
 front has no depth of reading, so the first argument is ignored. The published laws grow as the
-square root of time; another `exponent` turns the curve about its value at the age `t0`.
+square root of time; another `exponent` turns the curve about its value at the age `t0`. A
+`model_error` multiplies the growth of the square of the depth, after the age `t_error`.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from ..support.units import CARBONATION, SECONDS_PER_YEAR
+from .apparent import FROM_THE_START, MODEL_ERROR, with_model_error, without_model_error
 from .law import Argument, Inverse, Law, Role, Scaling
 from .special import Array, exp
 
@@ -21,15 +23,23 @@ _GAS_CONSTANT = 8.314462618  # J/(mol K)
 _ATMOSPHERE = 101_325.0  # Pa
 
 
-def _growth(age: Array, exponent: Array, t0: Array) -> Array:
-    return t0**0.5 * (age / t0) ** exponent
+def _growth(age: Array, exponent: Array, t0: Array, model_error: Array, t_error: Array) -> Array:
+    square = with_model_error(lambda t: (t / t0) ** (2 * exponent), age, model_error, t_error)
+    return (t0 * square) ** 0.5
 
 
 def root_time(
-    depth: Array, age: Array, *, K: Array, exponent: Array = 0.5, t0: Array = 1.0
+    depth: Array,
+    age: Array,
+    *,
+    K: Array,
+    exponent: Array = 0.5,
+    t0: Array = 1.0,
+    model_error: Array = 1.0,
+    t_error: Array = FROM_THE_START,
 ) -> Array:
     """The plain square-root law, with K in mm per root year."""
-    return K * _growth(age, exponent, t0)
+    return K * _growth(age, exponent, t0, model_error, t_error)
 
 
 def petre_lazar_rate(*, RH: Array, fc: Array) -> Array:
@@ -47,9 +57,11 @@ def petre_lazar(
     fc: Array,
     exponent: Array = 0.5,
     t0: Array = 1.0,
+    model_error: Array = 1.0,
+    t_error: Array = FROM_THE_START,
 ) -> Array:
     """Petre-Lazar (2001). `gamma` is the exposure to CO2, and RH the humidity from 0 to 1."""
-    return gamma * petre_lazar_rate(RH=RH, fc=fc) * _growth(age, exponent, t0)
+    return gamma * petre_lazar_rate(RH=RH, fc=fc) * _growth(age, exponent, t0, model_error, t_error)
 
 
 def hyvert_diffusivity(*, fc: Array) -> Array:
@@ -68,10 +80,14 @@ def hyvert_lumped(
     T: Array = 293.15,
     exponent: Array = 0.5,
     t0: Array = 1.0,
+    model_error: Array = 1.0,
+    t_error: Array = FROM_THE_START,
 ) -> Array:
     """`hyvert`, with the one factor `binding` in place of the constants of the mix."""
     rate = 2 * error * hyvert_diffusivity(fc=fc) * co2 * _ATMOSPHERE / (_GAS_CONSTANT * T * binding)
-    return 1000 * (rate * SECONDS_PER_YEAR) ** 0.5 * _growth(age, exponent, t0)
+    return (
+        1000 * (rate * SECONDS_PER_YEAR) ** 0.5 * _growth(age, exponent, t0, model_error, t_error)
+    )
 
 
 def hyvert(
@@ -89,6 +105,8 @@ def hyvert(
     T: Array = 293.15,
     exponent: Array = 0.5,
     t0: Array = 1.0,
+    model_error: Array = 1.0,
+    t_error: Array = FROM_THE_START,
 ) -> Array:
     """Hyvert et al. (2010). `error` multiplies the square of the depth.
 
@@ -97,21 +115,36 @@ def hyvert(
     """
     bound = C2 * co2**n
     binding = (1 + beta * bound) * (phi_p * bound / (1 + n) + Q1) / Q1
-    return hyvert_lumped(
-        depth, age, error=error, fc=fc, co2=co2, binding=binding, T=T, exponent=exponent, t0=t0
-    )
+    timing = {"exponent": exponent, "t0": t0, "model_error": model_error, "t_error": t_error}
+    return hyvert_lumped(depth, age, error=error, fc=fc, co2=co2, binding=binding, T=T, **timing)
+
+
+def _timing(
+    exponent: Array = 0.5,
+    t0: Array = 1.0,
+    model_error: Array = 1.0,
+    t_error: Array = FROM_THE_START,
+    **_: Array,
+) -> tuple[Array, Array, Array, Array]:
+    """Of a law's arguments, those that `_growth` takes."""
+    return exponent, t0, model_error, t_error
+
+
+def _cover_ratio(function: Callable[..., Array], cover: Array, values: dict[str, Array]) -> Array:
+    """The cover over the depth at the age t0, without any model error."""
+    depth = function(0.0, values.get("t0", 1.0), **values | {"model_error": 1.0})
+    with np.errstate(divide="ignore"):
+        return np.divide(cover, np.maximum(depth, 0.0))
 
 
 def _inverse(function: Callable[..., Array], parameter: str, power: int) -> Inverse:
     """For a law in which the depth to this `power` is proportional to the parameter."""
 
     def needed(cover: Array, threshold: Array, **others: Array) -> Array:
-        depth = function(0.0, others.get("t0", 1.0), **others, **{parameter: 1.0})
-        with np.errstate(divide="ignore"):
-            return np.divide(cover, np.maximum(depth, 0.0)) ** power
+        return _cover_ratio(function, cover, others | {parameter: 1.0}) ** power
 
-    def growth(age: Array, *, exponent: Array = 0.5, t0: Array = 1.0, **_: Array) -> Array:
-        return (age / t0) ** (exponent * power)
+    def growth(age: Array, **others: Array) -> Array:
+        return (_growth(age, *_timing(**others)) / others.get("t0", 1.0) ** 0.5) ** power
 
     return Inverse(parameter, needed, growth)
 
@@ -129,15 +162,17 @@ def _law(
 
     def initiation(cover: Array, threshold: Array, **values: Array) -> Array:
         """Age at which the front reaches the cover."""
-        t0 = values.get("t0", 1.0)
-        with np.errstate(divide="ignore", over="ignore"):
-            ratio = np.divide(cover, np.maximum(function(0.0, t0, **values), 0.0))
-            return t0 * ratio ** (1 / values.get("exponent", 0.5))
+        exponent, t0, model_error, t_error = _timing(**values)
+        with np.errstate(over="ignore"):
+            square = _cover_ratio(function, cover, values) ** 2
+            square = without_model_error(square, (t_error / t0) ** (2 * exponent), model_error)
+            return t0 * square ** (0.5 / exponent)
 
     arguments = {
         **own,
-        "exponent": _positive("Power of time", upper=1.0, default=0.5),
+        "exponent": _positive("Power of time", upper=1.0, default=0.5, role=Role.TIME_EXPONENT),
         "t0": _positive("Age at which the exponent has no effect", "y", default=1.0),
+        **MODEL_ERROR,
     }
     words = f"The carbonation front advances as a power of time, at a rate {rate}."
     papers = () if function is root_time else ("capra",)
@@ -156,7 +191,11 @@ def _law(
 
 
 _positive = partial(Argument, lower=0.0, positive=True)
-_RATE = {"K": _positive("Carbonation depth after one year", "mm/√y", role=Role.COEFFICIENT)}
+_RATE = {
+    "K": _positive(
+        "Carbonation depth over the root of the age, at t0", "mm/√y", role=Role.COEFFICIENT
+    )
+}
 _PETRE_LAZAR = {
     "gamma": _positive("Exposure to CO2"),
     "RH": Argument("Relative humidity", lower=0.0, upper=1.0),

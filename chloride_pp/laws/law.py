@@ -27,6 +27,7 @@ class Role(StrEnum):
     EXPOSURE_AGE = "age at exposure"
     AGEING = "ageing exponent"
     BUILD_UP = "build-up exponent"
+    TIME_EXPONENT = "power of time"
     REFERENCE_AGE = "reference age"
     CONVECTION = "depth of the convection zone"
     MODEL_ERROR = "model error"

@@ -1,7 +1,6 @@
 """The model description: parameters, priors and noise, as Python objects and as TOML."""
 
 from .covariates import Covariate
-from .default import default_model
 from .description import Data, Model, terms_of, with_data
 from .distributions import Beta, Distribution, HalfNormal, LogNormal, Normal, Uniform
 from .hierarchy import Hierarchy, Node
@@ -18,5 +17,5 @@ __all__ = [
     "Batch", "Beta", "Bias", "ChildRange", "Children", "Covariate", "Data", "Distribution", "Fixed",
     "HalfNormal", "Hierarchy", "Histogram", "LimitState", "LogNormal", "MeasuredCover", "Model",
     "Node", "Noise", "NoiseCurve", "Normal", "Parent", "Shared", "Simulation", "Uniform", "Varying",
-    "default_model", "from_toml", "terms_of", "to_toml", "validated", "with_data",
+    "from_toml", "terms_of", "to_toml", "validated", "with_data",
 ]  # fmt: skip

@@ -1,8 +1,9 @@
 """A covariate joined to the readings: its value at each core, and what that multiplies."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ from ..readings import Readings
 from ..readings.properties import name_and_unit
 from ..support import units
 from ..support.errors import InputError, choices, listed
-from .covariates import Covariate
+from .covariates import Condition, Covariate, Zone
 from .distributions import LogNormal, Normal
 
 MAX_LEVELS = 12  # each is an unknown for every parameter; groups scale better beyond this
+_FARTHEST = 10  # widths of the cores' range, beyond which a spot can only be a slip
 _LENGTHS = units.LENGTH | {"ft": 304.8}
 _AMOUNT = re.compile(rf"\s*({units.NUMBER})\s*(\D*)")
 _LIKE_A_NUMBER = re.compile(r"[-+−<>~ ]*\d+([.,]\d+)?\s*(mm|cm|m|ft|in|%)?", re.IGNORECASE)
@@ -46,6 +48,8 @@ class Column:
 
     def describe(self, value: float | str) -> str:
         """As in "elevation = 2 m"."""
+        if self.covariate.zones and len(columns_of_zones(self.covariate.zones)) > 1:
+            return str(value)  # such a zone's name has its columns in it
         shown = value if self.is_text else f"{value:.4g} {self.covariate.unit or ''}".strip()
         return f"{self.name} = {shown}"
 
@@ -90,24 +94,93 @@ def values_of(name: str, readings: Readings) -> pd.Series:
     return values
 
 
+def columns_of_zones(zones: Sequence[Zone]) -> list[str]:
+    """The headings of the columns that their conditions name."""
+    return list(dict.fromkeys(heading for zone in zones for heading in zone.where))
+
+
+def names_of_columns(zones: Sequence[Zone]) -> list[str]:
+    """The same, without their units."""
+    return [name_and_unit(heading)[0] for heading in columns_of_zones(zones)]
+
+
+def meets(values: pd.Series, condition: Condition) -> np.ndarray:
+    """For each core. A blank meets no condition."""
+    if all(isinstance(level, str) for level in condition):
+        levels = as_levels(values.dropna()).map(_folded).reindex(values.index)
+        return levels.isin([_folded(str(level)) for level in condition]).to_numpy()
+    return pd.to_numeric(values, errors="coerce").between(*condition, inclusive="right").to_numpy()
+
+
+def zone_of_cores(zones: Sequence[Zone], readings: Readings) -> pd.Series:
+    """The name of the first zone whose conditions each core meets."""
+    found = pd.Series("", pd.Index(readings.cores), object)
+    for zone in reversed(zones):
+        inside = np.full(len(found), True)
+        for heading, condition in zone.where.items():
+            name = property_named(heading, readings)
+            _check_unit(name, name_and_unit(heading)[1], readings)
+            inside &= meets(readings.properties[name].reindex(found.index), condition)
+        found[inside] = zone.name
+    return found
+
+
+def zone_at(zones: Sequence[Zone], at: Mapping[str, Any], readings: Readings) -> str:
+    """The zone of a spot, from its values `at` by the headings of the zones' columns."""
+    values = {}
+    for heading, given in at.items():
+        name = property_named(heading, readings)
+        own, unit = readings.properties[name].dropna(), readings.property_units[name]
+        if pd.api.types.is_numeric_dtype(own):
+            column = Column(name, Covariate(centre=own.mean(), unit=unit or None), own.to_numpy())
+        else:
+            column = Column(name, Covariate(reference=own.iloc[0]), as_levels(own).to_numpy())
+        values[heading] = pd.Series([spot := _at(column, given)])
+        _check_near(column, spot)
+    zone = next(
+        zone
+        for zone in zones
+        if all(meets(values[h], own)[0] for h, own in zone.where.items() if h in values)
+    )
+    if missing := [name_and_unit(heading)[0] for heading in zone.where if heading not in values]:
+        raise InputError(
+            f"--at: the zone of that spot also depends on its {' and '.join(missing)}. Give that "
+            f"too, with --at {missing[0]}=VALUE."
+        )
+    return zone.name
+
+
+def _values(name: str, covariate: Covariate, readings: Readings) -> pd.Series:
+    if covariate.zones:
+        return zone_of_cores(covariate.zones, readings)
+    return values_of(name, readings)
+
+
 def column_of(name: str, covariate: Covariate, readings: Readings) -> Column:
+    values = _values(name, covariate, readings)
     if covariate.reference is not None:
-        return Column(name, covariate, as_levels(values_of(name, readings)).to_numpy(object))
-    return Column(name, covariate, values_of(name, readings).to_numpy(float))
+        return Column(name, covariate, as_levels(values).to_numpy(object))
+    return Column(name, covariate, values.to_numpy(float))
+
+
+def _check_unit(name: str, wanted: str | None, readings: Readings) -> None:
+    unit = readings.property_units.get(name, "")
+    if wanted and unit and units.canonical(wanted) != units.canonical(unit):
+        raise InputError(
+            f'The model has "{name}" in {wanted}, but {readings.name} has it in {unit}. '
+            f"Convert the column, or rewrite the model's covariates in {unit}."
+        )
 
 
 def filled_in(
     name: str, covariate: Covariate, readings: Readings, varying: Sequence[str]
 ) -> Covariate:
-    """With every key that was left out taken from the cores. `name` is that of a property."""
-    values, unit = values_of(name, readings), readings.property_units.get(name, "")
-    if covariate.unit and unit and units.canonical(covariate.unit) != units.canonical(unit):
-        raise InputError(
-            f'The model has "{name}" in {covariate.unit}, but {readings.name} has it in {unit}. '
-            f"Convert the column, or rewrite [covariates.{name}] in {unit}."
-        )
+    """With every key that was left out taken from the cores."""
+    values = _values(name, covariate, readings)
+    unit = "" if covariate.zones else readings.property_units.get(name, "")
+    _check_unit(name, covariate.unit, readings)
     is_text = covariate.reference is not None or not pd.api.types.is_numeric_dtype(values)
-    if is_text and covariate.reference is None:
+    if is_text and covariate.reference is None and not covariate.zones:
         _check_text(name, values, covariate, readings)
     values = as_levels(values) if is_text else values
     is_settled = covariate.priors and (covariate.centre, covariate.reference) != (None, None)
@@ -135,6 +208,24 @@ def check_references(columns: Sequence[Column], readings: Readings) -> None:
                 f"covariates.{column.name}.reference: {readings.name} has no core with "
                 f'"{reference}". {choices(reference, column.levels[1:])}'
             )
+
+
+def check_spots(columns: Sequence[Column]) -> None:
+    """Refuse a spot to which no straight line through the cores can be drawn."""
+    for column in columns:
+        if column.covariate.at is not None:
+            _check_near(column, column.covariate.at)
+
+
+def _check_near(column: Column, at: float | str) -> None:
+    if isinstance(at, str):
+        return
+    low, high = column.values.min(), column.values.max()
+    if max(low - at, at - high) > _FARTHEST * (high - low) > 0:
+        raise InputError(
+            f"--at: {column.describe(at)} is far beyond the cores, which lie from {low:.4g} to "
+            f"{high:.4g}. Check its unit, and give a value in or near that range."
+        )
 
 
 def _check_text(name: str, values: pd.Series, covariate: Covariate, readings: Readings) -> None:

@@ -2,11 +2,12 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import tomli_w
 
+from .assumed import Choice
 from .assumptions import cautions
 from .description import Model, terms_of
 from .toml import FORMAT
@@ -43,12 +44,13 @@ _TABLES = {
 _COVARIATE = (
     "A column of the data file. Each prior is of a slope in the logarithm, per unit of the\n"
     "column, or of the factor for each level of a text. The medians hold at the centre or the\n"
-    "reference. at = VALUE forecasts for one kind of spot."
+    "reference. at = VALUE forecasts for one kind of spot. Any zones make its levels from\n"
+    "columns of the file: a core is in the first whose conditions it meets."
 )
 _SUBTABLES = ("parents", "truth", "curve", "columns", "priors", "covariates", "group_covers")
 
 
-def commented_toml(model: Model, content_unit: str) -> str:
+def commented_toml(model: Model, content_unit: str, choices: Iterable[Choice] = ()) -> str:
     content = model.model_dump(exclude_none=True)
     if not model.papers:
         del content["papers"]
@@ -56,6 +58,7 @@ def commented_toml(model: Model, content_unit: str) -> str:
     covariates = content.pop("covariates", {})
     tables = {name: content.pop(name) for name in _TABLES if name in content}
     parts = [_TOP, *map(_comment, cautions(model))]
+    parts += [_comment(f"Chosen from the file: {each.what}. {each.why}") for each in choices]
     parts += ["\n".join(_pairs({"format": FORMAT} | content))]
     parts += _table("data", _TABLES["data"], tables.pop("data"))
     for name, keys in parameters.items():
@@ -96,7 +99,9 @@ def _key(name: str) -> str:
 
 def _value(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(_pairs(value))} }}"
+        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+    if isinstance(value, list | tuple) and any(isinstance(each, dict) for each in value):
+        return "[\n" + "".join(f"    {_value(each)},\n" for each in value) + "]"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_value, value))}]"
     return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()

@@ -27,7 +27,8 @@ def completed(model: Model, readings: Readings) -> Model:
         parameters.setdefault(law.name_of(Role.ERROR_AGE), oldest)
     covariates = {}
     for given, covariate in (model.covariates or {}).items():
-        if (name := property_named(given, readings)) in covariates:
+        name = given if covariate.zones else property_named(given, readings)
+        if name in covariates:
             raise InputError(f'The covariate "{name}" is named twice. Keep one.')
         covariates[name] = filled_in(name, covariate, readings, model.varying)
     if parameters == model.parameters and not covariates:

@@ -20,6 +20,17 @@ def _number_or_text(value: Any) -> Any:
     return float(value)
 
 
+Condition = tuple[float, float] | tuple[str, ...]
+"""A range of numbers, above the first and up to the second; or some levels of a text."""
+
+
+class Zone(Description):
+    """A level of a covariate, for the cores whose columns meet all the conditions in `where`."""
+
+    name: Annotated[str, Field(min_length=1)]
+    where: dict[str, Condition] = Field(default_factory=dict)
+
+
 class Covariate(Description):
     """A property of the cores, such as their elevation, that acts on the varying parameters.
 
@@ -44,6 +55,10 @@ class Covariate(Description):
     at : float or str, optional
         The value at the spot to forecast for. Without it, the forecast averages over the cores'
         own values.
+    zones : sequence of dict, optional
+        Makes the levels from columns of the file. Each zone has a `name`, and under `where` a
+        range or some levels for each column. A core is in the first zone whose conditions it
+        meets, so the last has none.
 
     Examples
     --------
@@ -57,11 +72,14 @@ class Covariate(Description):
     reference: str | None = None
     unit: str | None = None
     at: Annotated[Number | str | None, BeforeValidator(_number_or_text)] = None
+    zones: Annotated[tuple[Zone, ...], Field(min_length=2)] | None = None
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
         if self.centre is not None and self.reference is not None:
             raise ValueError("centre is for numbers, and reference for text. Keep one of the two.")
+        if self.zones and self.zones[-1].where:
+            raise ValueError("the last of the zones takes every core that is left. Drop its where.")
         for name, prior in (self.priors or {}).items():
             if prior.lower is not None or prior.upper is not None:
                 raise ValueError(f"the prior of {name} cannot be cut. Drop its lower and upper.")

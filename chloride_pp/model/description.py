@@ -162,8 +162,8 @@ class Model(Description, Displayed):
         age : float or array
             The time since exposure began, in years.
         values : mapping of str to float or array
-            Every argument of the law in the law's units (D in m²/s), and any parameter that
-            acts on the age.
+            The arguments of the law in the law's units (D in m²/s), and any parameter that
+            acts on the age. One that is left out takes the law's default.
         width : float or array, optional
             The width of a slice in mm, over which the law is averaged. Without it, a point.
 
@@ -178,7 +178,7 @@ class Model(Description, Displayed):
         >>> print(model.content(20, 10, {"Cs": 3.0, "D": 1e-12, "Ci": 0.0}).round(2))
         1.28
         """
-        arguments = {name: values[name] for name in self.law.arguments}
+        arguments = {name: values[name] for name in self.law.arguments if name in values}
         age = terms_of(self).natural_age(age, values)
         if width is None:
             return self.law.function(depth, age, **arguments)

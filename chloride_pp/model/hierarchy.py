@@ -11,7 +11,7 @@ them.
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ import pandas as pd
 
 from ..laws import Array, log
 from ..readings import Readings
+from .assumed import Assumed
 from .columns import Column, column_of
 from .completion import completed
 from .density import is_normal, signs_of
@@ -78,12 +79,13 @@ class Hierarchy:
     """What a back-end compiles. Whatever its model leaves to the cores is filled in.
 
     With `updates`, the model was written apart from these readings, so its priors are worth
-    showing beside the posterior.
+    showing beside the posterior. `assumed` is what was chosen for the user.
     """
 
     model: Model
     readings: Readings
     updates: bool = False
+    assumed: Assumed = field(default_factory=Assumed)
 
     def __post_init__(self) -> None:
         check_match(self.model, self.readings)
@@ -133,6 +135,10 @@ class Hierarchy:
     def columns(self) -> list[Column]:
         covariates = (self.model.covariates or {}).items()
         return [column_of(name, covariate, self.readings) for name, covariate in covariates]
+
+    def describe(self, at: Mapping[str, float | str]) -> str:
+        """A spot, as in "elevation = 2 m and condition = cracked"."""
+        return " and ".join(c.describe(at[c.name]) for c in self.columns if c.name in at)
 
     @cached_property
     def design(self) -> dict[str, np.ndarray]:
@@ -239,6 +245,10 @@ class Hierarchy:
         used = self.readings.used
         ages = used["age"] if group is None else used["age"][used["group"] == group]
         return float(ages.max())
+
+    def now(self, group: str) -> float:
+        """The age of the oldest core that is like those of a group."""
+        return self.oldest_age(None if self.one_population else group)
 
     @cached_property
     def names(self) -> list[str]:

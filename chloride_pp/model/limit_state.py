@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from ..readings.words.dates import order_of, to_date
 from ..support import units
 from ..support.docstrings import with_options
 from ..support.errors import InputError
@@ -47,6 +48,16 @@ def _in_years(value: Any) -> Any:
     return with_unit(value, "propagation", units.TIME, _EXAMPLES["propagation"])
 
 
+def _as_date(value: Any) -> str | None:
+    """As in 2019-06-30."""
+    if value is None:
+        return None
+    try:
+        return to_date(str(value), order_of([str(value)])).isoformat()
+    except InputError:
+        raise InputError(f'--today is "{value}". Write a date like 2019-06-30.') from None
+
+
 def _positive(value: float | Distribution) -> float | Distribution:
     """Refuse a number that is not positive; cut a distribution at zero."""
     if isinstance(value, Distribution):
@@ -87,6 +98,7 @@ class LimitState(Description):
         The content at which corrosion starts, in the readings' unit. Carbonation has none.
     years
     target
+    today
     group_covers : dict, optional
         The cover of each group that has another one than `cover`.
     cover_column
@@ -108,6 +120,7 @@ class LimitState(Description):
     threshold: Annotated[NumberOrPrior, AfterValidator(_positive)] | None = None
     years: Annotated[tuple[_Year, ...], Field(min_length=1)] = OPTIONS["years"].otherwise
     target: Annotated[Number, as_declared("target")] = OPTIONS["target"].otherwise
+    today: Annotated[str | None, BeforeValidator(_as_date)] = None
     group_covers: dict[str, _Cover] | None = None
     cover_column: str | None = None
     cover_error: Annotated[Number, Field(ge=0)] | None = None

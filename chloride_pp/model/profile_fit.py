@@ -19,6 +19,7 @@ _LOG_D = np.log(np.geomspace(1e-17, 1e-7, 61))  # m²/s: far beyond any concrete
 _HALVINGS = 24  # of the step between those values, which leaves D right to 1e-7
 _AT_ONCE = 2**14  # readings times values of D: few enough to stay in the processor's cache
 _NUDGE = 1e-4  # in log D, for a slope by central differences
+_LEAST_FREEDOM = 0.5  # degrees, which weights make fractional; fewer give no standard error
 
 # By our rule, D is identified if its standard error is under 1.5 on a log scale, and the fitted
 # profile falls by 15 % of its highest value.
@@ -38,12 +39,13 @@ class _Profiles:
             table[name].to_numpy(float)[order] for name in ("depth", "width", "age", "value")
         )
         self.signs = signs_of(table)[order]
+        self.weights = table["weight"].to_numpy(float)[order] if "weight" in table else 1.0
         self.counted = self.signs == 0
         self.sizes = np.bincount(index)
         self.starts = self.sizes.cumsum() - self.sizes
 
     def sum(self, values: Array) -> np.ndarray:
-        return np.add.reduceat(self.counted * values, self.starts, axis=-1)
+        return np.add.reduceat(self.counted * self.weights * values, self.starts, axis=-1)
 
     def per_reading(self, values: np.ndarray) -> np.ndarray:
         return values.repeat(self.sizes, axis=-1)
@@ -119,7 +121,8 @@ def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) 
 
     After the columns `by` come Cs, Ci and D (m²/s), their standard errors, `rmse` and `readings`.
     All estimates are NaN where the profile does not identify D. A censored reading counts only
-    where the fit is on the other side of its limit, and then as a reading at the limit.
+    where the fit is on the other side of its limit, and then as a reading at the limit. A column
+    `weight` multiplies each reading's squared error.
     """
     index = table.groupby(list(by), sort=False).ngroup().to_numpy()
     profiles = _Profiles(table, index, initial)
@@ -133,7 +136,7 @@ def fit_profiles(table: pd.DataFrame, by: Sequence[str], initial: float | None) 
         profiles.counted = counted
     unknowns = 3 if initial is None else 2
     freedom = profiles.sum(1.0) - unknowns
-    rmse = np.sqrt(squares / np.where(freedom > 0, freedom, np.nan))
+    rmse = np.sqrt(squares / np.where(freedom > _LEAST_FREEDOM, freedom, np.nan))
     errors = rmse * profiles.unit_errors(log_D, Cs - Ci)
     lowest, highest = (end.reduceat(fitted, profiles.starts) for end in (np.minimum, np.maximum))
     vague = (errors[1] > _MAX_LOG_ERROR) | (lowest > (1 - _MIN_FALL) * highest)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..laws import Array
 from ..readings import ALL, SYNTHETIC_PREFIX, Readings
+from ..readings.properties import name_and_unit
 from ..support import units
 from ..support.errors import InputError, choices
-from .columns import matching, property_named, values_of
+from .columns import columns_of_zones, matching, property_named
 from .description import Model, terms_of
 from .distributions import Distribution
 from .generate import draw_cores, draw_readings, fitted
@@ -92,8 +93,7 @@ def _with_covariates(
     """A core that copies another's depths copies its covariates too, unless the plan sets them."""
     cores, planned = layout.cores, plan.covariates or {}
     values, known_units = {}, {}
-    for name, covariate in (model.covariates or {}).items():
-        unit = covariate.unit or ""
+    for name, unit in _columns(model):
         if key := matching(name, list(planned)):
             if isinstance(given := planned[key], Distribution):
                 values[name] = given.quantile(rng.random(len(cores))).tolist()
@@ -101,7 +101,7 @@ def _with_covariates(
                 values[name] = np.resize(given, len(cores)).tolist()
         elif like is not None:
             name = property_named(name, like)
-            values[name] = values_of(name, like)[_copied(like, plan)].tolist()
+            values[name] = like.properties[name][_copied(like, plan)].tolist()
             unit = like.property_units[name] or unit
         else:
             raise InputError(
@@ -111,6 +111,15 @@ def _with_covariates(
         known_units[name] = unit
     properties = pd.DataFrame(values, pd.Index(cores, name="core"))
     return replace(layout, properties=properties, property_units=known_units)
+
+
+def _columns(model: Model) -> Iterator[tuple[str, str]]:
+    """Those that the covariates take their values from, each with its unit."""
+    for name, covariate in (model.covariates or {}).items():
+        if covariate.zones:
+            yield from map(name_and_unit, columns_of_zones(covariate.zones))
+        else:
+            yield name, covariate.unit or ""
 
 
 def _copied(like: Readings, plan: Simulation) -> list[str]:

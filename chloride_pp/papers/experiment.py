@@ -9,7 +9,7 @@ import pandas as pd
 from ..inference.bn.histogram import Builder, Joint, Place, description
 from ..laws import Array
 from ..model import Model
-from ..model.sources import Source, load_model
+from ..setup.sources import Source, load_model
 from ..support.errors import InputError, choices
 from .networks import ChildRange, with_children
 from .truth import true_cores, true_moments

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.sources import BUNDLED
+from ..setup.sources import BUNDLED
 from ..support.units import NUMBER
 
 KINDS = ("result", "claim", "arithmetic")

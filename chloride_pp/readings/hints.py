@@ -34,7 +34,7 @@ class Hints(_Keys):
     `density` and `binder` become numbers, in kg/m³. Lists of columns or of rows become one text.
     """
 
-    @field_validator("exposed", "surveyed", mode="before")
+    @field_validator("exposed", "surveyed", "co2", mode="before")
     @classmethod
     def _date_as_text(cls, value: Any) -> Any:
         return value.isoformat() if hasattr(value, "isoformat") else _as_text(value, "")
@@ -70,11 +70,12 @@ class Hints(_Keys):
             units.size(self.depth_unit, units.LENGTH, "depth_unit")
         if self.age is not None:
             units.years(self.age, "age")
-        if self.surveyed is not None:
+        for name in ("exposed", "surveyed"):
             try:
-                year_of(self.surveyed, self.dates)
+                if (text := getattr(self, name)) is not None:
+                    year_of(text, self.dates)
             except InputError as error:
-                raise InputError(f'--surveyed is "{self.surveyed}", and {error}') from None
+                raise InputError(f'--{name} is "{text}", and {error}') from None
         for role in self.columns or ():
             if role not in COLUMN_ROLES:
                 raise ValueError(f'columns: unknown role "{role}". {choices(role, COLUMN_ROLES)}')

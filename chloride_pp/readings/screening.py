@@ -1,6 +1,4 @@
-"""Leaving out the convection zone, and naming implausible readings."""
-
-from dataclasses import replace
+"""Naming implausible readings and profiles."""
 
 import numpy as np
 import pandas as pd
@@ -11,99 +9,56 @@ from .table import Readings, typical_peak
 
 MIN_READINGS = 3
 _NAMED = 8
-_RISING = "These profiles rise with depth, and do not look like ingress from this face"
 
 
 def parse_convection(text: str, place: str = "--convection") -> str | float:
-    """Either "peak", "none", or a depth in mm."""
-    if text in ("peak", "none"):
+    """Either "auto", "peak", "none", or a depth in mm."""
+    if text in ("auto", "peak", "none"):
         return text
     try:
         return units.millimetres(text, place)
     except InputError:
         raise InputError(
-            f'{place}: "{text}" is not understood. Choose peak, none, or a depth such as 5mm.'
+            f'{place}: "{text}" is not understood. Choose auto, peak, none, or a depth such as 5mm.'
         ) from None
 
 
-def screen(readings: Readings, convection: str) -> Readings:
-    """Mark the readings shallower than each profile's peak, or than a depth, as left out.
-
-    A slice counts as being at its middle.
-    """
-    table, warnings = readings.table.copy(), list(readings.warnings)
-    zone = parse_convection(convection)
-    if readings.measures == units.CHLORIDE and (rising := _rising(readings.used)):
-        warnings.append(
-            f"{_RISING}: {listed(rising, _NAMED)}. Check which end the depths are measured from."
-        )
-    if zone != "none" and readings.measures == units.CARBONATION:
-        raise InputError(f"{readings.name}: carbonation has no convection zone. Drop --convection.")
-    if zone != "none":
-        live = table[table["left_out"] == ""]
-        limit = _peak_depths(live) if isinstance(zone, str) else zone
-        shallow = live["depth"].to_numpy() < limit - 1e-9
-        end = "the peak" if isinstance(zone, str) else units.length(zone, readings.depth_unit, 6)
-        table.loc[live.index[shallow], "left_out"] = f"shallower than {end}"
-        core, names = live["core"].factorize()
-        short = list(names[np.bincount(core, ~shallow) < MIN_READINGS])
-        in_short = table["core"].isin(short) & (table["left_out"] == "")
-        table.loc[in_short, "left_out"] = f"core has under {MIN_READINGS} usable readings"
-        if short:
-            warnings.append(
-                f"Cores left out, with under {MIN_READINGS} readings beyond the convection "
-                f"zone: {listed(short, _NAMED)}. --convection none keeps them."
-            )
-    screened = replace(readings, table=table)
-    return replace(screened, warnings=(*warnings, *_implausible(screened)))
-
-
-def check_something_is_left(readings: Readings) -> None:
-    if readings.used.empty:
-        sentences = [f"no core keeps {MIN_READINGS} readings beyond the convection zone."]
-        sentences += [warning for warning in readings.warnings if warning.startswith(_RISING)]
-        if readings.table["core"].is_unique:
-            sentences.append("Each core has one reading; --column core=NAME picks another column.")
-        sentences.append("To fit them as they are, pass --convection none.")
-        raise InputError(f"{readings.name}: {' '.join(sentences)}")
-
-
-def _profile_of(table: pd.DataFrame) -> np.ndarray:
+def profile_of(table: pd.DataFrame) -> np.ndarray:
     """For each row, the number of its core and age, in order of first appearance."""
     return pd.factorize(table["core"].factorize()[0] + 1j * table["age"].to_numpy())[0]
 
 
-def _highest(profile: np.ndarray, values: np.ndarray) -> np.ndarray:
+def highest_of(profile: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The highest value in each profile."""
     highest = np.full(profile.max(initial=-1) + 1, -np.inf)
     np.maximum.at(highest, profile, values)
     return highest
 
 
-def _rising(table: pd.DataFrame) -> list[str]:
-    """Cores whose readings climb with depth, by a good part of their level."""
-    profile, depth, value = _profile_of(table), table["depth"].to_numpy(), table["value"].to_numpy()
+def rises(table: pd.DataFrame) -> np.ndarray:
+    """For each row, whether its profile climbs with depth, by a good part of its level."""
+    profile, depth, value = profile_of(table), table["depth"].to_numpy(), table["value"].to_numpy()
     count = np.bincount(profile)
     x, y = (each - (np.bincount(profile, each) / count)[profile] for each in (depth, value))
     xy, xx, yy = (np.bincount(profile, a * b) for a, b in ((x, y), (x, x), (y, y)))
     climbs = (
         (xy > 0.7 * (xx * yy) ** 0.5)
-        & (-_highest(profile, -value) < 0.6 * _highest(profile, value))
+        & (-highest_of(profile, -value) < 0.6 * highest_of(profile, value))
         & (count >= MIN_READINGS)
     )
-    firsts = np.unique(profile, return_index=True)[1]
-    return list(table["core"].iloc[firsts[climbs]].unique())
+    return climbs[profile]
 
 
-def _peak_depths(table: pd.DataFrame) -> np.ndarray:
-    """For each row, the shallowest depth at which its profile is highest (replicates averaged).
-
-    A reading above a limit could be the highest, so it counts as a peak.
-    """
-    profile, depth = _profile_of(table), table["depth"].to_numpy()
-    place = pd.factorize(profile + 1j * depth)[0]
-    level = table["value"].groupby(place).mean().to_numpy()[place]
-    at_peak = (level == _highest(profile, level)[profile]) | table["above"].to_numpy()
-    return -_highest(profile[at_peak], -depth[at_peak])[profile]
+def rising(readings: Readings) -> list[str]:
+    """The warning about such profiles, if there are any."""
+    used = readings.used
+    if readings.measures != units.CHLORIDE or used.empty or not (which := rises(used)).any():
+        return []
+    return [
+        "These profiles rise with depth, and do not look like ingress from this face: "
+        f"{listed(list(used['core'][which].unique()), _NAMED)}. Check which end the depths are "
+        "measured from."
+    ]
 
 
 def describe_readings(rows: pd.DataFrame, readings: Readings) -> list[str]:
@@ -116,7 +71,7 @@ def describe_readings(rows: pd.DataFrame, readings: Readings) -> list[str]:
     ]
 
 
-def _implausible(readings: Readings) -> list[str]:
+def implausible(readings: Readings) -> list[str]:
     """A blank correction can leave a reading a little below zero, but not far below."""
     used, top = readings.used, abs(typical_peak(readings)) if len(readings.used) else 0.0
     kinds = {

@@ -30,6 +30,11 @@ def probit(probability: np.ndarray | float) -> np.ndarray:
     return ndtri(np.clip(probability, 1e-15, 1 - 1e-15))
 
 
+def between_times(curve: np.ndarray, ages: np.ndarray | float) -> np.ndarray:
+    """A probability that is known at `TIMES`, at other ages."""
+    return ndtr(np.interp(np.log(np.maximum(ages, TIMES[0])), np.log(TIMES), probit(curve)))
+
+
 @dataclass(frozen=True)
 class Band:
     """The two ends of a band (rows): over `TIMES`, at some other ages, and of the service life.

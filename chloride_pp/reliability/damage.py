@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr
 
 from ..model import Distribution, LimitState
 from ..model.limit_state import damage_limit_of
-from .curves import TIMES, Curve, probit
+from .curves import TIMES, Curve, between_times
 
 _DELAYS = 512  # quantiles of the propagation; a share is then right to 0.001
 _OTHER_END = {"": "", "_q05": "_q95", "_q95": "_q05"}  # the most damage comes the soonest
@@ -32,8 +31,7 @@ def with_damage(assessed: xr.Dataset, limit: LimitState) -> xr.Dataset:
 def _delayed(curve: np.ndarray, delays: np.ndarray, ages: np.ndarray) -> np.ndarray:
     """From the probability of initiation at `TIMES`."""
     earlier = np.asarray(ages)[..., None] - delays
-    scores = np.interp(np.log(earlier.clip(TIMES[0])), np.log(TIMES), probit(curve))
-    return (ndtr(scores) * (earlier >= 0)).mean(axis=-1)
+    return (between_times(curve, earlier) * (earlier >= 0)).mean(axis=-1)
 
 
 def _age_at(curve: np.ndarray, delays: np.ndarray, share: float) -> float:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from ..result import Result
-from . import answer, first_page, forecasts, tables, text
+from . import answer, forecasts, tables, text
+from .advice import next_steps
 from .tables import Table
 
 
@@ -12,7 +13,8 @@ def of_fit(result: Result, forecast_only: bool) -> Iterator[Table | str]:
     yield from answer.paragraphs(result)[len(answer.opening(result)) :]
     yield from text.as_warnings(result.warnings, but=result.doubts)
     if result.model.limit_state:
-        yield " ".join(["What to do next:", *first_page.next_steps(result)])
+        yield " ".join(["What to do next:", *next_steps(result)])
+    yield from answer.choices(result.assumed)
     yield from map(tables.without_lone_group, forecasts.forecast_tables(result))
     understood = () if forecast_only else result.readings.understood
     yield " ".join([*tables.heading(result)[1], *understood])

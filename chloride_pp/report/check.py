@@ -25,7 +25,10 @@ def heading(check: Check) -> tuple[str, list[str]]:
     survey = survey_of(check)
     how = "Each core was predicted from the others."
     if check.hold_out_after is not None:
-        how = f"Cores older than {text.age(check.hold_out_after)} were predicted from the rest."
+        how = (
+            f"Readings after {text.age(check.hold_out_after)} were predicted from the earlier "
+            "ones, which for a spot that was read before include its own."
+        )
     title = f"Check of {survey.name}" + (" (synthetic data)" if survey.synthetic else "")
     return title, [f"{tables.survey_size(survey)}. {how} Fit: {check.backend}. Seed: {check.seed}."]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..model.covers import core_covers
 from ..result import Result
 from ..result.at_steel import OVER, SHORT
 from ..result.result import forecasts_of, has_cores
@@ -32,11 +33,16 @@ def named(cores: list[str], most: int = 12) -> str:
 
 def sentences(result: Result) -> Iterator[str]:
     """What the readings themselves show."""
-    found = "content at the steel is already over the threshold"
+    if (limit := result.model.limit_state) is None:
+        return
+    found = "the readings, at that depth or interpolated, are already over the threshold"
     if result.readings.measures != units.CHLORIDE:
-        found = "front has already reached the steel"
-    if over := at_steel(result, OVER):
-        yield f"The measured {found} in {named(over)}."
+        found = "the measured front has already reached the steel"
+    over, own = at_steel(result, OVER), core_covers(result.readings, limit.cover_column)[0].index
+    if measured := [core for core in over if core in own]:
+        yield f"At the measured cover of {named(measured)}, {found}."
+    if assumed := [core for core in over if core not in own]:
+        yield f"If the steel lies at the cover that is assumed, {found} in {named(assumed)}."
     if short := at_steel(result, SHORT):
         yield f"In {named(short)}, the deepest reading is over the threshold, short of the steel."
 
@@ -44,7 +50,7 @@ def sentences(result: Result) -> Iterator[str]:
 def as_frame(result: Result) -> pd.DataFrame:
     """For a CSV file, in the units of the JSON."""
     found = result.cores()
-    columns = {name: found[name].values for name in ("core", "group")}
+    columns = {name: found[name].values for name in ("core", "group", "zone") if name in found}
     columns["age [y]"] = found["age"].values
     for name in result.model.varying:
         unit = result.model.unit(name, result.readings.unit)
@@ -54,6 +60,8 @@ def as_frame(result: Result) -> pd.DataFrame:
     if "now_probability" in found:
         columns["cover [mm]"] = found["cover"].values
         columns |= {n: found[n].values for n in ("reading_at_steel", "at_steel", "now_probability")}
+        if (dated := found["today_probability"]).notnull().any():
+            columns["today_probability"] = dated.values
         for end, own in zip(("q05", "q50", "q95"), found["remaining_life"].values.T, strict=True):
             columns[f"remaining_life_{end} [y]"] = own
     return pd.DataFrame(columns)
@@ -66,7 +74,11 @@ def table(result: Result, on_page: bool = False) -> Iterator[Table]:
     columns = {"Core": list(found["core"].values)}
     if len(result.groups) > 1:
         columns["Group"] = list(found["group"].values)
+    if "zone" in found and on_page:
+        columns["Zone"] = list(found["zone"].values)
     labels, order = len(columns), np.arange(found.sizes["core"])
+    if len(set(ages := [f"{age:.3g}" for age in found["age"].values])) > 1:
+        columns["Age (years)"] = ages
     for name in (name for name in result.model.varying if name not in result.unidentified):
         unit = result.model.unit(name, readings.unit)
         factor, shown = text.shown_unit(unit, readings.depth_unit)
@@ -81,13 +93,21 @@ def table(result: Result, on_page: bool = False) -> Iterator[Table]:
         at_steel = zip(found["reading_at_steel"].values, found["at_steel"].values, strict=True)
         size = 1.0 if readings.measures == units.CHLORIDE else units.LENGTH[unit]
         if any(cells := [_reading(value / size, verdict) for value, verdict in at_steel]):
-            columns[
-                "Read at steel" if readings.measures == units.CHLORIDE else f"Front ({unit})"
-            ] = cells
-        columns["Started now"] = list(map(_chance, found["now_probability"].values))
+            is_front = readings.measures != units.CHLORIDE
+            columns[f"Front ({unit})" if is_front else "At the cover"] = cells
+            note += "" if is_front else " The content at the cover is read or interpolated."
+        started, dated = found["now_probability"].values, found["today_probability"].notnull().all()
+        if dated:
+            columns["Started when cored"] = list(map(_chance, started))
+            started = found["today_probability"].values
+        columns["Started today" if dated else "Started now"] = list(map(_chance, started))
         columns["Years left"] = [timeline.years_left(Estimate(*own[[1, 0, 2]])) for own in lives]
-        order = np.lexsort([lives[:, 1], -found["now_probability"].values.round(2)])
+        order = np.lexsort([lives[:, 1], -started.round(2)])
         note += " The most urgent first. The years are until corrosion starts at that very spot."
+        if dated:
+            note += f" They count from today, {timeline.today(result)}."
+        elif "Age (years)" in columns:
+            note += ' They count from that core\'s own age, which is also its "now".'
     most = _ON_PAGE if on_page else _IN_TERMINAL
     if len(order) > most:
         note += f" The first {most} of {len(order)}; the JSON has all."

@@ -40,21 +40,30 @@ def _header(first: str, one: xr.Dataset) -> list[str]:
     return ["Group", first, "Service life (years)", *(f"P at {y:g} y" for y in one["year"].values)]
 
 
-def spot(result: Result, at: dict[str, float | str]) -> str:
-    """As in "elevation = 2 m and condition = cracked"."""
-    return " and ".join(column.describe(at[column.name]) for column in hierarchy_of(result).columns)
+def is_zoned(result: Result) -> bool:
+    """Whether its only covariates are zones."""
+    columns = hierarchy_of(result).columns
+    return bool(columns) and all(column.covariate.zones for column in columns)
 
 
 def worst_spots(result: Result) -> Iterator[Table]:
     if not (forecasts := _forecasts(result)) or not forecasts.worst:
         return
-    rows = []
+    rows, describe, years = [], hierarchy_of(result).describe, forecasts.assessed["year"].values
     for group, worst in forecasts.worst.items():
+        rows.append([group, describe(worst.at), *_row(worst.assessed)])
+        for spot in worst.spots[1:]:
+            life = text.duration(spot.curve.age_at(forecasts.limit.target))
+            chances = (text.probability(spot.curve(year)) for year in years)
+            rows.append([group, describe(spot.at), life, *chances])
         rows.append([group, "Average over the cores", *_row(forecasts.assessed.sel(group=group))])
-        rows.append([group, spot(result, worst.at), *_row(worst.assessed)])
-    note = "The worst is of the cores' own values. --at forecasts for any other spot."
-    header = _header("Spot", forecasts.assessed)
-    yield Table("The average spot, and the worst", note, header, rows, labels=2)
+    if is_zoned(result):
+        note = "The worst first. --at gives the whole forecast for any one."
+        yield Table("Each zone", note, _header("Zone", forecasts.assessed), rows, labels=2)
+    else:
+        note = "The worst is of the cores' own values. --at forecasts for any other spot."
+        header = _header("Spot", forecasts.assessed)
+        yield Table("The worst spot, and the average", note, header, rows, labels=2)
 
 
 def scenarios(result: Result) -> Iterator[Table]:
@@ -69,8 +78,7 @@ def scenarios(result: Result) -> Iterator[Table]:
         rows += [[shown, name, *_row(found.sel(group=group, scenario=name))] for name in names]
     described = zip(names, found["description"].values, strict=True)
     notes = [f"{name.capitalize()}: {words}." for name, words in described]
-    if result.readings.used["age"].nunique() > 1 and "ageing" in names:
-        notes.append("The cores differ in age, so a fit with --ageing would let them judge it.")
+    notes += [tables.which_spot(result)] * bool(forecasts.worst)
     title = "Scenarios: one assumption changed at a time"
     yield Table(title, " ".join(notes), _header("Scenario", found), rows, labels=2)
 
@@ -95,11 +103,13 @@ def most_telling(result: Result) -> Iterator[str]:
     row, column = np.unravel_index(moves.argmax(), moves.shape)
     shown = _groups(result).get(result.groups[column], ALL)
     where = "" if shown == ALL else f" of the group {shown}"
-    before, after = (text.years(float(life)) for life in (fitted[column], lives[row, column]))
+    life = "the average spot's life" if forecasts.worst else "the life"
+    before, after = (text.years(float(each)) for each in (fitted[column], lives[row, column]))
     scenario = found.isel(scenario=row)
     yield (
-        f"The assumption that moves the service life most is {scenario['assumption'].item()}: if "
-        f"{scenario['description'].item()}, the life{where} goes from {before} to {after} years."
+        "Of the assumptions that were varied, the one that moves the service life most is "
+        f"{scenario['assumption'].item()}: if {scenario['description'].item()}, {life}{where} goes "
+        f"from {before} to {after} years."
     )
 
 

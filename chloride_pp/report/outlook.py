@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..result import Result
-from .first_page import zones
+from . import timeline
+from .first_page import label, zones
 from .style import FITS, OTHERS, panels_for, plain
 
 _MAX_ZONES = 8
@@ -18,15 +19,14 @@ def draw(result: Result) -> Figure:
     assert limit is not None
     figure, (axes,) = panels_for(1, 1, 1.5)
     figure.set_figwidth(7.4)
-    dated = all(zone.began is not None for zone in found)
-    horizon = max(*limit.years, *(zone.now for zone in found))
-    starts = [(zone.began or 0.0) if dated else 0.0 for zone in found]
+    began = [timeline.began(result, zone.group) for zone in found]
+    dated, horizon = None not in began, max(*limit.years, *(zone.age for zone in found))
+    starts = [(start or 0.0) if dated else 0.0 for start in began]
     colours, highest = [FITS["bn"]["color"], *OTHERS[1:]], limit.target
     for zone, start, colour in zip(found, starts, colours, strict=False):
         one = zone.forecast.sel(time=slice(1.1 * horizon))
         years = start + one["time"].values
-        name = zone.name.partition(" (")[0] if zone.is_a_spot else zone.name
-        axes.plot(years, one["curve"], color=colour, label=_label(name))
+        axes.plot(years, one["curve"], color=colour, label=_label(label(result, zone, True)))
         highest = np.nanmax([highest, one["curve"].max()])
         if len(found) <= _MAX_BANDS:
             ends = one["curve_q05"], one["curve_q95"]
@@ -38,8 +38,11 @@ def draw(result: Result) -> Figure:
         axes.plot([], [], color="0.3", linestyle="--", linewidth=1, label="damaged")
     end = f"end of service life, {100 * limit.target:g}%"
     axes.axhline(limit.target, color="0.3", linewidth=0.9, linestyle=":", label=end)
-    surveys = {round(start + zone.now, 1) for zone, start in zip(found, starts, strict=True)}
+    pairs = list(zip(found, starts, strict=True))
+    surveys = {round(start + float(zone.forecast["now"]), 1) for zone, start in pairs}
     axes.vlines(list(surveys), 0, 1.02, color="0.55", linewidth=0.9, label="cores taken")
+    if dated and (today := starts[0] + found[0].age) > max(surveys) + 0.5:
+        axes.axvline(today, color="0.1", linewidth=0.9, label="today")
     axes.set(xlim=(min(starts), max(starts) + horizon), ylim=(0, min(1.15 * highest, 1.02)))
     axes.set(xlabel="Year" if dated else "Years of exposure", ylabel="Share of the surface")
     axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=dated))

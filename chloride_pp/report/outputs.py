@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import partial, wraps
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,7 +23,16 @@ from ..result.layout import write_tree
 from ..result.result import has_cores
 from ..support.charts import Chart
 from ..support.errors import InputError
-from ..support.files import FIGURE_KINDS, Writer, text_writer, write_folder, write_together
+from ..support.files import (
+    FIGURE_KINDS,
+    NO_ROOM,
+    Writer,
+    no_room,
+    text_writer,
+    write_folder,
+    write_together,
+)
+from .earlier import NETWORKS, OF_A_FIT, earlier_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +44,26 @@ Place = str | PathLike[str]
 _Draw = Callable[[], "Figure"]
 
 _REPORT_FIGURES = r"outlook|reliability|covariates|posterior|population|profiles|cores-\d"
+
+
+def _keeps_its_result(write: Callable[..., None]) -> Callable[..., None]:
+    """If the files cannot be written, the error carries what was found, so no work is lost."""
+
+    @wraps(write)
+    def writing(found: object, *args: Any) -> None:
+        try:
+            write(found, *args)
+        except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
+            refusal = no_room(error)
+            refusal.result = found
+            raise refusal from None
+        except InputError as error:
+            error.result = found
+            raise
+
+    return writing
 
 
 def json_writer(document: Mapping[Any, Any]) -> Writer:
@@ -89,6 +118,7 @@ def _write_report(
     write_folder(out, {**writers, **_figures(drawn, kinds)}, stale)
 
 
+@_keeps_its_result
 def write_least_squares(found: LeastSquares, out: Place) -> None:
     writers = {"lsq.csv": csv_writer(with_units(found)), "lsq.json": json_writer(found.to_dict())}
     write_folder(out, writers)
@@ -109,10 +139,11 @@ def write_networks(steps: Iterable[Step], out: Place) -> list[Path]:
         writers[f"{stem}.bif"] = partial(write_bif, step.network)
         evidence = {child: vector.tolist() for child, vector in step.evidence.items()}
         writers[f"{stem}-evidence.json"] = json_writer(evidence)
-    write_folder(out, writers)
+    write_folder(out, writers, earlier_files(out, NETWORKS))
     return [Path(out, file) for file in writers]
 
 
+@_keeps_its_result
 def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
     from . import cores
     from .page import fit_page
@@ -135,13 +166,9 @@ def write_result(result: Result, out: Place, kinds: Sequence[str]) -> None:
                 ["scenario", "group", "year"]
             )
             writers["scenarios.csv"] = csv_writer(table.reset_index())
-    stale = (
-        "reliability.csv",
-        "service-life.csv",
-        "scenarios.csv",
-        "each-core.csv",
-        "forecast.json",
-    )
+    stale = tuple(earlier_files(out, OF_A_FIT))
+    for page in (page for page in ("plan", "check") if f"{page}.json" in stale):
+        stale += _earlier_figures(out, "figures", page)
     _write_report(out, writers, {result.backend: result}, kinds, stale)
 
 
@@ -159,6 +186,7 @@ def _forecast_tables(assessed: xr.Dataset) -> dict[str, Writer]:
     }
 
 
+@_keeps_its_result
 def write_prior_forecast(design: PriorForecast, out: Place, kinds: Sequence[str]) -> None:
     from .design import chart
     from .page import design_page
@@ -177,6 +205,7 @@ def write_prior_forecast(design: PriorForecast, out: Place, kinds: Sequence[str]
     write_folder(out, writers, _earlier_figures(out, "figures", _REPORT_FIGURES))
 
 
+@_keeps_its_result
 def write_check(check: Check, out: Place, kinds: Sequence[str]) -> None:
     from .check import chart
     from .page import check_page
@@ -191,6 +220,7 @@ def write_check(check: Check, out: Place, kinds: Sequence[str]) -> None:
     write_folder(out, writers, _earlier_figures(out, "figures", "check"))
 
 
+@_keeps_its_result
 def write_plan(plan: Plan, out: Place, kinds: Sequence[str]) -> None:
     from .page import plan_page
     from .plan import chart
@@ -208,6 +238,7 @@ def write_plan(plan: Plan, out: Place, kinds: Sequence[str]) -> None:
     write_folder(out, writers, _earlier_figures(out, "figures", "plan"))
 
 
+@_keeps_its_result
 def write_ranking(ranking: Ranking, out: Place, kinds: Sequence[str]) -> None:
     from .page import ranking_page
     from .ranking import chart
@@ -223,6 +254,7 @@ def write_ranking(ranking: Ranking, out: Place, kinds: Sequence[str]) -> None:
     write_folder(out, writers, _earlier_figures(out, "figures", "ranking"))
 
 
+@_keeps_its_result
 def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -> None:
     from .page import comparison_page
 
@@ -236,6 +268,7 @@ def write_comparison(comparison: Comparison, out: Place, kinds: Sequence[str]) -
     _write_report(out, writers, results, kinds, ("bn-histogram.nc",))
 
 
+@_keeps_its_result
 def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
     from ..papers.ledger import charts_of
     from .ledger import markdown
@@ -253,6 +286,7 @@ def write_ledger(ledger: "Ledger", out: Place, kinds: Sequence[str]) -> None:
     write_folder(out, writers, earlier)
 
 
+@_keeps_its_result
 def write_benchmark(benchmark: "Benchmark", out: Place, kinds: Sequence[str]) -> None:
     from ..benchmarking import SUITES
     from .benchmark.figures import all_charts

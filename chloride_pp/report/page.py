@@ -19,6 +19,7 @@ from . import check as check_report
 from . import design as design_report
 from . import plan as plan_report
 from . import ranking as ranking_report
+from .advice import next_steps
 from .figures import Picture, Pictures, picture_of
 from .rendering import render
 from .tables import Results, Table
@@ -34,6 +35,7 @@ def fit_page(result: Result) -> str:
     results = {result.backend: result}
     pictures, opening = Pictures(results), answer.opening(result)
     body: list[Table | Picture] = [
+        *answer.choices(result.assumed),
         *cores.table(result, on_page=True),
         *pictures.cores(),
         *first_page.by_year(result),
@@ -59,7 +61,7 @@ def fit_page(result: Result) -> str:
         zones=list(first_page.zone_table(result)),
         outlook=list(map(embedded, pictures.outlook())),
         main_assumptions=list(first_page.assumptions(result)),
-        next_steps=list(first_page.next_steps(result)),
+        next_steps=list(next_steps(result)),
         verdict="" if opening else answer.trust(result),
         warnings=[text for text in result.warnings if text not in result.doubts],
         sections=list(map(embedded, body)),

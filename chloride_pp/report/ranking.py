@@ -40,20 +40,31 @@ def heading(ranking: Ranking) -> tuple[str, list[str]]:
 def sentences(ranking: Ranking) -> Iterator[str]:
     table = ranking.structures
     first = table.iloc[0]
-    chance = timeline.chance(Estimate(*first[["now", "now_q05", "now_q95"]]))
+    chance, zone = timeline.chance(_started(first)), _zone(first)
     yield (
         f"The most urgent is {first['structure']}, where the probability that corrosion has "
-        f"started is {chance}."
+        f"started is {chance}{zone and f', in its worst zone ({zone})'}."
     )
     kinds = {
         "The service life has ended at": table["years_left"] == 0,
-        "Readings at the steel are over the threshold at": table["over_threshold"] > 0,
+        "Readings at the depth of the cover are over the threshold at": table["over_threshold"] > 0,
         "Do not rely on the answer, until its warnings are settled, for": ~table["reliable"],
     }
     for words, which in kinds.items():
         if which.any():
             names = listed(list(table["structure"][which]))
             yield f"{words} {which.sum()} of {len(table)}: {names}."
+
+
+def _started(row: Any) -> Estimate:
+    """Today, or without a date when its cores were taken."""
+    if math.isnan(row.today):
+        return Estimate(row.now, row.now_q05, row.now_q95)
+    return Estimate(row.today, row.today_q05, row.today_q95)
+
+
+def _zone(row: Any) -> str:
+    return ", ".join(part for part in (row.group, row.zone) if part not in ("", ALL))
 
 
 def _when(row: Any, age: Estimate, dated: bool) -> str:
@@ -64,37 +75,49 @@ def structures(ranking: Ranking, everything: bool = False) -> Table:
     table, columns = ranking.structures, dict[str, list[str]]()
     shown = table if everything else table.head(_IN_TERMINAL)
     dated = table["exposed_since"].notna().all()
+    zoned, outside = any(map(_zone, table.itertuples())), False
     for row in shown.itertuples():
         life = Estimate(row.service_life, row.service_life_q05, row.service_life_q95)
         cells = {
             "Rank": str(row.rank),
             "Structure": row.structure + ("" if row.reliable else " (!)"),
         }
-        if (table["group"] != ALL).any():
-            cells["Worst zone"] = row.group
+        outside = outside or timeline.is_outside(life)
+        if zoned:
+            cells["Worst zone"] = _zone(row) or ALL
+        cells["Advice"] = row.advice
         cells |= {"Cores": str(row.cores), "Over": str(row.over_threshold or "")}
         cells["Surveyed" if dated else "Age"] = _when(
             row, Estimate(row.age, math.nan, math.nan), dated
         )
-        cells["Started now"] = timeline.chance(Estimate(row.now, row.now_q05, row.now_q95), True)
-        cells["Service life ends" if dated else "Service life"] = _when(row, life, dated)
-        cells["Years left"] = timeline.years_left(Estimate(life.value, math.nan, math.nan), row.age)
+        cells["Started today" if dated else "Started now"] = timeline.chance(_started(row), True)
+        cells["Service life ends" if dated else "Service life (age)"] = _when(row, life, dated)
+        cells["Years left"] = timeline.years_left(Estimate(row.years_left, math.nan, math.nan))
         if table["repair_due"].notna().all():
-            cells["Repair due"] = _when(row, Estimate(row.repair_due, math.nan, math.nan), dated)
+            due = _when(row, Estimate(row.repair_due, math.nan, math.nan), dated)
+            cells["Repair due in" if dated else "Repair due (age)"] = due
         for name, cell in cells.items():
             columns.setdefault(name, []).append(cell)
     note = (
         'The ranges are 90 % intervals. "Over" counts the cores that are over the threshold at the '
-        'steel. "Now" and the years left count from each survey.'
+        "depth of their cover. "
     )
-    if "Repair due" in columns:
+    dates = {fit["limit_state"].get("today") for fit in ranking.fits.values()} - {None}
+    if not dates:
+        note += '"Now" and the years left count from each survey.'
+    else:
+        note += f"The years left count from today, {max(dates)}"
+        note += "." if dated else ", or from the survey where that has no date."
+    if outside:
+        note += f" {timeline.OUTSIDE}"
+    if table["repair_due"].notna().all():
         note += " The time from corrosion to damage is an assumption."
     if not table["reliable"].all():
         note += " (!) marks an answer that is in doubt."
     if len(shown) < len(table):
         note += f" The first {len(shown)}; the page and the JSON have all."
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table("Ranking", note, list(columns), rows, labels=2 + ("Worst zone" in columns))
+    return Table("Ranking", note, list(columns), rows, labels=3 + ("Worst zone" in columns))
 
 
 def failures(ranking: Ranking) -> Table:
@@ -139,7 +162,8 @@ def skipped(ranking: Ranking) -> Table:
 
 def chart(ranking: Ranking) -> Chart:
     table = ranking.structures
-    bars = np.array([table["now"] - table["now_q05"], table["now_q95"] - table["now"]]).clip(0)
+    started, low, high = np.transpose([_started(row) for row in table.itertuples()])
+    bars = np.array([started - low, high - started]).clip(0)
     axes: dict[str, Any] = {"xlim": (0.5, len(table) + 0.5), "ylim": (-2, 102)}
     if named := len(table) <= _MAX_NAMED:
         from .style import plain
@@ -149,8 +173,8 @@ def chart(ranking: Ranking) -> Chart:
             "xticks": table["rank"],
             "xticklabels": [plain(n, longest) for n in table["structure"]],
         }
-    series = [Series("now", table["rank"], 100 * table["now"], "points", 100 * np.nan_to_num(bars))]
-    panel = Panel("", "" if named else "Rank", "Corrosion started now (%)", series, axes)
+    series = [Series("now", table["rank"], 100 * started, "points", 100 * np.nan_to_num(bars))]
+    panel = Panel("", "" if named else "Rank", "Corrosion started (%)", series, axes)
     synthetic = " (synthetic)" if _is_synthetic(ranking) else ""
     return Chart(
         "ranking", f"The probability that corrosion has started{synthetic}", [panel], 1, 2.2

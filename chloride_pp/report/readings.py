@@ -5,6 +5,7 @@ import math
 from ..inference.least_squares import LeastSquares
 from ..readings import ALL, Readings
 from . import text
+from .answer import choices
 from .tables import Table, depth_of, not_used, survey_size, value_of
 
 
@@ -41,8 +42,10 @@ def lsq_tables(found: LeastSquares) -> list[Table]:
         Cs, Ci, rmse = cell(row.Cs, row.Cs_se), cell(row.Ci, row.Ci_se), cell(row.rmse, math.nan)
         D = "not identifiable" if math.isnan(row.D) else cell(row.D, row.D_se, 1e12)
         rows.append([row.core, f"{row.age:.3g}", str(row.readings), Cs, Ci, D, rmse])
-    initial = "Ci is estimated; --initial fixes it." if found.initial is None else "Ci is fixed."
+    initial = "Ci is fixed."
+    if found.initial is None:
+        initial = "Ci is estimated where a profile reaches the background; --initial fixes it."
     header = ["Core", "Age (y)", "Readings", "Cs", "Ci", "D (1e-12 m²/s)", "RMSE"]
     note = f"Estimate ± standard error. {initial}"
     fits = Table("Least squares on each core", note, header, rows)
-    return [fits, *not_used(found.readings, everything=False)]
+    return [fits, *choices(found.assumed), *not_used(found.readings, everything=False)]

@@ -10,6 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from ..laws import Role
+from ..laws.apparent import APPARENT
+from ..laws.chloride import FICK
+from ..model import Model
 from ..readings import ALL, Readings
 from ..result import Result, hierarchy_of, posterior_of
 from ..support.units import CHLORIDE, LENGTH
@@ -65,11 +68,17 @@ def survey_size(readings: Readings) -> str:
     return f"{len(readings.used)} {kind} of {cores}"
 
 
+def is_ficks(model: Model) -> bool:
+    """Whether its law is the apparent one with nothing that changes, as for a model error alone."""
+    return model.law is APPARENT and all(model.fixed.get(name) == 0 for name in ("n", "m", "dx"))
+
+
 def heading(result: Result) -> tuple[str, list[str]]:
     """A title, and lines about the readings."""
     readings, model = result.readings, result.model
     groups = f" in {len(result.groups)} groups" if len(result.groups) > 1 else ""
-    line = f"{survey_size(readings)}{groups}, from {readings.name}. Law: {model.law.name}."
+    law = FICK.name if is_ficks(model) else model.law.name
+    line = f"{survey_size(readings)}{groups}, from {readings.name}. Law: {law}."
     if readings.measures == CHLORIDE:
         line += f" Convection: {model.data.convection or 'none'}."
     title = model.title or ", ".join([readings.name, *(model.data.where or {}).values()])
@@ -200,10 +209,12 @@ def spot_in_words(result: Result) -> str:
     """What a new core's covariates are taken to be, as a phrase; "" if there are none."""
     columns = hierarchy_of(result).columns
     given = [c.describe(c.covariate.at) for c in columns if c.covariate.at is not None]
-    others = [c.name for c in columns if c.covariate.at is None]
+    others = [c.name for c in columns if c.covariate.at is None and not c.covariate.zones]
     parts = [f"for a spot with {' and '.join(given)}"] if given else []
     if others:
         parts.append(f"averaged over the cores' own {' and '.join(others)}")
+    if any(c.covariate.at is None and c.covariate.zones for c in columns):
+        parts.append("averaged over the zones")
     return ", ".join(parts)
 
 
@@ -255,6 +266,9 @@ def lifetimes(results: Results) -> Table:
     target = next(iter(assessed.values())).attrs["target"]
     note = f"The service life ends when the probability reaches {target:g}."
     note += " The percentages are of the time to initiation."
+    lives = (each.sel(group=g) for each in assessed.values() for g in shown_groups(results))
+    if any(timeline.is_outside(timeline.estimate(one, "service_life")) for one in lives):
+        note += f" {timeline.OUTSIDE}"
     labels = ["Group", "Fit"] if several else ["Group"]
     header = [*labels, "Service life", "5 %", "median", "95 %", "P(never)"]
     return Table("Service life and time to initiation, in years", note, header, rows, len(labels))

@@ -15,7 +15,7 @@ from ..papers.ledger import Ledger
 from ..readings import Readings
 from ..result import PriorForecast, Result
 from ..support.errors import InputError, choices
-from . import answer, cores, description, differences, first_page, forecasts, rendering
+from . import answer, cores, description, differences, forecasts, rendering
 from . import check as check_report
 from . import design as design_report
 from . import ledger as ledger_tables
@@ -23,6 +23,7 @@ from . import plan as plan_report
 from . import ranking as ranking_report
 from . import readings as reading_tables
 from . import tables as fit_tables
+from .advice import next_steps
 from .benchmark import tables as benchmark_tables
 from .tables import Table
 from .text import WARNING, as_doubts, as_warnings
@@ -158,6 +159,7 @@ def _of_result(result: Result) -> _Sections:
     return {
         "answer": lambda: answer.paragraphs(result),
         "warnings": lambda: as_warnings(result.warnings),
+        "assumed": lambda: answer.choices(result.assumed),
         "data": lambda: _data(result),
         "priors": lambda: [fit_tables.priors(result)],
         "posterior": lambda: [fit_tables.posterior(result)],
@@ -169,7 +171,7 @@ def _of_result(result: Result) -> _Sections:
             *fit_tables.advice(result),
         ],
         "cores": lambda: cores.table(result),
-        "next": lambda: first_page.next_steps(result),
+        "next": lambda: next_steps(result),
         "scenarios": lambda: forecasts.scenarios(result),
         "update": lambda: forecasts.prior_and_posterior(result),
         "checks": lambda: [fit_tables.checks(results)],
@@ -182,7 +184,7 @@ def _of_comparison(comparison: Comparison) -> _Sections:
     return {
         "answer": lambda: [*differences.opening(comparison), differences.verdict(comparison)],
         "warnings": lambda: as_warnings(fit_warnings(comparison)),
-        "data": lambda: _data(main),
+        "data": lambda: [*_data(main), *answer.choices(main.assumed)],
         "priors": lambda: [fit_tables.priors(main)],
         "posterior": lambda: [differences.posterior(comparison)],
         "parents": lambda: [differences.parents(comparison)],

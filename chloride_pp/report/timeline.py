@@ -7,12 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..result import Result, posterior_of
-from ..result.calendar import exposed_since
+from ..model.calendar import exposed_since, today_of
+from ..result import Result, hierarchy_of
 from ..support.units import LONGEST_LIFE
 from . import text
 
 _LEAST, _MOST = "under 0.1%", "over 99%"
+
+OUTSIDE = (
+    "A life can lie outside its range: it is the age at which the mean probability reaches the "
+    "target, and cases too unlikely to be in the range can decide that mean."
+)
 
 
 class Estimate(NamedTuple):
@@ -30,7 +35,19 @@ def estimate(one: xr.Dataset, name: str) -> Estimate:
 
 
 def began(result: Result, group: str) -> float | None:
-    return exposed_since(posterior_of(result), group)
+    return exposed_since(hierarchy_of(result), group)
+
+
+def today(result: Result) -> str:
+    """The date from which a dated survey's years left count."""
+    assert result.model.limit_state is not None
+    return today_of(result.model.limit_state)
+
+
+def is_outside(life: Estimate) -> bool:
+    """Whether a life is shown outside its own band."""
+    middle, low, high = map(text.years, life)
+    return (life.value < life.low and middle != low) or (life.value > life.high and middle != high)
 
 
 def percent(probability: float) -> str:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from ..laws import is_bundled
 from ..model import Hierarchy, to_toml
+from ..model.assumed import Assumed
 from ..support.serialise import strict
 from ..support.version import versions
 from . import layout
@@ -28,6 +29,8 @@ def assemble(hierarchy: Hierarchy, outcome: layout.Outcome, seed: int) -> Result
         records["own_law"] = {n: [a.unit, a.default] for n, a in law.arguments.items()}
     if hierarchy.updates:
         records["updates"] = True
+    if hierarchy.assumed != Assumed():
+        records["assumed"] = [hierarchy.assumed.choices, hierarchy.assumed.seeks_zones]
     attrs = {
         "chloride_pp_format": layout.FORMAT,
         "backend": outcome.backend,

@@ -10,6 +10,8 @@ from ..support.units import CHLORIDE
 
 OVER, UNDER, SHORT, UNKNOWN = "over", "under", "over, short of the steel", "unknown"
 
+_WIDEST_GAP = 20.0  # mm between two readings, across which a content is interpolated
+
 
 def measured_at_steel(hierarchy: Hierarchy, limit: LimitState) -> pd.DataFrame:
     """By core: the `reading` at its own cover or else its group's median one, and the `verdict`.
@@ -46,13 +48,19 @@ def _of_profile(
 ) -> tuple[float, str]:
     """A slice stands for its middle, and the deepest for all of itself too.
 
-    A profile falls by about a constant factor, so it is interpolated in the logarithm.
+    A profile falls by about a constant factor, so it is interpolated in the logarithm. Across a
+    wide gap that would be a guess, so the readings on both sides of it must then agree.
     """
     depths, place = np.unique(depth, return_inverse=True)
     means = (np.bincount(place, each) / np.bincount(place) for each in (least, most))
-    logs = (np.log(np.clip(each, 1e-3 * threshold, 1e300)) for each in means)
+    logs = [np.log(np.clip(each, 1e-3 * threshold, 1e300)) for each in means]
     low, high = (float(np.exp(np.interp(cover, depths, each))) for each in logs)
     reading, verdict = _verdict(low, high, threshold)
+    after = int(np.searchsorted(depths, cover))
+    between = 0 < after < len(depths) and not np.isclose(cover, depths).any()
+    if between and depths[after] - depths[after - 1] > _WIDEST_GAP:
+        low, high = np.exp(logs)[:, after - 1 : after + 1]
+        return np.nan, _verdict(low.min(), high.max(), threshold)[1]
     if cover > (depth + width / 2).max() * (1 + 1e-9):
         return np.nan, SHORT if verdict == OVER else verdict
     if cover < (depth - width / 2).min() * (1 - 1e-9):

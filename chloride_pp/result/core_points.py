@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..laws import Array
+from ..laws import Array, Role
 from ..model import Hierarchy
 from ..model.generate import log_likelihood
 from ..reliability.sequences import kronecker
@@ -47,6 +47,7 @@ def core_points(posterior: Posterior) -> dict[str, Array]:
 def _trades_off(hierarchy: Hierarchy, anchors: dict[str, float]) -> str | None:
     """The key of a shared unknown, such as Ci, that shapes a profile as Cs and D do; if any."""
     in_law = {*hierarchy.model.law.arguments, *hierarchy.terms.time_parameters} - set(anchors)
+    in_law.discard(hierarchy.model.law.name_of(Role.MODEL_ERROR))  # no reading bears on it
     keys = (node.key for node in hierarchy.nodes if node.name in in_law)
     return next(keys, None) if len(hierarchy.cores) < _MANY_CORES else None
 

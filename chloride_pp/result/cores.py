@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..laws import Array
 from ..model import Distribution, Hierarchy, LimitState, MeasuredCover
+from ..model.calendar import age_today
 from ..model.covers import core_covers
 from ..model.limit_state import of_group
 from ..model.measured_cover import above_zero, as_normal, updated
@@ -44,19 +45,25 @@ def core_answers(posterior: Posterior, limit: LimitState | None) -> xr.Dataset:
         "parameter": pd.Index(model.varying, dtype="O"),
         "statistic": list(STATISTICS),
     }
+    for column in (column for column in hierarchy.columns if column.covariate.zones):
+        data["zone"] = ("core", column.values)
     if limit is None:
         return xr.Dataset(data, coords)
 
     covers, is_own = _covers(hierarchy, limit, shape[0])
     times = _times(posterior, limit, values, covers)
-    left = np.maximum(times - hierarchy.terms.natural_age(ages, values), 0.0)
+    started = times <= hierarchy.terms.natural_age(ages, values)
+    dated = [age_today(hierarchy, limit, group) or np.nan for group in hierarchy.groups]
+    today = np.array(dated)[hierarchy.group_of_core]
+    left = np.maximum(times - hierarchy.terms.natural_age(np.fmax(today, ages), values), 0.0)
     years, at_steel = np.unique(limit.years), measured_at_steel(hierarchy, limit)
     data |= {
         "cover": ("core", covers.mean(axis=0).round(9)),
         "cover_sd": ("core", covers.std(axis=0).round(9)),
         "own_cover": ("core", is_own),
-        "now_probability": ("core", (left == 0).mean(axis=0)),
-        "now_error": ("core", batch_error(left == 0)),
+        "now_probability": ("core", started.mean(axis=0)),
+        "now_error": ("core", batch_error(started)),
+        "today_probability": ("core", np.where(np.isnan(today), np.nan, (left == 0).mean(axis=0))),
         "probability": (("core", "year"), np.array([(times <= y).mean(axis=0) for y in years]).T),
         "remaining_life": (("core", "level"), np.quantile(left, LEVELS, 0, method="nearest").T),
         "reading_at_steel": ("core", at_steel["reading"].to_numpy()),
@@ -122,6 +129,7 @@ def core_list(answers: xr.Dataset, hierarchy: Hierarchy) -> list[dict[str, Any]]
     for index, core in enumerate(columns["core"]):
         own = {name: columns[str(name)][index] for name in answers.data_vars}
         row = {"core": core, "group": own["group"], "age_years": own["age"]}
+        row["zone"] = own.get("zone")
         for name, statistics, unit in zip(columns["parameter"], own["value"], units, strict=True):
             row.setdefault(name, dict(zip(STATISTICS, statistics, strict=True)) | {"unit": unit})
         rows.append(row | (_forecast_keys(own) if "year" in columns else {"now": None}))
@@ -132,6 +140,7 @@ def _forecast_keys(own: dict[Any, Any]) -> dict[str, Any]:
     return {
         "now": own["now_probability"],
         "now_error": own["now_error"],
+        "today": own["today_probability"],
         "probability": own["probability"],
         "remaining_life": dict(zip(_QUANTILES, own["remaining_life"], strict=True)),
         "cover_mm": {"mean": own["cover"], "sd": own["cover_sd"], "own": own["own_cover"]},

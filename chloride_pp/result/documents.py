@@ -7,6 +7,7 @@ import xarray as xr
 
 from ..model import Model
 from ..readings import Readings
+from ..reliability.today import present
 
 
 def data_dict(readings: Readings) -> dict[str, Any]:
@@ -28,7 +29,9 @@ def data_dict(readings: Readings) -> dict[str, Any]:
 def covariates_dict(model: Model) -> list[dict[str, Any]]:
     """Where the medians hold, and which spot the forecast is for."""
     covariates = (model.covariates or {}).items()
-    return [{"name": name} | each.model_dump(exclude={"priors"}) for name, each in covariates]
+    return [
+        {"name": name} | each.model_dump(exclude={"priors", "zones"}) for name, each in covariates
+    ]
 
 
 def statistics_dict(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -51,7 +54,12 @@ def damage_dict(group: xr.Dataset) -> dict[str, Any]:
     return {"damage": found}
 
 
-def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
+def reliability_dict(group: xr.Dataset, date: str | None = None) -> dict[str, Any]:
+    """`date` is today's."""
+    today = None
+    if present(group) == "today":
+        today = {"date": date, "years": group["today"].values}
+        today |= {key: group[f"today_{key}"].values for key in ("probability", "q05", "q95")}
     has_band = not group["q05"].isnull().all()
     times = dict(zip(("q05", "q50", "q95"), group["time_to_initiation"].values, strict=True))
     return {
@@ -65,6 +73,7 @@ def reliability_dict(group: xr.Dataset) -> dict[str, Any]:
         "beta": group["beta"].values,
         "now": {"years": group["now"].values}
         | {key: group[f"now_{key}"].values for key in ("probability", "q05", "q95")},
+        "today": today,
         "time_to_initiation": times | {"never": group["never"].values},
         "service_life": {
             "target": group.attrs["target"],

@@ -10,6 +10,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ..model import LimitState
+from ..model.calendar import today_of
 from .at_steel import measured_at_steel
 from .cores import core_answers
 from .documents import damage_dict, reliability_dict
@@ -45,8 +46,10 @@ class Forecasts:
     @cached_property
     def worst(self) -> dict[str, Worst]:
         """By group, where its forecast averages over several kinds of spot."""
-        lives = self.assessed["service_life"].to_series().items()
-        found = {g: worst_spot(self.posterior, self.limit, g, life) for g, life in lives}
+        posterior, lives = self.posterior, self.assessed["service_life"].to_series().items()
+        if not posterior.hierarchy.columns:
+            return {}
+        found = {g: worst_spot(posterior, self.limit, g, life, self.cores) for g, life in lives}
         return {group: worst for group, worst in found.items() if worst}
 
     @cached_property
@@ -58,10 +61,12 @@ class Forecasts:
 
     def of_group(self, group: str) -> dict[str, Any]:
         """The keys of a group in the JSON."""
-        assessed = self.assessed.sel(group=group)
-        found = {"reliability": reliability_dict(assessed), **damage_dict(assessed)}
+        assessed, date = self.assessed.sel(group=group), today_of(self.limit)
+        found = {"reliability": reliability_dict(assessed, date), **damage_dict(assessed)}
         if worst := self.worst.get(group):
-            found["worst"] = {"at": worst.at, "reliability": reliability_dict(worst.assessed)}
+            found["worst"] = {"at": worst.at, "name": self.posterior.hierarchy.describe(worst.at)}
+            found["worst"]["from_cores"] = worst.from_cores
+            found["worst"]["reliability"] = reliability_dict(worst.assessed, date)
             found["worst"] |= damage_dict(worst.assessed)
         if self.prior is not None:
             found["prior"] = {"reliability": reliability_dict(self.prior.sel(group=group))}

@@ -175,6 +175,8 @@ def cells_population(hierarchy: Hierarchy, cells: xr.Dataset) -> Cells:
     for name in (*hierarchy.model.law.arguments, *hierarchy.terms.neutral):
         if f"fixed_{name}" in cells:
             location[name] = cells[f"fixed_{name}"].values
+        elif f"edges_{name}" not in cells:  # the law has gained it since the fit was saved
+            location[name] = np.array(hierarchy.model.fixed[name])
         else:
             edges = cells[f"edges_{name}"].values
             width[name] = edges[1] - edges[0]

@@ -10,9 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from ..model import Hierarchy, LimitState
+from ..model.calendar import age_today
 from ..model.limit_state import of_group
 from ..model.profile_fit import fit_profiles
 from ..reliability import BAND_LEVELS, Lognormals, Population, assess, has_closed_form
+from ..reliability.today import with_today
 from ..support.errors import InputError
 from . import layout
 from .states import States
@@ -175,7 +177,11 @@ class Posterior:
             for end, rows in zip(BAND_LEVELS, band, strict=True):
                 found[end].values, found[f"now_{end}"].values = rows[0, :-1], rows[0, -1]
                 found[f"{end}_error"].values = rows[1:, :-1].sum(axis=0)
-        return found
+        return with_today(found, age_today(hierarchy, limit, group))
+
+    def present(self, limit: LimitState, group: str) -> float:
+        """The age from which a group's years left count: today's, or without a date `now`."""
+        return max(age_today(self.hierarchy, limit, group) or 0.0, self.now(group))
 
     def _band_draws(self, group: str) -> Population | None:
         if "posterior" not in self.tree:

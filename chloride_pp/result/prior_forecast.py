@@ -116,6 +116,8 @@ class PriorForecast(Displayed):
             {
                 "format": 1,
                 "groups": groups,
+                "assumed": [],
+                "advice": None,
                 "scenarios": [],
                 "priors": self._priors,
                 "limit_state": self.model.limit_state.model_dump(exclude_none=True),

@@ -13,6 +13,8 @@ import xarray as xr
 
 from ..model import Data, Distribution, Hierarchy, LimitState, Model, to_toml, validated
 from ..model.assumptions import at_spot
+from ..model.calendar import exposed_since, on_the_calendar
+from ..model.columns import check_spots
 from ..model.limit_options import with_overrides
 from ..readings import Readings
 from ..support import references, units
@@ -23,8 +25,8 @@ from ..support.files import write_together
 from ..support.options import Amount
 from ..support.serialise import strict
 from .adequacy import Finding, distinct, review
+from .advice import Advice, advise
 from .arviz_groups import for_arviz
-from .calendar import exposed_since
 from .cores import core_answers, core_list
 from .documents import covariates_dict, data_dict, statistics_dict
 from .forecasts import Forecasts
@@ -59,7 +61,7 @@ class Result(Displayed):
     def __init__(self, tree: xr.DataTree, hierarchy: Hierarchy) -> None:
         self.tree = tree
         self._posterior = Posterior(tree, hierarchy)
-        self._forecasts: dict[LimitState, Forecasts] = {}
+        self._forecasts: dict[tuple[LimitState, str | None], Forecasts] = {}
 
     @property
     def backend(self) -> str:
@@ -112,6 +114,19 @@ class Result(Displayed):
         texts = {finding.text for finding in fresh}  # earlier versions saved some of these too
         saved = [Finding(text) for text in self._record("warnings") if text not in texts]
         return distinct([*saved, *fresh])
+
+    @property
+    def assumed(self) -> list[dict[str, str]]:
+        """What was chosen from the file: `what`, `why`, and the flags to `undo` it."""
+        return hierarchy_of(self).assumed.rows()
+
+    @property
+    def advice(self) -> dict[str, str] | None:
+        """The `action` ("repair", "protect", "unsure" or "routine") and `where`; or None."""
+        if self.model.limit_state is None:
+            return None
+        found = advice_of(self)
+        return {"action": found.action, "where": found.where}
 
     @property
     def unidentified(self) -> list[str]:
@@ -221,7 +236,8 @@ class Result(Displayed):
             `time`. Names that end in `_q05` and `_q95` are bands, and `_error` marks a numerical
             error: the estimate of `bn`, or the Monte Carlo error of `mcmc`. If the limit state
             has a propagation, also the damaged share: `damage`, `now_damage` and `damage_curve`,
-            and the age `repair_due` at which it reaches its limit.
+            and the age `repair_due` at which it reaches its limit. If the survey has a date,
+            `today` is the age today, with `today_probability`; else they are NaN.
 
         Examples
         --------
@@ -238,8 +254,8 @@ class Result(Displayed):
         """Forecast under a few other assumptions, each changed on its own.
 
         They are: ageing, a rising surface content, and the priors of the spreads between cores
-        halved and doubled. A model that has one of the first two is shown without it. Each is
-        given only where it suits the model.
+        halved and doubled; a thinner cover; and the threshold halved and doubled. A model that is
+        given one of the first two is shown without it. Each is there only where it suits the model.
 
         Returns
         -------
@@ -251,8 +267,8 @@ class Result(Displayed):
 
         Examples
         --------
-        >>> cp.fit("imounga2020").scenarios()["scenario"].values.tolist()
-        ['ageing', 'build-up', 'spreads halved', 'spreads doubled']
+        >>> cp.fit("imounga2020").scenarios()["scenario"].values.tolist()[:5]
+        ['ageing', 'build-up', 'spreads halved', 'spreads doubled', 'thinner cover']
         """
         return forecasts_of(self).scenarios.copy(deep=True)
 
@@ -265,7 +281,9 @@ class Result(Displayed):
             By `core`: its `group`, its `age` in years, and the `value` of each `parameter` and
             `statistic`. With a limit state also: the `cover` in mm, the `now_probability` that
             corrosion has started, the `probability` by `year`, quantiles of the `remaining_life`
-            in years, and whether the readings `at_steel` are "over" the threshold.
+            in years, and whether the readings `at_steel` are "over" the threshold. If the survey
+            has a date, those years count from today, and `today_probability` is not NaN. If the
+            fit has zones, each core's `zone`.
 
         Examples
         --------
@@ -310,7 +328,7 @@ class Result(Displayed):
         groups = {
             group: {
                 "population": statistics_dict(self._posterior.population_of(group)),
-                "exposed_since": exposed_since(self._posterior, group),
+                "exposed_since": exposed_since(hierarchy_of(self), group),
                 **(forecasts.of_group(group) if forecasts else {"reliability": None}),
             }
             for group in self.groups
@@ -320,6 +338,8 @@ class Result(Displayed):
             {
                 "format": 1,
                 "backend": self.backend,
+                "advice": self.advice,
+                "assumed": self.assumed,
                 "posterior": statistics_dict(self.summary()),
                 "errors": statistics_dict(self.summary(errors=True)),
                 "priors": self.settings.get("priors", priors),
@@ -398,15 +418,20 @@ def posterior_of(result: Result) -> Posterior:
 
 def forecasts_of(result: Result, options: Mapping[str, Any] | None = None) -> Forecasts:
     """Under the model's limit state, with the `options` that are not None in place of its own."""
-    model = _model_with(result, options) if options else result.model
-    if (limit := model.limit_state) is None:
+    given = any(value is not None for value in (options or {}).values())
+    hierarchy = _changed(result, options or {}) if given else hierarchy_of(result)
+    if (limit := hierarchy.model.limit_state) is None:
         raise InputError(_NO_LIMIT)
-    if limit not in result._forecasts:
+    if (key := (limit, hierarchy.model.data.surveyed)) not in result._forecasts:
         posterior = result._posterior
-        if model.limit_state != result.model.limit_state:  # covers can set the groups apart
-            posterior = replace(posterior, hierarchy=replace(posterior.hierarchy, model=model))
-        result._forecasts[limit] = Forecasts(posterior, limit)
-    return result._forecasts[limit]
+        if given:  # covers can set the groups apart
+            posterior = replace(posterior, hierarchy=hierarchy)
+        result._forecasts[key] = Forecasts(posterior, limit)
+    return result._forecasts[key]
+
+
+def advice_of(result: Result) -> Advice:
+    return advise(forecasts_of(result), bool(result.doubts or result.unidentified or not result.ok))
 
 
 def has_cores(result: Result) -> bool:
@@ -428,12 +453,15 @@ def papers_behind(result: Result) -> list[str]:
 
 
 def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
-    """The same fit, with the `ForecastOptions` that are not None in place of the model's own."""
+    """The same fit, with the `ForecastOptions` that are not None in place of the model's own.
+
+    It is a new forecast, so today is this day unless it is given.
+    """
     if options.get("at") is not None:
         result = _at_spot(result, options["at"])
-    model, tree = _model_with(result, options), result.tree.copy()
-    tree.attrs = tree.attrs | {"model": to_toml(model)}
-    changed = Result(tree, replace(hierarchy_of(result), model=model))
+    hierarchy, tree = _changed(result, options, afresh=True), result.tree.copy()
+    tree.attrs = tree.attrs | {"model": to_toml(hierarchy.model)}
+    changed = Result(tree, hierarchy)
     changed._forecasts = result._forecasts
     changed._posterior.opened.update(result._posterior.opened)
     return changed
@@ -441,7 +469,8 @@ def with_limit_state(result: Result, options: Mapping[str, Any]) -> Result:
 
 def _at_spot(result: Result, at: Mapping[str, Any]) -> Result:
     """The same fit, with its new core at other values of the covariates."""
-    hierarchy = replace(hierarchy_of(result), model=at_spot(result.model, at))
+    hierarchy = replace(hierarchy_of(result), model=at_spot(result.model, at, result.readings))
+    check_spots(hierarchy.columns)
     if not hierarchy.columns:
         return result
     tree = result.tree.copy()
@@ -451,17 +480,26 @@ def _at_spot(result: Result, at: Mapping[str, Any]) -> Result:
     return Result(tree, hierarchy)
 
 
-def _model_with(result: Result, options: Mapping[str, Any]) -> Model:
+def _changed(result: Result, options: Mapping[str, Any], afresh: bool = False) -> Hierarchy:
     model, basis = result.model, result.readings.unit
     given = {k: options[k] for k in ("density", "binder", "surveyed") if options.get(k) is not None}
     data = validated(Data, dict(model.data) | given, "With these options")
+    for name in ("density", "binder") if data.to_unit else ():
+        if getattr(model.data, name) not in (None, getattr(data, name)):
+            raise InputError(
+                f"The readings were converted to {data.to_unit} with another --{name}, so a new "
+                "one would change them. Fit the file again with it."
+            )
     if (unit := options.get("unit")) is not None:
         if not units.compatible(basis, units.content_unit(unit, "--unit")):
             raise InputError(f"The readings are in {basis}, not in {unit}. Drop --unit.")
         basis = max(basis, units.canonical(unit), key=len)  # "% concrete" says more than "%"
-    content = with_overrides(model.limit_state, options, basis, data, result.readings)
+    content = with_overrides(model.limit_state, options, basis, data, result.readings, model.data)
     if content is None:
         raise InputError(_NO_LIMIT)
+    if afresh and options.get("today") is None:
+        content["today"] = None
     limit = validated(LimitState, content, "limit state")
     title = options.get("title") or model.title
-    return model.model_copy(update={"data": data, "limit_state": limit, "title": title})
+    model = model.model_copy(update={"data": data, "limit_state": limit, "title": title})
+    return on_the_calendar(replace(hierarchy_of(result), model=model), options)

@@ -11,7 +11,16 @@ import xarray as xr
 
 from ..laws import Array, Law, Role
 from ..laws.apparent import APPARENT
-from ..model import Distribution, HalfNormal, Hierarchy, LimitState, LogNormal, Normal, Uniform
+from ..model import (
+    Distribution,
+    HalfNormal,
+    Hierarchy,
+    LimitState,
+    LogNormal,
+    MeasuredCover,
+    Normal,
+    Uniform,
+)
 from ..model.assumptions import CEMENTS
 from ..model.completion import central_age
 from ..model.limit_state import of_group
@@ -24,33 +33,40 @@ from .posterior import Posterior
 BUILD_UP = Uniform(lower=0.0, upper=0.3)
 """Our own illustration: at its top, the surface content rises by 23 % as the age doubles."""
 
+_THINNER = 0.8  # of the cover: 10 mm less than 50, which is the usual tolerance on site
 _FEWEST_EFFECTIVE = 50  # reweighted states; with fewer, the other prior needs a fit of its own
 
 
 class _Scenario(NamedTuple):
     """`change` takes a group and its population. It gives None if it cannot be relied on.
 
-    `assumption` is what is changed, and `description` a clause that says how.
+    `assumption` is what is changed, and `description` a clause that says how. `scaled` is a key of
+    the limit state, with a factor on it.
     """
 
     name: str
     assumption: str
     description: str
-    change: Callable[[str, Lognormals], tuple[Law, Lognormals] | None]
+    change: Callable[[str, Lognormals], tuple[Law, Lognormals] | None] | None = None
+    scaled: tuple[str, float] | None = None
 
 
 def scenarios(posterior: Posterior, limit: LimitState) -> xr.Dataset:
     """By scenario and group. A scenario that cannot be computed is NaN."""
     hierarchy, years = posterior.hierarchy, np.unique(limit.years)
-    listed = [] if posterior.backend == "bn-histogram" else list(_scenarios(hierarchy))
+    listed = (
+        [] if posterior.backend == "bn-histogram" else [*_scenarios(hierarchy), *_of_limit(limit)]
+    )
     found = np.full((len(listed), len(hierarchy.groups), len(years) + 2), np.nan)
     distinct = posterior.distinct_groups if listed else []
     for index, group in enumerate(distinct):
         population = posterior.weighted_new_core(group)
         ages = [*years, posterior.now(group)]
         for row, scenario in zip(found, listed, strict=True):
-            if changed := scenario.change(group, population):
-                curve = quick_curve(changed[0], of_group(limit, group), changed[1])
+            own, unchanged = of_group(limit, group), (hierarchy.model.law, population)
+            own = _scaled(own, *scenario.scaled) if scenario.scaled else own
+            if changed := scenario.change(group, population) if scenario.change else unchanged:
+                curve = quick_curve(changed[0], own, changed[1])
                 where = index if len(distinct) > 1 else slice(None)
                 row[where] = [*map(curve, ages), curve.age_at(limit.target)]
     both = ("scenario", "group")
@@ -69,15 +85,37 @@ def scenarios(posterior: Posterior, limit: LimitState) -> xr.Dataset:
     return xr.Dataset(data, coords, {"target": limit.target})
 
 
+def _of_limit(limit: LimitState) -> Iterator[_Scenario]:
+    """A cover that was measured is no assumption."""
+    if not any(
+        isinstance(c, MeasuredCover) for c in (limit.cover, *(limit.group_covers or {}).values())
+    ):
+        words = f"the cover is {1 - _THINNER:.0%} thinner"
+        yield _Scenario("thinner cover", "the cover", words, scaled=("cover", _THINNER))
+    for word, factor in (("halved", 0.5), ("doubled", 2.0)) if limit.threshold is not None else ():
+        name, words = f"threshold {word}", f"the threshold is {word}"
+        yield _Scenario(name, "the threshold", words, scaled=("threshold", factor))
+
+
+def _scaled(limit: LimitState, key: str, factor: float) -> LimitState:
+    value = getattr(limit, key)
+    scaled = value.scaled(factor) if isinstance(value, Distribution) else value * factor
+    return limit.model_copy(update={key: scaled})
+
+
 def _scenarios(hierarchy: Hierarchy) -> Iterator[_Scenario]:
-    """A model that already has ageing or build-up is shown without it."""
+    """A model that already has ageing or build-up is shown without it.
+
+    If cores of several ages have estimated the two, they are no assumptions.
+    """
     law, fixed = hierarchy.model.law, hierarchy.model.fixed
 
     def has(role: Role) -> bool:
         return bool(name := law.name_of(role)) and fixed.get(name) != 0
 
     # The age of an accelerated test is not the one at which its Cs and D hold.
-    if law.is_apparent and not hierarchy.terms.time_parameters:
+    estimated = {"ageing", "build_up"} & hierarchy.assumed.choices.keys()
+    if law.is_apparent and not (hierarchy.terms.time_parameters or estimated):
         ageing = partial(_with_exponent, hierarchy, Role.AGEING)
         if has(Role.AGEING):
             words = "D stays as it is in the cores"

@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..laws import Array, Law
 from ..model import Hierarchy, from_toml
+from ..model.assumed import Assumed
 from ..support.errors import InputError, need
 from ..support.files import cause_of
 from ..support.interrupts import uninterrupted
@@ -63,7 +64,8 @@ def load(path: str | PathLike[str], law: Law | Callable[..., Array] | None = Non
             tree = opened.load()
         model = from_toml(tree.attrs["model"], f"the model in {path}", _own_law(tree, path, law))
         readings = readings_of(tree["readings"].to_dataset())
-        result = Result(tree, Hierarchy(model, readings, "updates" in tree.attrs))
+        assumed = Assumed.of(*json.loads(tree.attrs.get("assumed", "[{}, false]")))
+        result = Result(tree, Hierarchy(model, readings, "updates" in tree.attrs, assumed))
         result.summary(), result.population(), result.warnings, result.diagnostics
     except InputError:
         raise

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from types import UnionType
+from typing import Any
 
-_FLAG = re.compile(r"(?<!\S)--[a-z]+(?:-[a-z]+)*")
+_FLAG = re.compile(r"(?<!\S)--[a-z][a-z0-9]*(?:-[a-z]+)*")
 _OTHER_KEYWORDS = {"--column": "columns"}
 
 
@@ -26,6 +27,12 @@ class InputError(ValueError):
     *args : str
         The message.
 
+    Attributes
+    ----------
+    result : object or None
+        If the work was done and only its files could not be written: what the function would have
+        returned. A fit can then still be saved elsewhere.
+
     Examples
     --------
     >>> try:
@@ -34,6 +41,8 @@ class InputError(ValueError):
     ...     print(error)
     --states is 1. Give a whole number from 2 to 10000.
     """
+
+    result: Any = None
 
     def __init__(self, *args: object) -> None:
         super().__init__(*args)

@@ -118,6 +118,14 @@ def cause_of(error: OSError) -> str:
     return os.strerror(error.errno) if error.errno else str(error)
 
 
+def no_room(error: OSError) -> InputError:
+    """For a file that a library keeps. Our own are named as they are written."""
+    return InputError(
+        f"{error.filename or 'A cache or temporary file'} cannot be written: {cause_of(error)}. "
+        "Make room on the disks of your home and temporary folders."
+    )
+
+
 @contextmanager
 def _writing(path: Path, action: str = "written") -> Iterator[None]:
     try:

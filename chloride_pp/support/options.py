@@ -55,8 +55,8 @@ class DateOptions(TypedDict, total=False):
     """What ties a forecast to the calendar."""
 
     surveyed: Annotated[str | None, _report(
-        "DATE", "When the oldest cores were taken, as in 2019-06-30 or 2019, for a report in "
-        "calendar years. Without it, the file's own dates are used.")]
+        "DATE", "When the cores were taken, as in 2019-06-30 or 2019, for a report in calendar "
+        "years. Of several surveys, give the latest. Without it, the file's own dates are used.")]
 
 
 class FileOptions(MixOptions, DateOptions, total=False):
@@ -74,9 +74,13 @@ class FileOptions(MixOptions, DateOptions, total=False):
         "COLUMN=VALUE", "Read only the rows that have this value in this column, as in "
         "bridge=North.")]
     convection: Annotated[str | None, _readings(
-        "peak|none|5mm", "Leave out readings shallower than each core's peak, or than a depth; or "
+        "auto|peak|none|5mm", "Leave out a core's outer readings where they are below its peak by "
+        "more than the noise (auto), or by anything (peak); or those shallower than a depth; or "
         "none. Synthetic cores and carbonation depths are kept whole unless this is given.",
-        otherwise="peak")]
+        otherwise="auto")]
+    co2: Annotated[str | None, _readings(
+        "4%", "The CO2 of an accelerated carbonation test, or the column that gives it, by which "
+        "its ages become years in air; or none. Without it, a data file's own column is used.")]
     sheet: Annotated[str | Sequence[str] | None, _unclear(
         "NAME", "The workbook's sheet to read, or several, or all.")]
     table: Annotated[str | int | None, _unclear(
@@ -111,18 +115,22 @@ class ReadOptions(FileOptions, total=False):
 
 
 class TimeOptions(TypedDict, total=False):
-    """What to assume about how a chloride profile changes with age."""
+    """What to assume about how the ingress changes with age."""
 
     ageing: Annotated[str | float | AnyDistribution | None, _model(
         "portland", 'Let the apparent D fall with age, by this exponent: 0.3, "beta(0.3, 0.1)", or '
         "fib Bulletin 34's prior for portland, fly-ash or slag. Those three are second-hand; check "
-        "them against the bulletin.")]
+        "them against the bulletin. Without it, a data file's cores of several ages estimate it.")]
     build_up: Annotated[str | float | AnyDistribution | None, _model(
         "EXPONENT", 'Let the surface content rise with age, by this exponent: 0.1 or "uniform(0, '
-        '0.3)".')]
+        '0.3)". Without it, a data file\'s cores of several ages estimate it.')]
+    exponent: Annotated[str | float | AnyDistribution | None, _model(
+        "0.5", 'The power of time by which a carbonation front advances: 0.5 or "normal(0.5, '
+        '0.1)". Without it, a data file\'s cores of several ages estimate it.')]
     model_error: Annotated[float | None, _model(
-        "0.5", "Multiply the growth of D t after the oldest cores' age by a lognormal factor of "
-        "this log-sd.", within=(0, 3))]
+        "0.5", "Multiply the growth of D t, or of a front's squared depth, after the oldest "
+        "cores' age by a lognormal factor of this log-sd. A data file's default model has one; 0 "
+        "turns it off.", within=(0, 3))]
 
 
 class ModelOptions(TimeOptions, total=False):
@@ -140,7 +148,8 @@ class ModelOptions(TimeOptions, total=False):
         "MODEL", "Take the noise curve of another model, such as schoefs2023.")]
     covariate: Annotated[str | Sequence[str] | None, _model(
         "COLUMN", "A column that describes the cores, such as their elevation or condition, and "
-        "that acts on each parameter that varies by core.")]
+        "that acts on each parameter that varies by core; or none. Without it, a data file's "
+        "cores are split into zones by any columns with which they differ.")]
 
 
 class LimitOptions(TypedDict, total=False):
@@ -163,8 +172,12 @@ class LimitOptions(TypedDict, total=False):
         "VALUE", "The content at which corrosion starts, in the readings' unit or with its own: "
         '0.05, "0.4 % binder" or "lognormal(0.05, 0.01)".')]
     years: Annotated[Sequence[float] | None, _forecast(
-        "10,50,100", "The years to forecast, counted from the start of exposure.",
+        "10,50,100", "The years to forecast, counted from the start of exposure. If the survey has "
+        "a date, they may be calendar years, as in 2050.",
         otherwise=(10.0, 25.0, 50.0, 100.0))]
+    today: Annotated[str | None, _forecast(
+        "DATE", "The date from which the years left count, if the survey has a date. Without it, "
+        "the day of the run.")]
     target: Annotated[float | None, _forecast(
         "P", "The probability of initiation that ends the service life.",
         otherwise=0.1, within=(0, 1), exclusive=True)]
@@ -288,8 +301,8 @@ class PlanOptions(ForecastOptions, total=False):
         "LIST", 'The depths at which to read them, as in 5,15,25 (mm) or "0.5,1,2 in". Without '
         "it, those of the cores so far, and others that reach the steel.")]
     survey_years: Annotated[Sequence[float] | None, _plan(
-        "20,30", "When to drill them, in years from the start of exposure. Without it, at the "
-        "age of the cores so far, and 5 and 10 years later.")]
+        "20,30", "When to drill them, in years from the start of exposure or as calendar years. "
+        "Without it, now, and 5 and 10 years later.")]
     area: Annotated[Mapping[str, float] | None, _plan(
         "GROUP=NUMBER", "A group's surface, in any unit. The costs of repair and of damage are "
         "shared out by it. Without it, the groups are equal.")]

@@ -40,6 +40,8 @@ _CONTENTS = {
 CONTENT = (*_CONTENTS, "%")
 """A share is of the concrete unless it says binder; only "%" leaves that open."""
 
+_ORDINARY_DENSITY, _ORDINARY_BINDER = 2300.0, 350.0  # kg/m³, only to compare magnitudes
+
 CHLORIDE, CARBONATION = "chloride", "carbonation"
 """What readings measure: a content at a depth, or the depth of a front."""
 
@@ -182,3 +184,11 @@ def _quantity(text: str | float, table: Mapping[str, float], place: str, example
     if not 0 < value < math.inf:
         raise InputError(f'{place}: "{text}" must be above zero. Write, for example, {example}.')
     return value
+
+
+def share_of_concrete(unit: str) -> float | None:
+    """One `unit` in % of an ordinary concrete, or None if its basis is not stated."""
+    try:
+        return content_ratio(unit, "% concrete", "", _ORDINARY_DENSITY, _ORDINARY_BINDER)
+    except InputError:
+        return None

@@ -13,7 +13,7 @@ from chloride_pp import plots
 from chloride_pp.analysis import predictions
 from chloride_pp.cli.commands import app
 from chloride_pp.inference.bn.hierarchical import CoreLikelihood
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from helpers import changed, content, small_model, zoned_survey
 

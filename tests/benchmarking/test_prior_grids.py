@@ -5,7 +5,7 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.benchmarking.placements import Placed
 from chloride_pp.benchmarking.prior_grids import SCHEMES, on_grids, solve_on_grids
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from helpers import HEADER, content, small_model
 

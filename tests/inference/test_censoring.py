@@ -12,9 +12,9 @@ import chloride_pp as cp
 from chloride_pp.inference.fit import run
 from chloride_pp.inference.mcmc.graph import graph_inputs
 from chloride_pp.model.profile_fit import fit_profiles
-from chloride_pp.model.sources import joined, prepare
 from chloride_pp.papers.schoefs2023 import screening
 from chloride_pp.result.adequacy.censoring import mostly_limits
+from chloride_pp.setup.sources import joined, prepare
 
 from helpers import content, share_of_limits, small_model, statistics, statistics_on, survey
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import chloride_pp as cp
 from chloride_pp.model import from_toml
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from helpers import content, small_model, zoned_survey
 

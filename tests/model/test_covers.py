@@ -10,8 +10,8 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.laws import find_law
 from chloride_pp.model import from_toml
-from chloride_pp.model.sources import resolve
 from chloride_pp.reliability import Lognormals, assess
+from chloride_pp.setup.sources import resolve
 
 from helpers import zoned_survey
 

@@ -2,7 +2,7 @@ import pytest
 
 import chloride_pp as cp
 from chloride_pp.model import from_toml, to_toml
-from chloride_pp.model.sources import bundled
+from chloride_pp.setup.sources import bundled
 
 TEXT = bundled()["imounga2020"].read_text()
 

@@ -1,7 +1,7 @@
 import pytest
 
 import chloride_pp as cp
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from helpers import small_model, survey
 

@@ -8,8 +8,8 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.laws.chloride import ageing
 from chloride_pp.model import from_toml, to_toml
-from chloride_pp.model.sources import bundled, prepare
 from chloride_pp.result.bands import core_band
+from chloride_pp.setup.sources import bundled, prepare
 
 from helpers import IMOUNGA_POSTERIOR, assert_agree, changed, content, small_model, survey
 

@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.special import erfc, erfcinv
 
 import chloride_pp as cp
-from chloride_pp.model.sources import prepare
 from chloride_pp.result.at_steel import measured_at_steel
+from chloride_pp.setup.sources import prepare
 
 import core_calibration
 from helpers import HEADER, YEAR, small_model, zoned_survey

@@ -7,10 +7,10 @@ from typer.testing import CliRunner
 
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import prepare
 from chloride_pp.result import posterior_of
 from chloride_pp.result.adequacy import covariates
 from chloride_pp.result.posterior import Posterior
+from chloride_pp.setup.sources import prepare
 
 from helpers import YEAR, assert_agree, zoned_survey
 

@@ -4,7 +4,7 @@ import pytest
 from pybtex.database import parse_string
 
 import chloride_pp as cp
-from chloride_pp.model.sources import studies
+from chloride_pp.setup.sources import studies
 
 from helpers import small_model, survey
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from ...inference.fit import run
 from ...model import Normal
-from ...model.sources import prepare
+from ...setup.sources import prepare
 from ...support.charts import Panel, Series
 from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR

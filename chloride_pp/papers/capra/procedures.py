@@ -12,8 +12,8 @@ from scipy import stats
 from ...inference.bn.histogram import Builder, Joint, Samples, samples_of
 from ...model import Hierarchy, Normal, Uniform
 from ...model.generate import draw_cores, draw_readings, fitted
-from ...model.sources import Source, prepare
 from ...result import Result, hierarchy_of, posterior_of
+from ...setup.sources import Source, prepare
 from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError, choices
 from ...support.options import Options

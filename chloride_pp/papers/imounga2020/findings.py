@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...inference.bn.histogram import steps
 from ...model import Hierarchy
-from ...model.sources import prepare
+from ...setup.sources import prepare
 from ...support.charts import Panel, Series
 from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR, DIFFUSIVITY

@@ -10,7 +10,7 @@ from ...inference.bn.histogram import steps
 from ...laws.chloride import fick, fick_initiation
 from ...model import Distribution, LimitState, LogNormal, validated
 from ...model.profile_fit import fit_profiles
-from ...model.sources import Source, prepare
+from ...setup.sources import Source, prepare
 from ...support.docstrings import with_options
 from ...support.errors import InputError
 from ...support.options import Options

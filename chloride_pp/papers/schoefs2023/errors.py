@@ -10,8 +10,8 @@ from scipy import optimize, stats
 
 from ...model import Distribution, Noise
 from ...model.noise import noise_terms, squared_scale
-from ...model.sources import Source, load_model
 from ...readings import Readings
+from ...setup.sources import Source, load_model
 from ...support.docstrings import with_options
 from ...support.errors import InputError, choices
 from ...support.options import Options

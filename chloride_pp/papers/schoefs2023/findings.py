@@ -9,7 +9,7 @@ from scipy import stats
 
 from ...laws.chloride import fick
 from ...model import LogNormal, Model, Uniform
-from ...model.sources import load_model
+from ...setup.sources import load_model
 from ...support.charts import Panel, Series
 from ...support.statistics import midpoints
 from .. import schoefs2023 as paper

@@ -8,7 +8,7 @@ import pandas as pd
 from ...laws.chloride import fick
 from ...model import Distribution, LimitState, validated
 from ...model.profile_fit import PARAMETERS, fit_profiles
-from ...model.sources import Source
+from ...setup.sources import Source
 from ...support import units
 from ...support.docstrings import with_options
 from ...support.errors import InputError

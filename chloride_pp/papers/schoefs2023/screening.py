@@ -6,8 +6,8 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from ...model.sources import Source, prepare
 from ...readings import Readings
+from ...setup.sources import Source, prepare
 from ...support import units
 from ...support.docstrings import with_options
 from ...support.errors import InputError

@@ -13,8 +13,8 @@ import pandas as pd
 from ...inference.bn.histogram import Builder, Joint, Place
 from ...laws import Role
 from ...model import LogNormal, Model
-from ...model.sources import load_model
 from ...reliability.assessment import state_curves
+from ...setup.sources import load_model
 from ...support.charts import Panel, Series
 from ..experiment import Experiment, best, depths_to, posteriors_of, readings_of
 from ..findings import SEEDS, Findings, ratio_by_seed

@@ -9,8 +9,8 @@ from typing import Unpack
 from ...inference.bn.histogram import Joint, description, samples_of, update_group
 from ...inference.fit import run
 from ...laws import Role
-from ...model.sources import Source, prepare
 from ...result import Result
+from ...setup.sources import Source, prepare
 from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError
 from ...support.options import Options, check_seed

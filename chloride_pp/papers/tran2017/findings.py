@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...laws.chloride import aged_coefficient
 from ...model import Beta, LogNormal, Model
-from ...model.sources import load_model, prepare
+from ...setup.sources import load_model, prepare
 from ...support.charts import Panel, Series
 from ...support.statistics import midpoints
 from ...support.units import DAYS_PER_YEAR

@@ -13,7 +13,7 @@ from ...inference.bn.histogram import Builder, Joint, Place, description, sample
 from ...laws.chloride import aged_coefficient
 from ...model import Hierarchy, Model, terms_of
 from ...model.profile_fit import fit_profiles
-from ...model.sources import Source, load_model, prepare
+from ...setup.sources import Source, load_model, prepare
 from ...support.docstrings import with_options
 from ...support.errors import InputError, NoHistogramError
 from ...support.options import Options

@@ -1,57 +1,24 @@
-"""Answers that the initial content decides. A profile's tail shows it, as the *background*."""
+"""Answers that the initial content decides."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtri
 
 from ...laws import Role
-from ...laws.chloride import fick
 from ...model import Distribution, LimitState, Node
 from ...readings.table import typical_peak
+from ...setup.background import backgrounds
 from ...support.units import CHLORIDE
 from ..posterior import Posterior
-from .finding import Finding, named
+from .finding import Finding
 from .sensitivity import decides_forecast
 
-# A profile shows its background if, at this many depths, the fitted ingress is under this share
-# of that at the face. With fewer, a tail that still falls passes for a background.
-_TAIL_DEPTHS, _TAIL_INGRESS = 3, 0.02
-_SHARE_OF_SURFACE = 0.1  # a false background of this size lowers D by about a third
-_SHARE_OF_PEAK = 0.15  # the same, as a share of the highest reading, which lies below the face
-_UNLIKE = 2.0  # times the background that other cores show
-_MANY_CORES = 0.25  # of the survey
+_SHARE_OF_PEAK = 0.15  # a false background of this size lowers D by about a third
 _AT_THE_START = 0.05  # a probability above this brings the band of the service life down to zero
 _NARROW = 0.15  # of the threshold: a 90 % interval of less cannot move the forecast much
 _POINTS = 1024
 _TOPIC = "initial content"
-
-
-def of_least_squares(used: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
-    """Where a profile stops early, a high Ci with a low D fits it as well as the truth does."""
-    shown = _shows_background(used, fits)
-    high = fits["Ci"] > _SHARE_OF_SURFACE * fits["Cs"]
-    if shown.any():
-        high &= fits["Ci"] > _UNLIKE * fits["Ci"][shown].median()
-    if not high.any():
-        return
-    shares = (f"{row.core} ({row.Ci / row.Cs:.0%})" for row in fits[high].itertuples())
-    yield Finding(
-        f"Ci is a large share of Cs in: {named(shares)}. If such a profile stops above the "
-        "background, its Ci is too high and its D too low, which is the unsafe side. Measure the "
-        "content of unexposed concrete, and give it with --initial.",
-        doubt=bool(high.mean() >= _MANY_CORES),
-    )
-
-
-def _shows_background(used: pd.DataFrame, fits: pd.DataFrame) -> pd.Series:
-    """For each row of `fits`, whether its readings run on well beyond the ingress."""
-    keys = [key for key in ("core", "age") if key in fits]
-    rows = used.merge(fits[[*keys, "D"]].reset_index(names="profile"), on=keys)
-    ingress = fick(rows["depth"].to_numpy(), rows["age"].to_numpy(), Cs=1.0, D=rows["D"].to_numpy())
-    depths = rows[ingress < _TAIL_INGRESS].groupby("profile")["depth"].nunique()
-    return depths.reindex(fits.index, fill_value=0) >= _TAIL_DEPTHS
 
 
 def against_threshold(posterior: Posterior) -> Iterator[Finding]:
@@ -131,7 +98,7 @@ def _unmeasured(posterior: Posterior, node: Node) -> str | None:
             )
     # Without a forecast the coefficient is the answer, and any likely content may bias it.
     large = (middle if limit else high) > _SHARE_OF_PEAK * typical_peak(readings)
-    if large and not _shows_background(readings.used, posterior.profiles).any():
+    if large and backgrounds(readings).isna().all():
         return (
             f"No profile clearly reaches the background, and the initial content {node.key} "
             f"({content}) may be a large share of the readings. If it is too high, the ingress "

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ...laws import Role
 from ...model import Hierarchy, LimitState
 from ...model.limit_state import of_group
 from ...reliability import search_warnings
@@ -17,6 +18,9 @@ _MAX_FORECAST_AGES = 5.0  # in multiples of the age of a group's oldest core
 
 
 def far_ahead(hierarchy: Hierarchy, limit: LimitState) -> Iterator[Finding]:
+    """A model error makes the band allow for that."""
+    if hierarchy.model.law.name_of(Role.MODEL_ERROR) in hierarchy.names:
+        return
     ages = hierarchy.readings.used.groupby("group")["age"].max()
     oldest = ages.max() if hierarchy.one_population else ages.min()
     if max(limit.years) > _MAX_FORECAST_AGES * oldest * (1 + 1e-9):

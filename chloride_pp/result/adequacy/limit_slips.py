@@ -12,7 +12,7 @@ from ...model.limit_state import of_group
 from ...readings import Readings
 from ...readings.table import typical_peak
 from ...support.errors import InputError
-from ...support.units import CHLORIDE, content_ratio, length
+from ...support.units import CHLORIDE, length, share_of_concrete
 from ..posterior import Posterior
 from .finding import Finding, named
 
@@ -24,7 +24,6 @@ _THIN_SHARE = 0.1  # of a distribution of covers; at the usual target, so many s
 # the cover, and the front in good concrete is a smaller part of it still.
 _BEYOND_PROFILE, _BEYOND_FRONT = 4.0, 10.0
 
-_DENSITY, _BINDER = 2300.0, 350.0  # kg/m³: an ordinary mix, only to compare magnitudes
 # % of concrete, or about 0.08 to 1.3 % of binder. Thresholds for ordinary steel lie well inside,
 # and the same numbers on the other basis, seven times larger or smaller, lie outside.
 _LOWEST_THRESHOLD, _HIGHEST_THRESHOLD = 0.0125, 0.2
@@ -39,14 +38,6 @@ _OWN_UNIT = (
     'If it has another unit than the readings, say so: --threshold "0.05 % concrete" '
     "--binder 350 --density 2300, with your own numbers."
 )
-
-
-def share_of_concrete(unit: str) -> float | None:
-    """One `unit` in % of an ordinary concrete, or None if its basis is not stated."""
-    try:
-        return content_ratio(unit, "% concrete", "", _DENSITY, _BINDER)
-    except InputError:
-        return None
 
 
 def _quantile(amount: float | Distribution, level: float) -> float:

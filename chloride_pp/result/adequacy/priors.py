@@ -6,6 +6,7 @@ import numpy as np
 
 from ...laws import Role
 from ...model import Hierarchy, Node, Uniform
+from ...model.assumptions import ROLES
 from ..posterior import Posterior
 from .finding import Finding, named
 from .sensitivity import decides_forecast
@@ -39,9 +40,14 @@ def against_priors(posterior: Posterior) -> Iterator[Finding]:
     summary = posterior.summary()
     quantiles = dict(zip(summary.index, summary[["q05", "q50", "q95"]].to_numpy(), strict=True))
     assumed = []
-    for node in posterior.hierarchy.nodes:
+    hierarchy = posterior.hierarchy
+    chosen = {
+        hierarchy.model.law.name_of(ROLES[o]) for o in ROLES.keys() & hierarchy.assumed.choices
+    }
+    error = hierarchy.model.law.name_of(Role.MODEL_ERROR)
+    for node in (node for node in hierarchy.nodes if node.name != error or error not in chosen):
         low, _, high = node.prior.cdf(quantiles[node.key])
-        if _is_assumed(posterior.hierarchy, node) and high - low > _MOSTLY_PRIOR:
+        if (node.name in chosen or _is_assumed(hierarchy, node)) and high - low > _MOSTLY_PRIOR:
             assumed.append(node.key)
         else:
             yield from _against_prior(posterior, node, quantiles[node.key])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...model.assumptions import cautions
 from ...readings import Readings
+from ...setup.acceleration import is_modelled
 from ...support.errors import InputError
 from ...support.units import CHLORIDE
 from ..posterior import Posterior
@@ -43,9 +44,9 @@ def review(posterior: Posterior) -> Iterator[Finding]:
     if limit is not None:
         yield from limit_slips.of_covers(readings, limit)
         yield from limit_slips.of_threshold(posterior, limit)
-    accelerated = list(acceleration.taken_as_natural(posterior))
+    accelerated = list(acceleration.taken_as_natural(hierarchy))
     yield from accelerated
-    may_be_fast = bool(accelerated) or acceleration.is_modelled(hierarchy)
+    may_be_fast = bool(accelerated) or is_modelled(hierarchy.model)
     if readings.measures == CHLORIDE:
         yield from slips.of_profiles(readings, posterior.profiles, may_be_fast)
         yield from profiles.computed(readings)
@@ -59,7 +60,8 @@ def review(posterior: Posterior) -> Iterator[Finding]:
             yield from profiles.flat_in_fit(posterior)
         yield from covariates.outside_range(hierarchy)
         yield from covariates.confounded(hierarchy)
-        yield from covariates.unused_columns(posterior)
+        yield from covariates.unused_columns(hierarchy)
+        yield from covariates.unused_ages(hierarchy)
         yield from priors.few_cores(hierarchy)
         yield from priors.against_priors(posterior)
         with suppress(InputError):  # it was opened without the user's own law
@@ -79,5 +81,3 @@ def least_squares_findings(
     yield from profiles.computed(readings)
     yield from profiles.below_initial(readings.used, initial)
     yield from profiles.flat(fits, doubt=fits["D"].isna().mean() > 0.5)
-    if initial is None:
-        yield from background.of_least_squares(readings.used, fits)

@@ -8,8 +8,9 @@ import pandas as pd
 from ...readings import ALL, Readings
 from ...readings.screening import MIN_READINGS
 from ...readings.table import typical_peak
+from ...support.units import share_of_concrete
 from .finding import Finding, named
-from .limit_slips import DEPTH_UNIT, share_of_concrete
+from .limit_slips import DEPTH_UNIT
 
 _OLDEST = 150.0  # years: reinforced concrete is no older
 _SHALLOWEST = 3.0  # mm, for the deepest reading of a profile

@@ -16,7 +16,7 @@ from chloride_pp.inference.bn.hierarchical.elimination import JointPosterior
 from chloride_pp.inference.bn.hierarchical.grid import GridNetwork, GridSolution
 from chloride_pp.inference.bn.hierarchical.placement import States
 from chloride_pp.inference.bn.hierarchical.structure import Structure
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 from chloride_pp.support import threads
 from chloride_pp.support.spans import Span
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import chloride_pp as cp
 from chloride_pp.inference.bn.histogram import Child, HistogramNetwork, Joint, steps, write_bif
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 from chloride_pp.support.errors import NoHistogramError
 
 from helpers import HEADER

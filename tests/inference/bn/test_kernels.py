@@ -11,7 +11,7 @@ from chloride_pp.inference.bn.hierarchical.axes import Axis
 from chloride_pp.inference.bn.hierarchical.grid import GridNetwork
 from chloride_pp.inference.bn.hierarchical.network import Parents
 from chloride_pp.inference.bn.hierarchical.structure import Structure
-from chloride_pp.model.sources import joined, prepare
+from chloride_pp.setup.sources import joined, prepare
 from chloride_pp.support.spans import Span
 
 from helpers import HEADER, content

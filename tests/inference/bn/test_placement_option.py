@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import chloride_pp as cp
 from chloride_pp.cli.commands import app
-from chloride_pp.model.sources import bundled, studies
+from chloride_pp.setup.sources import bundled, studies
 
 from helpers import small_model, survey
 

@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 from chloride_pp.inference.mcmc import density
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 
 def test_few_samplers_are_kept_and_one_in_use_is_never_dropped(monkeypatch):

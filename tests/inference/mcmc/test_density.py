@@ -8,7 +8,7 @@ import pytest
 import chloride_pp as cp
 from chloride_pp.inference.mcmc import stack
 from chloride_pp.inference.mcmc.density import Density
-from chloride_pp.model.sources import prepare
+from chloride_pp.setup.sources import prepare
 
 from helpers import HEADER, small_model, survey
 

@@ -8,9 +8,9 @@ from scipy import stats
 import chloride_pp as cp
 from chloride_pp.inference.mcmc.stack import pm, quiet
 from chloride_pp.model.generate import draw_cores
-from chloride_pp.model.sources import prepare
 from chloride_pp.result import draws_dataset
 from chloride_pp.result.arviz_groups import _with_free_variables
+from chloride_pp.setup.sources import prepare
 
 from helpers import HEADER, IMOUNGA_AT_TWO_YEARS, IMOUNGA_POSTERIOR, content, survey
 

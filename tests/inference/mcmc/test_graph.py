@@ -8,7 +8,7 @@ import chloride_pp as cp
 from chloride_pp.inference.mcmc.graph import adapted_model, graph_inputs
 from chloride_pp.inference.mcmc.stack import pm, quiet
 from chloride_pp.model.sites import estimate_sites
-from chloride_pp.model.sources import joined, prepare
+from chloride_pp.setup.sources import joined, prepare
 
 from helpers import HEADER, changed, content, small_model, survey
 

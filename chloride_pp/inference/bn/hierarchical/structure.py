@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ....laws import Array
+from ....laws import Array, Role
 from ....model import Hierarchy, Node
 from ....model.hierarchy import Values
 
@@ -42,6 +42,13 @@ class Cores:
             yield Cores(self.numbers[first:end], starts - starts[0], rows)
 
 
+def _acts_after_the_readings(hierarchy: Hierarchy, name: str) -> bool:
+    """Such a model error shifts no reading at all, whatever a core's ages."""
+    law = hierarchy.model.law
+    start = hierarchy.constants.get(law.name_of(Role.ERROR_AGE), 0.0)
+    return name == law.name_of(Role.MODEL_ERROR) and start >= hierarchy.oldest_age(None)
+
+
 class Structure:
     """A core has a node for each varying parameter. The other unknowns are its *parents*.
 
@@ -63,7 +70,11 @@ class Structure:
         )
         if shifting and used["age"].groupby(core_of).std().max() > 0:  # no one shift suits a core
             timed = {each.parameter for each in hierarchy.model.law.scalings if each.timed}
-            shifting = {name: target for name, target in shifting.items() if target not in timed}
+            shifting = {
+                name: target
+                for name, target in shifting.items()
+                if target not in timed or _acts_after_the_readings(hierarchy, name)
+            }
         self.shifted = set(shifting.values())
         self.anchors: dict[str, Array] = {
             name: hierarchy.constants.get(name, hierarchy.nodes_named(name)[0].prior.quantile(0.5))

@@ -35,7 +35,7 @@ def sheets(raw: bytes, file: str) -> Iterator[Sheet]:
     for about in book.sheets_metadata:
         if sheet := found.get(about.name):
             sheet.visible = about.visible == SheetVisibleEnum.Visible
-            sheet.values = _rows(book.get_sheet_by_name(about.name))
+            sheet.values = _rows(book.get_sheet_by_name(about.name, load_merged_cells=False))
             yield sheet
 
 

@@ -1,6 +1,7 @@
 """From a SOURCE and the options to a model with its readings."""
 
 import os
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,25 +10,25 @@ import pandas as pd
 
 from .. import readings as reading
 from ..laws import Role
-from ..readings import Readings, check_something_is_left, screen
+from ..model import Data, Fixed, Hierarchy, Model, Noise, from_toml, validated, with_data
+from ..model.assumed import Assumed
+from ..model.assumptions import at_spot, with_changes_over_time, with_covariates
+from ..model.calendar import as_ages, on_the_calendar
+from ..model.columns import check_references, check_spots
+from ..model.design import NO_NOISE, without_cores
+from ..model.limit_options import with_overrides
+from ..model.matching import check_kind
+from ..model.survey import simulate_survey
+from ..readings import Readings
 from ..support.decoding import read_text
 from ..support.errors import InputError, choices, need
 from ..support.option import check_options, only
 from ..support.options import OPTIONS, FileOptions, Options, ReadOptions, TitleOptions
 from ..support.units import CARBONATION, compatible
-from .assumptions import at_spot, with_changes_over_time, with_covariates
-from .columns import check_references
+from .acceleration import NONE, co2_of_file, in_natural_years, is_modelled
+from .choices import choose, of_convection
+from .convection import check_something_is_left, screen
 from .default import default_model
-from .description import Data, Model, with_data
-from .design import NO_NOISE, without_cores
-from .hierarchy import Hierarchy
-from .limit_options import with_overrides
-from .matching import check_kind
-from .noise import Noise
-from .parameters import Fixed
-from .survey import simulate_survey
-from .toml import from_toml
-from .validation import validated
 
 Table: TypeAlias = str | PathLike[str] | pd.DataFrame
 Source: TypeAlias = Table | Model
@@ -131,26 +132,30 @@ def screened(
 ) -> tuple[Data, Readings]:
     if model:
         check_kind(model, readings)
-    convection = _convection(data, readings)
+    convection, co2 = _convection(data, readings), data.co2
+    if model is None:
+        co2 = co2 or co2_of_file(readings)
+    elif co2 not in (None, NONE) and is_modelled(model):
+        raise InputError("The model itself allows for the accelerated test. Drop --co2.")
     file = None if isinstance(table, pd.DataFrame) else str(table)
-    data = data.model_copy(update={"file": file, "convection": convection})
-    return data, screen(readings, convection)
+    data = data.model_copy(update={"file": file, "convection": convection, "co2": co2})
+    return data, screen(in_natural_years(readings, co2), convection)
 
 
 def resolve(source: Source, options: Options) -> tuple[Model, Readings | None]:
-    """The model with the options applied, and the screened readings if it has any."""
+    """The plain model with the options applied, and the screened readings if it has any."""
     check_options(options, Options)
-    return with_all_options(*read_source(source, options), options)
+    return with_all_options(*read_source(source, options), options, follow=False)[:2]
 
 
 def with_all_options(
-    model: Model | None, data: Data, readings: Readings | None, options: Options
-) -> tuple[Model, Readings | None]:
-    """The rest of `resolve`, for what `read_source` gives."""
+    own: Model | None, data: Data, readings: Readings | None, options: Options, follow: bool
+) -> tuple[Model, Readings | None, Assumed]:
+    """For what `read_source` gives. With `follow`, a default model follows the file."""
     if readings is not None:
-        check_something_is_left(readings)
+        check_something_is_left(readings, data.convection)
     law, exposure_age = options.get("law"), options.get("exposure_age")
-    if model is None:
+    if (model := own) is None:
         assert readings is not None
         model = default_model(readings, data, law, exposure_age)
         # Its priors are in the readings' unit, so it must not be run on any other.
@@ -161,20 +166,29 @@ def with_all_options(
             "--law and --exposure-age shape the default model of a data file. With a model file, "
             "drop them and edit its law and parameters."
         )
-    model = model.model_copy(update={"data": data})
-    model = with_changes_over_time(_with_options(model, options, readings), options)
-    return at_spot(with_covariates(model, options.get("covariate")), options.get("at")), readings
+    model = with_changes_over_time(_with_options(model, data, options, readings), options)
+    model, assumed = with_covariates(model, options.get("covariate")), Assumed()
+    if readings is not None and follow:
+        if own is None:
+            model, assumed = choose(model, readings, options)
+        assumed = replace(assumed, choices={**assumed.choices, **of_convection(readings)})
+    return at_spot(model, options.get("at"), readings), readings, assumed
 
 
-def prepare(source: Source, options: Options, seed: int) -> Hierarchy:
-    """What a back-end fits. A model without a data file gets its own synthetic survey."""
-    model, readings = resolve(source, options)
+def prepare(source: Source, options: Options, seed: int, follow: bool = False) -> Hierarchy:
+    """What a back-end fits. A model without a data file gets its own synthetic survey.
+
+    With `follow`, a default model follows the file. The papers' procedures keep the plain one.
+    """
+    check_options(options, Options)
+    model, readings, assumed = with_all_options(*read_source(source, options), options, follow)
     if readings is None:
         readings = own_survey(model, seed)
         check_something_is_left(readings)
     elif model.data.file:  # so that a saved result does not carry the folders of its author
         model = with_data(model, file=readings.name)
-    return joined(model, readings, updates=options.get("data") is not None)
+    hierarchy = joined(model, readings, options.get("data") is not None, assumed)
+    return on_the_calendar(hierarchy, options)
 
 
 def prepare_design(
@@ -186,14 +200,21 @@ def prepare_design(
     if model.limit_state is None:
         flags = "--cover" if model.content_unit == "mm" else "--cover and --threshold"
         raise InputError(f"The model has no limit state. Pass {flags}, or add [limit_state] to it.")
+    if options.get("today") is not None:
+        raise InputError("A design has no date from which to count. Drop --today.")
+    if options.get("years") is not None:
+        as_ages(model.limit_state.years, [], "--years")  # which refuses a calendar year
     if readings is None and model.simulation:
         readings = own_survey(model, 0)
     return model, without_cores(model) if readings is None else Hierarchy(model, readings)
 
 
-def joined(model: Model, readings: Readings, updates: bool = False) -> Hierarchy:
-    hierarchy = Hierarchy(model, readings, updates)
+def joined(
+    model: Model, readings: Readings, updates: bool = False, assumed: Assumed | None = None
+) -> Hierarchy:
+    hierarchy = Hierarchy(model, readings, updates, assumed or Assumed())
     check_references(hierarchy.columns, readings)
+    check_spots(hierarchy.columns)
     if not hierarchy.nodes:
         raise InputError("The model has no unknown to fit. Give at least one parameter a prior.")
     return hierarchy
@@ -252,11 +273,11 @@ def _data(own: Data, options: ReadOptions) -> Data:
     return data
 
 
-def _with_options(model: Model, options: Options, readings: Readings | None) -> Model:
-    content: dict[str, Any] = dict(model) | only(options, TitleOptions)
-    unit = readings.unit if readings else model.content_unit
-    parameters = model.parameters.items()
-    content["limit_state"] = with_overrides(model.limit_state, options, unit, model.data, readings)
+def _with_options(model: Model, data: Data, options: Options, readings: Readings | None) -> Model:
+    content: dict[str, Any] = dict(model) | only(options, TitleOptions) | {"data": data}
+    unit = readings.unit if readings else model.model_copy(update={"data": data}).content_unit
+    parameters, limit = model.parameters.items(), model.limit_state
+    content["limit_state"] = with_overrides(limit, options, unit, data, readings, model.data)
     if (lender := options.get("noise")) is not None:
         lent = load_model(lender)
         content["noise"] = _curve_noise(lent.noise, lender, model)

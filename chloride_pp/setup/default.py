@@ -1,24 +1,34 @@
-"""The model for a data file given alone."""
+"""The plain model for a data file given alone, to which `choices` then adds."""
 
 import numpy as np
-from scipy import sparse
 
 from ..laws import LAWS, Law, Role
-from ..laws.chloride import fick
+from ..model import (
+    Children,
+    Data,
+    Fixed,
+    HalfNormal,
+    Histogram,
+    LogNormal,
+    Model,
+    Noise,
+    Parent,
+    Shared,
+    Uniform,
+    Varying,
+)
+from ..model.completion import central_age
+from ..model.parameters import Parameter
 from ..readings import Readings
 from ..readings.table import typical_peak
 from ..support.errors import InputError, choices, need
 from ..support.options import OPTIONS
 from ..support.units import CARBONATION, DAYS_PER_YEAR, years
-from .description import Data, Model
-from .distributions import HalfNormal, LogNormal, Uniform
-from .histogram import Children, Histogram, Parent
-from .noise import Noise
-from .parameters import Fixed, Parameter, Shared, Varying
+from .rough import D_LOG_SD, TYPICAL_D, rough_logs
+from .zones import ages_differ
 
 # The priors are our own choice, and wide on purpose. The manual lists them.
 _SPREAD = HalfNormal(scale=0.75, upper=2.0)
-_TYPICAL_D = 1e-12  # m²/s: the order of magnitude of field concrete
 _PARENT_STATES, _OTHER_PARENT_STATES = 50, 16  # fewer for a third parent, to keep tables small
 _CHILD_STATES = 15  # as in Tran et al. (2016)
 
@@ -54,6 +64,9 @@ def default_model(
             parameters[key] = Fixed(value=_rounded(argument.choose(ages, exposed_at), 2))
         elif argument.role == Role.EXPOSURE_AGE:
             parameters[key] = Fixed(value=_rounded(exposed_at * DAYS_PER_YEAR, 10), unit="d")
+    if law.name_of(Role.TIME_EXPONENT) and ages_differ(readings):
+        # K then holds amid the cores' ages, whatever the exponent turns out to be.
+        parameters["t0"] = Fixed(value=_rounded(central_age(readings), 2))
 
     floor = HalfNormal(scale=_rounded(peak / 10, 4), lower=_rounded(peak / 1000, 4))
     noise = Noise(floor=floor, rel=0.0 if law.measures == CARBONATION else HalfNormal(scale=0.3))
@@ -93,24 +106,10 @@ def _varying(readings: Readings, peak: float) -> dict[Role, tuple[LogNormal, flo
         rates = used["value"] / used["age"] ** 0.5
         median = LogNormal(median=_rounded(rates[rates > 0].median(), 4), log_sd=1.5)
         return {Role.COEFFICIENT: (median, 2 * rates.max())}
-    Cs, D = _rough_fits(readings)
+    Cs, D = np.exp(rough_logs(readings).to_numpy()).T
     highest = max(float(np.quantile(Cs, 0.9, method="lower")), used["value"].max())
     fastest = float(np.quantile(D, 0.75, method="lower"))
     return {
         Role.SURFACE: (LogNormal(median=peak, log_sd=1.5), 2 * highest),
-        Role.COEFFICIENT: (LogNormal(median=_TYPICAL_D, log_sd=2.0), 5 * fastest),
+        Role.COEFFICIENT: (LogNormal(median=TYPICAL_D, log_sd=D_LOG_SD), 5 * fastest),
     }
-
-
-def _rough_fits(readings: Readings) -> tuple[np.ndarray, np.ndarray]:
-    """Each core's least-squares Cs and D, with D from a coarse list."""
-    used = readings.used
-    candidates = np.geomspace(1e-15, 1e-9, 61)
-    depth, age, value = (used[name].to_numpy()[:, None] for name in ("depth", "age", "value"))
-    shape = fick(depth, age, Cs=1.0, D=candidates)
-    core = used["core"].factorize()[0]
-    members = sparse.csr_array((np.ones(len(core)), (core, np.arange(len(core)))))
-    cross, square = members @ (shape * value), members @ shape**2
-    Cs = cross / np.maximum(square, 1e-6)
-    best = np.argmax(Cs * cross, axis=1)
-    return Cs[np.arange(len(best)), best], candidates[best]
