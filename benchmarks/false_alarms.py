@@ -1,12 +1,13 @@
-"""How often a fit names a column that has no effect, and how often it finds one that has.
+"""How often the default model takes up a column that has no effect, and one that has.
 
-    python benchmarks/false_alarms.py [--surveys 500] [--seed 0]
+    python benchmarks/false_alarms.py [--surveys 200] [--seed 0]
 
-The surveys are synthetic, and each is fitted with the default model. Half of the idle columns hold
-numbers, and half text.
+The surveys are synthetic. The idle columns hold numbers and text in turn. It fails if over 8 % of
+the surveys without any effect get zones.
 """
 
 import argparse
+import sys
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ import chloride_pp as cp
 
 from surveys import KINDS, MODEL, TRUTH
 
-CASES = [(8, 2, 1), (8, 16, 1), (20, 2, 1), (20, 16, 1), (20, 2, 2), (20, 16, 2)]
+CASES = [(8, 5, 1), (20, 5, 1), (20, 16, 1), (20, 5, 2), (20, 5, 3)]
 """Cores, idle columns, and the factor on D of every second core, which is cracked."""
 
 
@@ -28,23 +29,31 @@ def survey(cores: int, idle: int, factor: float, seed: int) -> pd.DataFrame:
         model, cores=cores, depths=depths, age="20y", covariate="condition", seed=seed
     )
     rng, core = np.random.default_rng([seed, idle]), table["core"].factorize()[0]
-    for number in range(idle // 2):
-        table[f"idle number {number}"] = rng.lognormal(size=cores).round(2)[core]
-        table[f"idle kind {number}"] = rng.choice(["north", "south", "east"], cores)[core]
+    for number in range(idle):
+        numbers, kinds = rng.lognormal(size=cores).round(2), rng.choice(["N", "S", "E"], cores)
+        table[f"idle {number}"] = (kinds if number % 2 else numbers)[core]
     return table if factor != 1 else table.drop(columns="condition")
+
+
+def columns_taken_up(table: pd.DataFrame) -> str:
+    covariates = (cp.fit(table).model.covariates or {}).values()
+    return " ".join(name for each in covariates for zone in each.zones or () for name in zone.where)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=500)
+    parser.add_argument("--surveys", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    print("cores | idle columns | factor | an idle column is named, % | the cracks are named, %")
+    print("cores | idle columns | factor | an idle column is taken up, % | the cracks are, %")
+    passed = True
     for case in CASES:
         seeds = range(given.seed, given.seed + given.surveys)
-        said = [" ".join(cp.fit(survey(*case, seed), initial=0.015).warnings) for seed in seeds]
-        shares = (np.mean([word in each for each in said]) for word in ('"idle ', '"condition"'))
+        taken = [columns_taken_up(survey(*case, seed)) for seed in seeds]
+        shares = [np.mean([word in each for each in taken]) for word in ("idle", "condition")]
         print(*case, *(f"{100 * share:.1f}" for share in shares), sep=" | ", flush=True)
+        passed &= case[2] != 1 or shares[0] <= 0.08
+    sys.exit(not passed)
 
 
 if __name__ == "__main__":

@@ -84,7 +84,8 @@ def with_changes_over_time(model: Model, options: Mapping[str, Any]) -> Model:
         elif histogram:
             parents = {key: each for key, each in histogram.parents.items() if key != name}
             if isinstance(value, Distribution):
-                parents[name] = Parent(states=_EXPONENT_STATES, range=value.support, prior=value)
+                prior: Any = value
+                parents[name] = Parent(states=_EXPONENT_STATES, range=value.support, prior=prior)
             fixed = {key: each for key, each in histogram.fixed.items() if key != name}
             histogram = histogram.model_copy(update={"parents": parents, "fixed": fixed})
     changed = {"law": law, "parameters": parameters, "histogram": histogram}

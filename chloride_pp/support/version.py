@@ -4,9 +4,9 @@ import platform
 from functools import cache
 from importlib.metadata import version
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
-YEARS = {"0.1.0": 2026, "0.2.0": 2026}
+YEARS = {"0.1.0": 2026, "0.2.0": 2026, "0.3.0": 2027}
 """Of each release. A saved result cites the one that made it."""
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "numba", "pymc", "pytensor", "nutpie", "arviz")
