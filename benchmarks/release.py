@@ -1,17 +1,17 @@
-"""The first release, as a peer. It is taken from this repository's history."""
+"""An earlier release, as a peer. It is taken from this repository's history."""
 
 import io
 import subprocess
 import tarfile
 from pathlib import Path
 
-COMMIT = "325be14"
+COMMITS = {"0.1.0": "325be14", "0.2.0": "57fe07a"}
 
 
-def environment(folder: Path) -> dict[str, str]:
+def environment(folder: Path, version: str = "0.1.0") -> dict[str, str]:
     """In which Python imports the release."""
-    if not (copy := folder / "release").exists():
-        line = ["git", "archive", COMMIT, "chloride_pp", "models"]
+    if not (copy := folder / f"release-{version}").exists():
+        line = ["git", "archive", COMMITS[version], "chloride_pp", "models"]
         archive = subprocess.run(
             line, cwd=Path(__file__).parents[1], capture_output=True, check=True
         )

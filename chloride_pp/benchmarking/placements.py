@@ -19,7 +19,7 @@ class Placed:
     """Each answer is the one that `fit` gives with the same placement and states."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
-        self.structure = Structure(hierarchy)
+        self.structure = Structure(hierarchy, prune=False)
         self._solver = Solver(self.structure, silent)
         self._solver.check_size(None, None)
         self._solver.place()

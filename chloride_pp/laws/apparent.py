@@ -151,7 +151,9 @@ def needed_below(cover: Array, threshold: Array, *, dx: Array = 0.0, **others: A
 
 
 def _growth(age: Array, **values: Array) -> Array:
-    return effective_age(age, **{name: values[name] for name in _OF_THE_AGE if name in values})
+    """Up to the age t_error, one number serves every value of the model error."""
+    names = _OF_THE_AGE if np.any(age > values.get("t_error", 0.0)) else _OF_THE_AGE[:2]
+    return effective_age(age, **{name: values[name] for name in names if name in values})
 
 
 _OF_THE_AGE = ("n", "t_ref", "model_error", "t_error")

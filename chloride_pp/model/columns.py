@@ -79,8 +79,9 @@ def property_named(given: str, readings: Readings) -> str:
 
 def as_levels(values: pd.Series) -> pd.Series:
     """Text, in one spelling for all that differ only in case or spacing."""
-    texts = values.map(lambda value: value if isinstance(value, str) else f"{value:g}")
-    return texts.groupby(texts.map(_folded)).transform("first")
+    first: dict[str, str] = {}
+    texts = (value if isinstance(value, str) else f"{value:g}" for value in values)
+    return pd.Series([first.setdefault(_folded(t), t) for t in texts], values.index, object)
 
 
 def values_of(name: str, readings: Readings) -> pd.Series:
@@ -107,8 +108,10 @@ def names_of_columns(zones: Sequence[Zone]) -> list[str]:
 def meets(values: pd.Series, condition: Condition) -> np.ndarray:
     """For each core. A blank meets no condition."""
     if all(isinstance(level, str) for level in condition):
-        levels = as_levels(values.dropna()).map(_folded).reindex(values.index)
-        return levels.isin([_folded(str(level)) for level in condition]).to_numpy()
+        wanted = {_folded(str(level)) for level in condition}
+        return np.array([_folded(text) in wanted for text in as_levels(values)]) & pd.notna(
+            values.array
+        )
     return pd.to_numeric(values, errors="coerce").between(*condition, inclusive="right").to_numpy()
 
 

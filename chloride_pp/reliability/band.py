@@ -16,7 +16,7 @@ from ..support.statistics import sorted_quantiles
 from ..support.threads import in_order
 from ..support.weighted import Blocks, equally_weighted
 from .curves import BAND_LEVELS, TIMES, Band, Curve
-from .integrand import Integrand
+from .integrand import Integrand, OverSpots
 from .population import Population
 from .sequences import kronecker, lattice, wrapped
 
@@ -72,7 +72,7 @@ def band_of_states(
 
     The rows are the end itself, and its errors from the parents' states and from the cores'.
     """
-    integrand = Integrand(law, limit, states, cover_by_state=True)
+    integrand = OverSpots.where_few(Integrand(law, limit, states, cover_by_state=True))
     every = np.arange(len(states.weights))
     order = np.argsort(integrand.proneness(), kind="stable") if integrand.solved else every
     points, count = _trial(integrand, order, list(ages))

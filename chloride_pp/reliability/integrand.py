@@ -5,8 +5,8 @@ kind of spot, the parameters that vary by core, the cover and the threshold.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache, partial, reduce
 
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
@@ -28,6 +28,7 @@ _QUANTILES = 2**14  # kept of a cover or a threshold; a tail of 1e-4 then holds 
 _RARELY_BELOW = 1e-6  # a hundredth of the smallest probability that must be accurate
 _MIN_LEVEL = 1e-300  # keeps a normal score finite
 _MAX_BUILD_UP = 1e100  # keeps a surface content finite, and above zero, at any age
+_FEW_SPOTS = 8
 _MIN_SPREAD = 1e-12  # keeps a division by a log-sd finite
 
 
@@ -172,6 +173,44 @@ def _quantiles(distribution: Distribution, tails: bool) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
+class OverSpots(Integrand):
+    """A sum over a few kinds of spot, which each have all the points.
+
+    As a coordinate they would put steps in the integrand, and it would need far more points.
+    """
+
+    @classmethod
+    def where_few(cls, integrand: Integrand) -> Integrand:
+        spots = getattr(integrand.population, "spots", None)
+        if not (integrand.solved and spots and len(spots.shares) <= _FEW_SPOTS):
+            return integrand
+        return cls(*(getattr(integrand, each.name) for each in fields(integrand)))
+
+    @cached_property
+    def _parts(self) -> list[tuple[float, Integrand]]:
+        population, settings = self.population, (self.tails, self.cover_by_state)
+        assert isinstance(population, Lognormals) and population.spots
+        return [
+            (share, Integrand(self.law, self.limit, population.at_spot(spot), *settings))
+            for spot, share in enumerate(population.spots.shares)
+        ]
+
+    @property
+    def dimensions(self) -> int:
+        return self._parts[0][1].dimensions
+
+    def density(self, coordinates: np.ndarray) -> np.ndarray:
+        return self._parts[0][1].density(coordinates)
+
+    def at(self, states: np.ndarray, coordinates: np.ndarray, weights: Array) -> "Terms":
+        terms = [part.at(states, coordinates, share * weights) for share, part in self._parts]
+        return lambda age: reduce(np.add, (each(age) for each in terms))
+
+    def proneness(self) -> np.ndarray:
+        return self._parts[-1][1].proneness()  # the last spot is the worst
+
+
+@dataclass(frozen=True, eq=False)
 class Counts:
     """For any law: each point has its whole weight from its time to initiation on."""
 
@@ -249,4 +288,5 @@ class Rising:
         return self.at(age)(age)
 
 
-Terms = Counts | Integrals | Rising
+Terms = Callable[[float], np.ndarray]
+"""Each point's part of the probability at an age."""

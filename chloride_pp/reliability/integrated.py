@@ -8,7 +8,7 @@ from ..laws import Law
 from ..model import LimitState
 from .band import band_of
 from .curves import TIMES, Band, Curve
-from .integrand import Integrand
+from .integrand import Integrand, OverSpots
 from .population import Population
 from .sequences import kronecker, shared_out
 
@@ -30,7 +30,7 @@ class Integrated:
 
     def __init__(self, law: Law, limit: LimitState, population: Population) -> None:
         self._law, self._limit, self._population = law, limit, population
-        integrand = Integrand(law, limit, population)
+        integrand = OverSpots.where_few(Integrand(law, limit, population))
         proneness = integrand.proneness()
         points = _FIRST_POINTS * integrand.dimensions
         while True:
@@ -73,7 +73,7 @@ class Integrated:
     def band(self, draws: Population, ages: np.ndarray, every_draw: bool) -> Band:
         integrand = Integrand(self._law, self._limit, draws, cover_by_state=True)
         life = self._curve.age_at(self._limit.target)
-        return band_of(integrand, ages, self._over_times, life, every_draw)
+        return band_of(OverSpots.where_few(integrand), ages, self._over_times, life, every_draw)
 
 
 class _Sum:

@@ -66,10 +66,15 @@ class Lognormals(Population):
             return cls(weights, location, spread)
         effects = {name: hierarchy.log_effects(name, values) for name in model.varying}
         spots = Spots.of(design_of_spots(hierarchy, group), effects, weights)
-        if len(spots.shares) > 1:
-            return cls(weights, location, spread, spots)
-        shifted = {name: location[name] + spots.offset(name, slice(None), 0) for name in spread}
-        return cls(weights, location | shifted, spread)
+        found = cls(weights, location, spread, spots)
+        return found if len(spots.shares) > 1 else found.at_spot(0)
+
+    def at_spot(self, spot: int) -> Self:
+        """With every new core at one of its `spots`."""
+        assert self.spots
+        location = self.location
+        shifted = {n: location[n] + self.spots.offset(n, slice(None), spot) for n in self.spread}
+        return type(self)(self.weights, {**location, **shifted}, self.spread)
 
     @classmethod
     def of_draws(cls, hierarchy: Hierarchy, group: str, by_key: Mapping[str, np.ndarray]) -> Self:

@@ -38,16 +38,21 @@ def core_points(posterior: Posterior) -> dict[str, Array]:
         values |= {
             name: np.take_along_axis(each, partners, axis=0)
             for name, each in hierarchy.per_core(even).items()
-            if np.ndim(each) == 2 and name not in anchors
+            if np.ndim(each) == 2 and name not in _apart(hierarchy, anchors)
         }
     repeated = {name: each[points % saved] for name, each in own.items()}
     return values | _unanchored(hierarchy, repeated, values, anchors)
 
 
+def _apart(hierarchy: Hierarchy, anchors: dict[str, float]) -> set[str]:
+    """The unknowns that a core's own points do not depend on."""
+    return {*anchors, hierarchy.model.law.name_of(Role.MODEL_ERROR)}
+
+
 def _trades_off(hierarchy: Hierarchy, anchors: dict[str, float]) -> str | None:
     """The key of a shared unknown, such as Ci, that shapes a profile as Cs and D do; if any."""
-    in_law = {*hierarchy.model.law.arguments, *hierarchy.terms.time_parameters} - set(anchors)
-    in_law.discard(hierarchy.model.law.name_of(Role.MODEL_ERROR))  # no reading bears on it
+    in_law = {*hierarchy.model.law.arguments, *hierarchy.terms.time_parameters}
+    in_law -= _apart(hierarchy, anchors)
     keys = (node.key for node in hierarchy.nodes if node.name in in_law)
     return next(keys, None) if len(hierarchy.cores) < _MANY_CORES else None
 

@@ -15,6 +15,7 @@ from ..model.limit_state import of_group
 from ..model.profile_fit import fit_profiles
 from ..reliability import BAND_LEVELS, Lognormals, Population, assess, has_closed_form
 from ..reliability.today import with_today
+from ..setup.background import backgrounds, likely_content
 from ..support.errors import InputError
 from . import layout
 from .states import States
@@ -55,8 +56,10 @@ class Posterior:
     @cached_property
     def profiles(self) -> pd.DataFrame:
         """Least squares on each core, which the checks hold against the posterior."""
-        hierarchy = self.hierarchy
-        return fit_profiles(hierarchy.readings.used, ["core"], hierarchy.terms.known_initial)
+        readings, initial = self.hierarchy.readings, self.hierarchy.terms.known_initial
+        if initial is None:
+            initial = likely_content(readings, backgrounds(readings))
+        return fit_profiles(readings.used, ["core"], initial)
 
     @property
     def distinct_groups(self) -> list[str]:

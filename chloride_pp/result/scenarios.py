@@ -34,6 +34,7 @@ BUILD_UP = Uniform(lower=0.0, upper=0.3)
 """Our own illustration: at its top, the surface content rises by 23 % as the age doubles."""
 
 _THINNER = 0.8  # of the cover: 10 mm less than 50, which is the usual tolerance on site
+_EXPONENTS = 2048  # values that stand for the prior of one
 _FEWEST_EFFECTIVE = 50  # reweighted states; with fewer, the other prior needs a fit of its own
 
 
@@ -167,7 +168,8 @@ def _with_exponent(
     if isinstance(exponent, Distribution):
         # States with like weights take exponents from all over its range, so the errors cancel.
         rank = np.argsort(np.argsort(population.weights, kind="stable"))
-        value = exponent.quantile(kronecker(len(rank), 3)[-1, rank])
+        values = exponent.quantile((np.arange(_EXPONENTS) + 0.5) / _EXPONENTS)
+        value = values[(kronecker(len(rank), 3)[-1, rank] * _EXPONENTS).astype(int)]
     location = {**population.location, APPARENT.name_of(role): value}
     return APPARENT, replace(population, location=location)
 

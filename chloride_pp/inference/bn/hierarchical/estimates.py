@@ -8,6 +8,7 @@ from ....reliability.mixtures import LognormalMixture, SpotMixture
 from ....reliability.spots import Spots, design_of_spots
 from ....result.states import States
 from ....support.weighted import BLOCKS, Blocks, thinned
+from .barren import values_beside
 from .compound import CompoundNetwork, summed_to
 from .elimination import JointPosterior
 from .network import Network
@@ -89,17 +90,15 @@ class Estimates:
             kept, factors = thinned(table.ravel(), count)
             values = network.parents(group).at(structure, np.unravel_index(kept, table.shape))
             weights = table.ravel()[kept] * factors
-            found[group] = States(
-                {node.symbol: values[node.key] for node in structure.behind_a_new_core(group)},
-                weights / weights.sum(),
-                blocks.of_some(kept, factors),
-            )
+            own = {node.symbol: values[node.key] for node in structure.behind_a_new_core(group)}
+            own |= {n.symbol: values_beside(n, len(kept)) for n in structure.barren_in(group)}
+            found[group] = States(own, weights / weights.sum(), blocks.of_some(kept, factors))
         return found
 
     @cached_property
     def initiation(self) -> dict[str, np.ndarray]:
         """By group, at the limit state's years: the probability, then the two rows of its error."""
-        hierarchy = self.network.structure.hierarchy
+        hierarchy = self.network.structure.whole
         if (limit := hierarchy.model.limit_state) is None:
             return {}
         kept = self.forecast_states.items()
@@ -107,7 +106,7 @@ class Estimates:
 
     def band_errors(self) -> np.ndarray:
         """The two errors of that end of the probability's band whose sum is the largest."""
-        hierarchy, worst = self.network.structure.hierarchy, np.zeros(2)
+        hierarchy, worst = self.network.structure.whole, np.zeros(2)
         if (limit := hierarchy.model.limit_state) is None:
             return worst
         for group in hierarchy.groups[: 1 if hierarchy.one_population else None]:

@@ -12,7 +12,7 @@ from ....result.layout import DENSITY_POINTS
 from ....support.progress import Progress, silent
 from ....support.spans import smoothed
 from ....support.threads import one_blas_thread
-from . import grid_solver
+from . import barren, grid_solver
 from .axes import Smooth
 from .checks import Check
 from .estimates import Estimates
@@ -61,17 +61,21 @@ def fit_network(
 
 def rough_points(hierarchy: Hierarchy, count: int) -> dict[str, np.ndarray]:
     """Points of the posterior by key, from one small solution that has no estimate of its error."""
-    solver = Solver(Structure(hierarchy), silent)
+    solver = Solver(structure := Structure(hierarchy), silent)
     solver.check_size(None, None)
     with one_blas_thread():
         solver.place()
-        return compound_points(solver.solve_roughly(), count)
+        return compound_points(solver.solve_roughly(), count) | _barren_points(structure, count)
+
+
+def _barren_points(structure: Structure, count: int) -> dict[str, np.ndarray]:
+    return {node.key: barren.values_beside(node, count) for node in structure.barren}
 
 
 def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outcome:
     """With a `grid`, the compound nodes only give the cores' states and the errors."""
     structure, solved = found.network.structure, grid or found
-    hierarchy, statistics, errors = structure.hierarchy, solved.statistics, check.errors
+    hierarchy, statistics, errors = structure.whole, solved.statistics, check.errors
     model, unit = hierarchy.model, hierarchy.readings.unit
     kept_states = found.forecast_states
     if grid:
@@ -86,8 +90,13 @@ def _outcome(found: Estimates, grid: GridSolution | None, check: Check) -> Outco
         entries = _BINNED_ENTRIES / math.ceil(len(hierarchy.groups) / 4)
         joints = {group: kept.binned(entries) for group, kept in kept_states.items()}
         counts = {key: found.network.states[key].values.size for key in densities}
+    points |= _barren_points(structure, _POINTS)
+    for node in structure.barren:
+        counts[node.key] = barren.GRID_STATES if grid else _POINTS
     posterior = {
-        n.key: Marginal(n.unit, statistics[n.key], errors[n.key], densities[n.key])
+        n.key: barren.marginal(n)
+        if n in structure.barren
+        else Marginal(n.unit, statistics[n.key], errors[n.key], densities[n.key])
         for n in hierarchy.nodes
     }
     population = {

@@ -15,6 +15,7 @@ from ....reliability.mixtures import LognormalMixture
 from ....result.layout import joint_dataset, joint_population
 from ....support.statistics import LEVELS, moments
 from .axes import Axis, Smooth
+from .barren import with_axes
 from .elimination import JointPosterior
 from .estimates import Key, new_core
 from .network import Network, Parents
@@ -70,7 +71,8 @@ class GridSolution:
                     )
             kept = structure.behind_a_new_core(group)
             values = [network.axes[node.key].values[0] for node in kept]
-            self.joints[group] = joint_dataset(kept, values, _sum_to(joint, nodes, kept))
+            summed = joint_dataset(kept, values, _sum_to(joint, nodes, kept))
+            self.joints[group] = with_axes(summed, structure.barren_in(group))
 
     @cached_property
     def statistics(self) -> dict[Key, np.ndarray]:
@@ -85,7 +87,7 @@ class GridSolution:
 
     def initiation(self, group: str) -> np.ndarray:
         """The probability at the limit state's years."""
-        hierarchy = self.network.structure.hierarchy
+        hierarchy = self.network.structure.whole
         law, limit = hierarchy.model.law, hierarchy.model.limit_state
         assert limit is not None
         population = joint_population(hierarchy, group, self.joints[group])

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....laws import Role
 from ....model import Hierarchy
 from ....support.threads import in_order
 from ....support.weighted import evenly_by
@@ -57,8 +56,7 @@ def own_posteriors(network: Network, draws: Draws) -> np.ndarray:
     """
     structure, cores = network.structure, len(network.structure.hierarchy.cores)
     count = int(np.clip(_CONDITIONS // cores, *_FEWEST_AND_MOST))
-    shaping = {*structure.in_the_law[0]} - {structure.hierarchy.model.law.name_of(Role.MODEL_ERROR)}
-    key = max(structure.nodes, key=lambda node: node.name in shaping).key
+    key = max(structure.nodes, key=lambda node: node.name in structure.in_the_law[0]).key
     chosen = evenly_by(draws[key], count)
     some = _AtDraws(structure, network.cores, {name: each[chosen] for name, each in draws.items()})
     joints = {group: np.ones(some.shape(group)) for group in structure.cores}

@@ -7,9 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ....laws import Array, Role
+from ....laws import Array
 from ....model import Hierarchy, Node
 from ....model.hierarchy import Values
+from .barren import pruned
 
 _FEW_READINGS = 24  # in random synthetic surveys, that chance mattered with up to about half this
 
@@ -42,13 +43,6 @@ class Cores:
             yield Cores(self.numbers[first:end], starts - starts[0], rows)
 
 
-def _acts_after_the_readings(hierarchy: Hierarchy, name: str) -> bool:
-    """Such a model error shifts no reading at all, whatever a core's ages."""
-    law = hierarchy.model.law
-    start = hierarchy.constants.get(law.name_of(Role.ERROR_AGE), 0.0)
-    return name == law.name_of(Role.MODEL_ERROR) and start >= hierarchy.oldest_age(None)
-
-
 class Structure:
     """A core has a node for each varying parameter. The other unknowns are its *parents*.
 
@@ -58,10 +52,13 @@ class Structure:
     An unknown such as the age factor only shifts the log of one varying parameter. Then a core's
     node is the value that would give the same profile with such unknowns at their `anchors`. The
     readings no longer depend on them, and they join that parameter's population.
+
+    With `prune`, any `barren` nodes are left out of its `hierarchy`. Forecasts take the `whole` one.
     """
 
-    def __init__(self, hierarchy: Hierarchy) -> None:
-        self.hierarchy = hierarchy
+    def __init__(self, whole: Hierarchy, prune: bool = True) -> None:
+        hierarchy, self.barren = pruned(whole) if prune else (whole, [])
+        self.whole, self.hierarchy = whole, hierarchy
         self.varying = hierarchy.model.varying
         used, core_of, shifting = (
             hierarchy.readings.used,
@@ -70,11 +67,7 @@ class Structure:
         )
         if shifting and used["age"].groupby(core_of).std().max() > 0:  # no one shift suits a core
             timed = {each.parameter for each in hierarchy.model.law.scalings if each.timed}
-            shifting = {
-                name: target
-                for name, target in shifting.items()
-                if target not in timed or _acts_after_the_readings(hierarchy, name)
-            }
+            shifting = {name: target for name, target in shifting.items() if target not in timed}
         self.shifted = set(shifting.values())
         self.anchors: dict[str, Array] = {
             name: hierarchy.constants.get(name, hierarchy.nodes_named(name)[0].prior.quantile(0.5))
@@ -117,6 +110,9 @@ class Structure:
     def nodes_in(self, group: str | None) -> list[Node]:
         """The nodes on which a group depends, parent by parent. With None, the common ones."""
         return [node for node in self.nodes if node.group in (None, group)]
+
+    def barren_in(self, group: str) -> list[Node]:
+        return [node for node in self.barren if node.group in (None, group)]
 
     def behind_a_new_core(self, group: str) -> list[Node]:
         """The nodes on which a forecast depends: not the noise, nor the speed of a test."""
