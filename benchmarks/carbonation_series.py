@@ -5,8 +5,8 @@
 The data are those of Hule, Rathnarajan, Pillai, Gettu and Santhanam (2024), Mendeley Data, doi
 10.17632/gkcf2z4ts5.1, and are not bundled. FILE has the columns "core", "exposure", "age (years)"
 and "carbonation depth (mm)". Each exposure is fitted up to 3.5 years and up to 5.5, and each spot's
-readings after 7 years are predicted from its own earlier ones. It fails unless the default holds
-85 to 95 % of them in its 90 % band.
+readings after 7 years are predicted from its own earlier ones. The root of time is
+what cores of one age get. It fails unless the default holds 85 to 95 % of them in its 90 % band.
 """
 
 import argparse
@@ -39,8 +39,10 @@ def main() -> None:
     given = parser.parse_args()
     exposures = pd.read_csv(given.file).groupby("exposure")
     cases = [(name, series, up_to) for name, series in exposures for up_to in FITTED_UP_TO]
-    models: dict[str, dict[str, Any]] = {"root of time": {"exponent": 0.5, "model_error": 0}}
-    models |= {f"model error {size:g}": {"model_error": size} for size in given.sizes}
+    models: dict[str, dict[str, Any]] = {}
+    for words, exponent in (("root of time", 0.5), ("exponent estimated", None)):
+        for size in given.sizes:
+            models[f"{words}, error {size:g}"] = {"exponent": exponent, "model_error": size}
     print("Each cell has the elpd, and the share of the readings in their 90 % band")
     print("model", *(f"{name}, to {up_to} y" for name, _, up_to in cases), "pooled", sep=" | ")
     for label, options in (models | {"the default": {}}).items():

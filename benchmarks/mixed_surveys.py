@@ -147,9 +147,8 @@ def main() -> None:
     print(
         f"Routine inspection is advised for {routine.sum()} of {len(routine)} whose life has ended."
     )
-    print(
-        f"{(~rows['ok']).sum()} fits missed their own checks, and {rows['doubt'].sum()} have a doubt."
-    )
+    missed, doubts = (~rows["ok"]).sum(), rows["doubt"].sum()
+    print(f"{missed} fits missed their own checks, and {doubts} have a doubt.")
     sys.exit(not (rows["held"].mean() >= 0.85 and routine.mean() <= 0.02))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 import chloride_pp as cp
 from chloride_pp import readings
+from chloride_pp.setup.sources import resolve
 
 HEADER = "core,depth [mm],age [y],chloride [% concrete]\n"
 YEAR = 365.25 * 86400
@@ -79,6 +80,11 @@ def zoned_survey(cores=12, slope=-0.2, factor=3.0, ages=(20,), seed=0, **columns
             reading = {"depth [mm]": depth, "age [y]": age, "chloride [% concrete]": value}
             rows.append({"core": f"synthetic-{i}", **about, **reading})
     return pd.DataFrame(rows)
+
+
+def plain_model(source, **options):
+    """The default model of a data file, before anything is chosen from it."""
+    return resolve(source, options)[0]
 
 
 def small_model(**changes):

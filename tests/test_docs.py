@@ -77,7 +77,7 @@ def test_every_flag_that_a_page_names_exists():
         known.update(flag for parameter in command.params for flag in parameter.opts)
     for page, text in PAGES.items():
         for code in re.findall(r"`((?:chloride-pp |--)[^`]*)`", text):
-            assert set(re.findall(r"--[a-z-]+", code)) <= known, page
+            assert set(re.findall(r"--[a-z][a-z\d-]*", code)) <= known, page
 
 
 def test_the_example_data_file_is_read(write):

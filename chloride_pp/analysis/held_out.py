@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,7 +30,8 @@ _MOST_ZONED_AGAIN = 100  # cores; one among more hardly bears on the zones
 _LATER = "\n"  # ends the name of a core's later readings; no name from a file holds one
 
 
-class Unseen(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Unseen:
     """One core of a `hierarchy`, with weighted draws of a posterior that lacks its readings.
 
     `elpd` is the log of the density that those give its readings. `method` is "reweighted",
@@ -132,7 +132,7 @@ def _with_other_zones(zoned: Hierarchy, core: int, backend: str, seed: int) -> U
     draws, sound = quick_draws(others, backend, seed, _REFIT_DRAWS)
     draws = _with_priors(draws, zoned, seed)
     logs = CoreLikelihood(zoned, draws)(draws, [core])[0]
-    return _held_out(zoned, core, draws, logs)._replace(method="refitted", sound=sound)
+    return replace(_held_out(zoned, core, draws, logs), method="refitted", sound=sound)
 
 
 def _held_out(hierarchy: Hierarchy, core: int, draws: dict[str, Array], logs: Array) -> Unseen:
@@ -198,7 +198,7 @@ def later_cores(whole: Hierarchy, result: Result, seed: int, progress: Progress)
     for each, own in zip(again, logs, strict=True):
         place = earlier.index(each.name)
         values = {name: v[:, place] if np.ndim(v) else v for name, v in points.items()}
-        spots[each.core] = _held_out(hierarchy, each.core, draws, own)._replace(own=values)
+        spots[each.core] = replace(_held_out(hierarchy, each.core, draws, own), own=values)
     error = likelihood.error + of_all.error
     return HeldOut((spots.get(each.core, each) for each in found), error)
 

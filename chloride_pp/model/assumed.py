@@ -25,7 +25,9 @@ class Assumed:
 
     def rows(self) -> list[dict[str, str]]:
         """The key `assumed` of the JSON."""
-        return [choice._asdict() for choice in self.choices.values()]
+        return [
+            {"what": what, "why": why, "undo": undo} for what, why, undo in self.choices.values()
+        ]
 
     def without(self, options: Collection[str]) -> Self:
         kept = {name: choice for name, choice in self.choices.items() if name not in options}

@@ -189,7 +189,8 @@ class OverSpots(Integrand):
     @cached_property
     def _parts(self) -> list[tuple[float, Integrand]]:
         population, settings = self.population, (self.tails, self.cover_by_state)
-        assert isinstance(population, Lognormals) and population.spots
+        assert isinstance(population, Lognormals)
+        assert population.spots
         return [
             (share, Integrand(self.law, self.limit, population.at_spot(spot), *settings))
             for spot, share in enumerate(population.spots.shares)

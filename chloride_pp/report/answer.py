@@ -113,7 +113,7 @@ def answers(result: Result) -> Iterator[list[str]]:
         elif zone.group in forecasts_of(result).worst:
             yield [f"{name}{spot[0].upper()}{spot[1:]}, t{first[1:]}", *rest]
         else:
-            yield [name + first, by_year, *rest, *[f"That is {spot}."] * bool(spot)]
+            yield [name + first, by_year, *rest, *([f"That is {spot}."] if spot else [])]
 
 
 def chosen(result: Result) -> Iterator[str]:

@@ -78,7 +78,7 @@ def scenarios(result: Result) -> Iterator[Table]:
         rows += [[shown, name, *_row(found.sel(group=group, scenario=name))] for name in names]
     described = zip(names, found["description"].values, strict=True)
     notes = [f"{name.capitalize()}: {words}." for name, words in described]
-    notes += [tables.which_spot(result)] * bool(forecasts.worst)
+    notes += [tables.which_spot(result)] if forecasts.worst else []
     title = "Scenarios: one assumption changed at a time"
     yield Table(title, " ".join(notes), _header("Scenario", found), rows, labels=2)
 

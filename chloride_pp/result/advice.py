@@ -119,4 +119,4 @@ def _of_cores(forecasts: Forecasts) -> pd.Series:
 
 
 def _named(cores: list[str]) -> Iterable[str]:
-    return [f"core{'s' * (len(cores) > 1)} {listed(cores)}"] if cores else []
+    return [f"{'cores' if len(cores) > 1 else 'core'} {listed(cores)}"] if cores else []

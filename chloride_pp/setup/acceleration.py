@@ -120,7 +120,7 @@ def in_natural_years(readings: Readings, co2: str | None) -> Readings:
         table=table.assign(age=ages),
         properties=readings.properties.drop(columns=[column] if column else []),
         property_units={k: unit for k, unit in readings.property_units.items() if k != column},
-        understood=(*readings.understood, *[note] * (len(percent) > 0)),
+        understood=(*readings.understood, note) if len(percent) else readings.understood,
     )
 
 

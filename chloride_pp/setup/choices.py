@@ -80,7 +80,8 @@ def of_convection(readings: Readings) -> dict[str, Choice]:
     if outer.empty:
         return {}
     cores = list(outer["core"].unique())
-    what = f"{len(outer)} outer reading{'s' * (len(outer) > 1)} left out, as in a convection zone"
+    counted = f"{len(outer)} outer readings" if len(outer) > 1 else "1 outer reading"
+    what = f"{counted} left out, as in a convection zone"
     why = f"Each is below its profile's peak by more than the noise: in {listed(cores, 8)}."
     return {"convection": Choice(what, why, "--convection none")}
 

@@ -238,7 +238,8 @@ def _named(leaves: list[_Leaf], readings: Readings) -> Found:
         phrases = []
         for name, words in leaf.words.items():
             within = [_range(*leaf.within[name], unit[name])] if name in leaf.within else []
-            phrases.append(" ".join([name] * (len(columns) > 1) + within + words))
+            named = [name] if len(columns) > 1 else []
+            phrases.append(" ".join(named + within + words))
         where = {f"{n} [{unit[n]}]" if unit[n] else n: own for n, own in leaf.where.items()}
         zones.append(Zone(name=", ".join(phrases), where=where))
     return Found(tuple(zones), columns, columns[0] if len(columns) == 1 else "zone")

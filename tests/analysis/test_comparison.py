@@ -30,8 +30,7 @@ def test_the_back_ends_agree_on_the_real_cores(comparison):
     compared, _ = comparison
     assert compared.agrees, compared.verdict
     assert compared.ok
-    unused, far_ahead = compared.warnings
-    assert "--covariate cracks" in unused
+    (far_ahead,) = compared.warnings
     assert "far beyond" in far_ahead
     assert_clean(compared.fits["mcmc"])
 

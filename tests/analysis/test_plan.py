@@ -56,7 +56,7 @@ def test_how_many_cores():
     )
     model = cp.Model(law=gauge, parameters={"D": D}, noise=cp.Noise(floor=0.2, nu=np.inf))
     table = pd.DataFrame({"core": "synthetic-1", "depth [mm]": [1900.0], "chloride [kg/m3]": 0.01})
-    fit = cp.fit(model, data=table, age="30y", cover=50, threshold=0.6, years=[30])
+    fit = cp.fit(model, data=table, age="29y", cover=50, threshold=0.6, years=[30])
     expected = {1: 0.07324, 2: 0.08800, 3: 0.09483, 5: 0.10141, 10: 0.10721, 20: 0.11048}
     costs = {"repair_cost": 0.4, "damage_cost": 1, "core_cost": 0.005}
     plan = cp.plan(fit, **costs, cores=list(expected), depths=[1], simulations=32768)
@@ -89,7 +89,8 @@ def run(*arguments):
 
 
 def test_a_plan_says_where_and_writes_its_page(saved, tmp_path):
-    done = run("plan", saved, *COSTS, *SMALL, "--reading-cost", 10, "--out", tmp_path, "--json")
+    flags = "--reading-cost", 10, "--today", 2020, "--out", tmp_path, "--json"
+    done = run("plan", saved, *COSTS, *SMALL, *flags)
     found = json.loads(done.stdout, parse_constant=pytest.fail)
     assert done.exit_code == 0
     assert "simulating surveys" in done.stderr
@@ -115,7 +116,7 @@ def test_values_scale_with_the_costs_and_repeat_with_the_seed(saved):
     def values(factor, seed):
         costs = {"repair_cost": factor, "damage_cost": 2 * factor, "core_cost": 0}
         once = {"cores": 4, "depths": "5,25,50", "survey_years": [20], "simulations": 1024}
-        return cp.plan(saved, **costs, **once, seed=seed).designs["evsi"].to_numpy()
+        return cp.plan(saved, **costs, **once, today="2020", seed=seed).designs["evsi"].to_numpy()
 
     assert values(1000, 0) == pytest.approx(1000 * values(1, 0))
     assert values(1, 1) != pytest.approx(values(1, 0))
@@ -171,7 +172,8 @@ def test_both_back_ends_value_a_survey_alike(comparison):
         (["plan", *COSTS[:4]], "needs --core-cost, for example"),
         (["plan", *COSTS, "--cores", "2.5"], "Give whole numbers from 1"),
         (["plan", *COSTS, "--depths", "5,deep"], "not a list of up to"),
-        (["plan", *COSTS, "--survey-years", "2030"], "Count from the start of exposure"),
+        (["plan", *COSTS, "--survey-years", "50"], "Count from the start of exposure"),
+        (["plan", *COSTS, "--today", "2050"], "last year, 45, has passed"),
         (["plan", *COSTS, "--area", "deck=3"], "Choose from: sound, cracked"),
         (["predict", "--cover", "deck=2in"], 'no group "deck". Choose from: sound, cracked'),
         (["predict", "--cover-readings", "empty.csv"], "no readings of the cover. Give it a"),

@@ -35,7 +35,7 @@ def test_read_lists_every_row(write):
     last = {"core": "A", "depth_mm": 15, "age_days": 365.25, "value": 0.1, "censored": True}
     assert document["readings"][-1].items() >= last.items()
     assert [(r["row"], r["reason"]) for r in document["left_out"]] == [
-        (3, "shallower than the peak")
+        (3, "below the peak by more than the noise")
     ]
     assert [row["row"] for row in document["skipped"]] == [1, 7]
     for words in ("0 to 2", "<0.1", "a summary row", "one reading per row"):

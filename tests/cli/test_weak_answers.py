@@ -79,6 +79,7 @@ def test_lsq_opens_with_the_doubt(write):
 
 
 def test_lsq_with_no_usable_core_is_refused(write, tmp_path):
-    path = write(HEADER + "A,5,20,0.1\nA,15,20,0.2\nA,25,20,0.3\n")
-    assert "--convection none" in run("lsq", path, "--out", tmp_path / "out", status=2).stderr
+    path = write(HEADER + "A,5,20,0.3\nA,15,20,0.2\nA,25,20,0.1\n")
+    flags = "--convection", "30mm", "--out", tmp_path / "out"
+    assert "--convection none" in run("lsq", path, *flags, status=2).stderr
     assert not (tmp_path / "out").exists()

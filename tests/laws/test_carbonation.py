@@ -50,3 +50,14 @@ def test_another_exponent_turns_the_curve_and_the_front_reaches_the_cover(name, 
     assert law.function(0, 0.3, **free) == pytest.approx(law.function(0, 0.3, **root))
     assert law.function(0, 3, **free) / law.function(0, 0.3, **free) == pytest.approx(10**exponent)
     assert law.function(0, law.initiation(cover, cover, **free), **free) == pytest.approx(cover)
+
+
+@pytest.mark.parametrize("name", ["root-time", "petre-lazar", "hyvert", "hyvert-lumped"])
+@given(error=st.floats(0.1, 10), exponent=st.floats(0.2, 1), cover=st.floats(5, 80))
+def test_a_model_error_scales_the_later_growth_of_the_squared_depth(name, error, exponent, cover):
+    law, plain = LAWS[name], LAW_VALUES[name] | {"exponent": exponent}
+    wrong = plain | {"model_error": error, "t_error": 4.0}
+    before, at, after = (law.function(0, age, **plain) ** 2 for age in (2, 4, 9))
+    assert law.function(0, 2, **wrong) ** 2 == pytest.approx(before)
+    assert law.function(0, 9, **wrong) ** 2 == pytest.approx(at + error * (after - at))
+    assert law.function(0, law.initiation(cover, cover, **wrong), **wrong) == pytest.approx(cover)

@@ -138,7 +138,8 @@ def test_what_a_survey_leaves_unknown_is_in_the_band(closed_form):
     states = 1024
     known = Lognormals(
         np.full(states, 1 / states),
-        {"K": np.full(states, np.log(7)), "exponent": 0.5, "t0": 1.0},
+        {"K": np.full(states, np.log(7)), "exponent": 0.5, "t0": 1.0}
+        | {"model_error": 1.0, "t_error": 1.0},
         {"K": 0.002},
     )
     limit = cp.LimitState(cover=measured(error=2), years=[36])

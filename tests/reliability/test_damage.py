@@ -17,7 +17,7 @@ def forecast(propagation, medians=(40.0,), **keys):
     locations = np.log(30 / np.sqrt(medians))
     cores = Lognormals(
         np.full(len(medians), 1 / len(medians)),
-        {"K": locations, "exponent": 0.5, "t0": 1.0},
+        {"K": locations, "exponent": 0.5, "t0": 1.0, "model_error": 1.0, "t_error": 1.0},
         {"K": 0.3},
     )
     limit = cp.LimitState(cover=30, years=[20, 30, 50], propagation=propagation, **keys)

@@ -48,10 +48,10 @@ def test_a_flat_profile_shows_no_d():
 
 def test_a_rising_profile_is_not_ingress():
     rising = profile([0.02, 0.05, 0.06, 0.09, 0.13, 0.14])
-    for command in (cp.fit, cp.lsq):
-        with pytest.raises(cp.InputError, match="do not look like ingress from this face: A"):
-            command(rising)
-    found = cp.lsq(rising, convection="none").to_dict()
+    fit = cp.fit(rising, cover=50, threshold=0.5)
+    assert said(fit, "do not look like ingress from this face: A")
+    assert fit.advice["action"] == "unsure"
+    found = cp.lsq(rising).to_dict()
     assert found["cores"][0]["D"] is None
     assert "ingress from this face" in found["warnings"][1]
     assert "not identifiable" in found["doubts"][0]

@@ -117,7 +117,7 @@ def test_a_front_is_held_against_each_cores_own_cover(write):
         True,
         False,
     ]
-    assert "already reached the steel in cores A and C" in str(cp.tables(result, "answer"))
+    assert "cores A and C, the measured front has already" in str(cp.tables(result, "answer"))
 
 
 def test_each_group_is_forecast_at_its_own_cover():

@@ -12,7 +12,7 @@ from chloride_pp.report import answer, tables
 from chloride_pp.result import hierarchy_of, posterior_of
 from chloride_pp.result.adequacy import review_once
 
-from helpers import changed, content, small_model
+from helpers import changed, content, plain_model, small_model
 
 COARSE = {"states": 6, "core_states": 12}
 LIMIT = {"cover": "50mm", "threshold": 0.05}
@@ -27,6 +27,9 @@ def cores(depths=DEEP, unit="% concrete", D=6e-13, age=20):
         for x in depths
     ]
     return pd.DataFrame(rows, columns=["core", "depth [mm]", "age [y]", f"chloride [{unit}]"])
+
+
+SHORT = cores(depths=(5, 15, 25))
 
 
 def scaled(table, column, factor):
@@ -47,7 +50,8 @@ def sound():
 
 @pytest.fixture(scope="module")
 def short():
-    return cp.fit(cores(depths=(5, 15, 25)))
+    """With a wide prior of Ci, as a model file may have."""
+    return cp.fit(plain_model(SHORT), data=SHORT)
 
 
 def test_a_sound_survey_can_be_trusted(sound):
@@ -191,27 +195,8 @@ def accelerated():
     return cp.fit(fronts(20, [0.08, 0.2]), cover="30mm")
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "unit"),
-    [
-        ("CO2", 4, "%"),
-        ("CO₂ concentration", 4.0, "vol%"),
-        ("co2", 40_000, "ppm"),
-        ("co2", 4, ""),
-        ("Chamber CO2", "4,0 % CO2", ""),
-    ],
-)
-def test_an_accelerated_test_is_converted(accelerated, name, value, unit):
-    text = doubt(with_property(accelerated, name, value, unit), "accelerated, at 4 %", "by 100,")
-    life = float(text.partition("would be about ")[2].split()[0])
-    assert 100 < life < (30 / 2) ** 2  # a tenth of the places fail before the typical one
-
-
-def test_the_advised_conversion_gives_the_advised_life(accelerated):
-    converted = cp.fit(scaled(fronts(20, [0.08, 0.2]), "age [y]", 100), cover="30mm")
-    life = float(f"{converted.reliability()['service_life'].item():.2g}")
-    assert doubt(with_property(accelerated, "CO2", 4, "%"), f"about {life:g} years")
-    assert not converted.doubts
+def test_a_test_that_was_not_converted_names_the_flag(accelerated):
+    assert doubt(with_property(accelerated, "CO2", 4, "%"), "is accelerated", '--co2 "CO2"')
 
 
 @pytest.mark.parametrize(("value", "unit"), [(0.04, "%"), (400, "ppm"), (420, ""), ("natural", "")])
@@ -219,13 +204,8 @@ def test_natural_co2_is_no_doubt(accelerated, value, unit):
     assert not with_property(accelerated, "CO2", value, unit).doubts
 
 
-def test_several_levels_of_co2_are_converted_core_by_core(accelerated):
-    text = doubt(with_property(accelerated, "CO2", [2, 2, 4, 4], "%"), "2 to 4 %", "their core's")
-    assert "would be" not in text
-
-
 def test_an_accelerated_test_shows_in_its_rate_or_its_name(accelerated, sound):
-    assert doubt(accelerated, "looks accelerated", "root of the CO2")
+    assert doubt(accelerated, "looks accelerated", "--co2 4%")
     assert doubt(with_property(accelerated, "CO2 uptake", 12, "%"), "looks accelerated")
     assert doubt(with_property(sound, "Exposure", "Accelerated"), "equivalent time")
     assert not with_property(sound, "Curing", "accelerated").doubts
@@ -242,7 +222,7 @@ def test_a_front_in_another_unit(rate, words):
 
 def test_a_comparison_gives_each_doubt_once(short):
     """Its fits quote slightly different numbers."""
-    other = cp.fit(cores(depths=(5, 15, 25)), **COARSE)
+    other = cp.fit(plain_model(SHORT), data=SHORT, **COARSE)
     fits = {"mcmc": cp.predict(other, **LIMIT), "bn": cp.predict(short, **LIMIT)}
     assert fits["mcmc"].doubts != fits["bn"].doubts
     assert len(cp.Comparison(fits).doubts) == 1

@@ -26,7 +26,7 @@ def probabilities(result):
     return result.reliability()["probability"].values[0]
 
 
-def by_hand(fit, n=0.0, m=0.0, log_sd=0.0):
+def by_hand(fit, n=0.0, m=0.0, log_sd=0.5, cover=0.065, threshold=0.08):
     """Plain Monte Carlo from the default fit's draws. `n` and `m` are numbers or functions."""
     rng, draws, count = np.random.default_rng(0), posterior_of(fit).draws, 400_000
     some = rng.integers(len(draws["D_median"]), size=count)
@@ -38,7 +38,7 @@ def by_hand(fit, n=0.0, m=0.0, log_sd=0.0):
     n, m = (each(rng, count) if callable(each) else each for each in (n, m))
     ratio = np.array(OPTIONS["years"])[:, None] / 20
     time = 20 * (1 + rng.lognormal(0, log_sd, count) * (ratio ** (1 - n) - 1))
-    return (Cs * ratio**m * erfc(0.0325 / np.sqrt(D * time * YEAR)) > 0.08).mean(axis=1)
+    return (Cs * ratio**m * erfc(cover / np.sqrt(4 * D * time * YEAR)) > threshold).mean(axis=1)
 
 
 def portland(rng, count):
@@ -54,7 +54,7 @@ def rising(rng, count):
     [
         ({"ageing": "portland"}, {"n": portland}),
         ({"build_up": "uniform(0, 0.3)"}, {"m": rising}),
-        ({"ageing": 0.5, "model_error": 0.5}, {"n": 0.5, "log_sd": 0.5}),
+        ({"ageing": 0.5, "model_error": 1}, {"n": 0.5, "log_sd": 1}),
     ],
 )
 def test_at_one_age_an_option_changes_only_the_future(fit, options, terms):
@@ -66,9 +66,16 @@ def test_at_one_age_an_option_changes_only_the_future(fit, options, terms):
 
 
 @pytest.mark.parametrize(
-    ("name", "terms"), [("ageing", {"n": portland}), ("build-up", {"m": rising})]
+    ("name", "terms"),
+    [
+        ("ageing", {"n": portland}),
+        ("build-up", {"m": rising}),
+        ("thinner cover", {"cover": 0.052}),
+        ("threshold halved", {"threshold": 0.04}),
+        ("threshold doubled", {"threshold": 0.16}),
+    ],
 )
-def test_a_scenario_of_age_is_that_of_the_law(fit, name, terms):
+def test_a_scenario_is_that_of_the_law(fit, name, terms):
     found = fit.scenarios()["probability"].sel(scenario=name).values[0]
     assert found == pytest.approx(by_hand(fit, **terms), abs=0.005)
 
@@ -96,10 +103,10 @@ def test_the_report_names_the_assumption_that_matters_most(fit):
         each["name"]: each["groups"]["all"]["reliability"]["service_life"]["years"]
         for each in document["scenarios"]
     }
-    assert max(lives, key=lambda name: abs(np.log(lives[name] / life))) == "ageing"
+    assert max(lives, key=lambda name: abs(np.log(lives[name] / life))) == "threshold doubled"
     said = " ".join(str(cp.tables(fit, "answer")).split())
-    assert "moves the service life most is ageing" in said
-    assert f"from {life:.0f} to {lives['ageing']:.0f} years" in said
+    assert "moves the service life most is the threshold" in said
+    assert f"from {life:.0f} to {lives['threshold doubled']:.0f} years" in said
 
 
 def test_cores_of_several_ages_update_the_exponent():
@@ -121,7 +128,7 @@ def test_cores_of_several_ages_update_the_exponent():
         (TABLE, {"ageing": "normal(3, 0.1)"}, "lies from 0 to 1"),
         (TABLE, {"build_up": "0.1 mm"}, "no unit"),
         (TABLE, {"model_error": -1}, "from 0 to 3"),
-        (TABLE, {"law": "ageing", "build_up": 0.1}, "use the law apparent"),
+        (TABLE, {"law": "ageing", "build_up": 0.1}, "The law apparent of chloride takes"),
         ("capra", {"ageing": "slag"}, "does not have"),
     ],
 )

@@ -3,19 +3,16 @@
 import numpy as np
 import pytest
 from scipy.special import erfc
-from typer.testing import CliRunner
 
 import chloride_pp as cp
-from chloride_pp.cli.commands import app
 from chloride_pp.result import posterior_of
 from chloride_pp.result.adequacy import covariates
-from chloride_pp.result.posterior import Posterior
 from chloride_pp.setup.sources import prepare
 
 from helpers import YEAR, assert_agree, zoned_survey
 
 BOTH = ["elevation", "condition"]
-OPTIONS = {"cover": 60, "threshold": 0.08, "years": [30, 80], "initial": 0}
+OPTIONS = {"cover": 60, "threshold": 0.08, "years": [30, 80], "initial": 0, "model_error": 0}
 
 
 @pytest.fixture(scope="module")
@@ -81,9 +78,7 @@ def test_a_saved_fit_keeps_its_spot_and_can_lose_it(fit, tmp_path):
     opened = cp.load(tmp_path / "result.nc")
     assert opened.reliability().equals(there.reliability())
     assert opened.population().equals(there.population())
-    assert "That is for a spot with condition = sound" in (tmp_path / "report.html").read_text(
-        "utf-8"
-    )
+    assert "a spot with condition = sound" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "figures/covariates.svg").exists()
     back = opened.reliability(at={"condition": "all"})["probability"]
     assert back.values == pytest.approx(fit.reliability()["probability"].values)
@@ -121,46 +116,45 @@ def test_covariates_that_go_together_warn(options, words):
     assert [words in text for text in found] == ([True] if words else [])
 
 
-def test_the_command_names_the_columns_that_matter(write):
-    table = zoned_survey(**{"drill rig": ["old", "new"] * 6})
-    done = CliRunner().invoke(app, ["fit", str(write(table.to_csv(index=False))), "--initial", "0"])
-    said = " ".join(done.stdout.split())
-    assert "--covariate elevation" in said
+def test_a_far_spot_is_refused(fit):
+    with pytest.raises(cp.InputError, match="elevation"):
+        cp.predict(fit, at={"elevation": 1500})
+
+
+def unused(table, **options):
+    hierarchy = prepare(table, options, 0)
+    found = (*covariates.unused_columns(hierarchy), *covariates.unused_ages(hierarchy))
+    return " ".join(finding.text for finding in found)
+
+
+def test_a_model_that_lacks_a_column_that_matters_names_it():
+    table = zoned_survey(cores=24, **{"drill rig": ["old", "new"] * 12})
+    said = unused(table, covariate="elevation")
     assert "--covariate condition" in said
-    assert "--covariate 'drill rig'" not in said
+    assert "drill rig" not in said
 
 
-def findings(hierarchy, **logs):
-    """For cores whose own values are known."""
-    posterior = Posterior(None, hierarchy)
-    vars(posterior)["core_logs"] = {name: (values[None], 0) for name, values in logs.items()}
-    return [finding.text for finding in covariates.unused_columns(posterior)]
+def hot_stretch():
+    """D is four times as high in the middle of the chainage."""
+    hot = np.isin(np.arange(16), [6, 7, 8, 9])
+    table = zoned_survey(cores=16, slope=0, factor=1, **{"chainage [m]": 10.0 * np.arange(16)})
+    table["depth [mm]"] *= 2.0 ** np.repeat(hot, 5)
+    return table.drop(columns=["elevation [m]", "condition"])
 
 
-@pytest.mark.parametrize("count", [1, 8])
-def test_false_alarms_stay_near_5_percent_however_many_columns(count):
-    rng = np.random.default_rng(count)
-    columns = {f"number {k}": rng.lognormal(size=12).round(2) for k in range(count)}
-    columns |= {f"kind {k}": rng.choice(["a", "b", "c"], 12) for k in range(count)}
-    hierarchy = prepare(zoned_survey(**columns), {}, 0)
-    alarms = [
-        findings(hierarchy, Cs=rng.normal(size=12), D=rng.normal(size=12)) for _ in range(200)
-    ]
-    assert 0.004 < np.mean([bool(each) for each in alarms]) < 0.096  # 3 standard errors
+def test_the_worst_spot_is_not_one_that_its_own_cores_contradict():
+    fit = cp.fit(hot_stretch(), covariate="chainage", **OPTIONS)
+    worst = fit.to_dict()["groups"]["all"]["worst"]
+    assert 60 <= worst["at"]["chainage"] <= 90
+    assert worst["from_cores"]
+    assert "straight lines" in " ".join(fit.warnings)
 
 
-def test_a_bend_an_interaction_and_ageing_are_named():
-    noise, (x, cracked) = 0.02 * np.random.default_rng(0).normal(size=12), CORES
-    table = zoned_survey()
-    table["elevation [m]"] = np.exp(table["elevation [m]"])
-    (bend,) = findings(
-        prepare(table.drop(columns="condition"), {"covariate": "elevation"}, 0), D=x + noise
-    )
-    assert "in a curve" in bend
-    (joint,) = findings(prepare(zoned_survey(), {"covariate": BOTH}, 0), D=x * cracked + noise)
-    assert "elevation and condition together" in joint
-    (ageing,) = findings(prepare(zoned_survey(ages=(5, 20)), {}, 0), D=np.arange(12) % 2 + noise)
-    assert "--ageing" in ageing
+def test_a_model_that_holds_still_names_a_change_with_age():
+    table = zoned_survey(slope=0, factor=1)
+    assert not unused(table)
+    table.loc[table.index >= 30, "age [y]"] = 5
+    assert "differ with their age" in unused(table)
 
 
 def test_the_grid_takes_a_covariate_too():

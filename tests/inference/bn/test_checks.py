@@ -7,7 +7,15 @@ import chloride_pp as cp
 from chloride_pp.inference.bn.hierarchical import solver
 from chloride_pp.support.spans import Span
 
-from helpers import IMOUNGA_POSTERIOR, LIMITS, share_of_limits, small_model, statistics, survey
+from helpers import (
+    IMOUNGA_POSTERIOR,
+    LIMITS,
+    plain_model,
+    share_of_limits,
+    small_model,
+    statistics,
+    survey,
+)
 
 pytestmark = pytest.mark.usefixtures("rough_bands")
 
@@ -52,10 +60,9 @@ def band_error(result):
 
 
 def test_a_rough_band_gets_more_states_or_a_warning(write, monkeypatch):
-    path, options = write(survey("AB")), {"cover": "50mm", "threshold": 0.1}
-    result = cp.fit(path, **options)
+    result = cp.fit(model := plain_model(write(survey("AB")), cover="50mm", threshold=0.1))
     monkeypatch.setattr(solver, "_MOST_FOR_BAND", 0)
-    rough = cp.fit(path, **options)
+    rough = cp.fit(model)
     assert rough.diagnostics["states"]["Ci"] < result.diagnostics["states"]["Ci"]
     assert band_error(result) <= 0.01 < band_error(rough)
     assert not [text for text in result.warnings if "numerical error" in text]

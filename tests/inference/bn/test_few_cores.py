@@ -5,7 +5,7 @@ import pytest
 
 import chloride_pp as cp
 
-from helpers import share_of_limits, statistics, survey
+from helpers import plain_model, share_of_limits, statistics, survey
 
 
 @pytest.mark.parametrize("placement", ["compound", pytest.param("grid", marks=pytest.mark.slow)])
@@ -19,7 +19,9 @@ from helpers import share_of_limits, statistics, survey
 )
 def test_the_sd_of_d_includes_the_chance_of_a_flat_profile(write, names, depths, sd, placement):
     """From tests/references/few_cores.py, with errors of about 1 %."""
-    result = cp.fit(write(survey(names, depths)), convection="none", placement=placement)
+    result = cp.fit(
+        plain_model(write(survey(names, depths)), convection="none"), placement=placement
+    )
     assert result.ok
     assert result.summary().loc["D_median", "sd"] / sd == pytest.approx(1, abs=0.2)
 
@@ -27,7 +29,7 @@ def test_the_sd_of_d_includes_the_chance_of_a_flat_profile(write, names, depths,
 @pytest.mark.usefixtures("rough_bands")
 def test_a_threshold_inside_the_posterior_of_ci(write):
     """From tests/references/few_cores.py, with errors of up to 0.003."""
-    result = cp.fit(write(survey("A", (5, 10, 15, 25, 35))), cover="50mm", threshold=0.05)
+    result = cp.fit(plain_model(write(survey("A", (5, 10, 15, 25, 35))), cover=50, threshold=0.05))
     found = np.ravel(result.reliability(years=[10, 25, 50, 100])["probability"])
     assert found == pytest.approx([0.341, 0.625, 0.834, 0.917], abs=0.01)
 

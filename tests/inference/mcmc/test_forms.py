@@ -55,7 +55,7 @@ def log_density(model, draws):
 def test_every_form_has_the_same_posterior_density(source, write):
     """Each is carried to the cores' logarithms, with a Jacobian from finite differences."""
     source = write(source) if "\n" in source else source
-    hierarchy, rng = prepare(source, {}, 0), np.random.default_rng(0)
+    hierarchy, rng = prepare(source, {}, 0, follow=True), np.random.default_rng(0)
     by_key = {n.key: n.prior.quantile(rng.uniform(0.3, 0.7, (1, 3))) for n in hierarchy.nodes}
     cores = draw_cores(hierarchy, hierarchy.per_core(by_key), rng)
     draws = _with_free_variables(hierarchy, draws_dataset(hierarchy, by_key, cores))
@@ -99,7 +99,7 @@ def test_the_centred_form_is_the_model_of_the_manual(write):
 
 @pytest.mark.parametrize("form", TEXTBOOK)
 def test_the_graph_is_the_textbook_hierarchy(form, write):
-    model = cp.pymc_model(write(survey()), form=form)
+    model = cp.pymc_model(write(survey()), form=form, model_error=0)
     parents = pm.model_graph.ModelGraph(model).make_compute_graph()
     assert parents["Cs_mu"] == {"Cs_median"}
     assert parents["Cs"] == {"Cs_mu", "Cs_log_sd", *["Cs_offset"] * (form == "non-centred")}

@@ -53,7 +53,7 @@ class Structure:
     node is the value that would give the same profile with such unknowns at their `anchors`. The
     readings no longer depend on them, and they join that parameter's population.
 
-    With `prune`, any `barren` nodes are left out of its `hierarchy`. Forecasts take the `whole` one.
+    With `prune`, any `barren` nodes are left out of its `hierarchy`, but not of the `whole` one.
     """
 
     def __init__(self, whole: Hierarchy, prune: bool = True) -> None:
