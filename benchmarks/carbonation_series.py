@@ -43,9 +43,10 @@ def main() -> None:
     for words, exponent in (("root of time", 0.5), ("exponent estimated", None)):
         for size in given.sizes:
             models[f"{words}, error {size:g}"] = {"exponent": exponent, "model_error": size}
+    models["the default"] = {}
     print("Each cell has the elpd, and the share of the readings in their 90 % band")
     print("model", *(f"{name}, to {up_to} y" for name, _, up_to in cases), "pooled", sep=" | ")
-    for label, options in (models | {"the default": {}}).items():
+    for label, options in models.items():
         found = [predict(*case[1:], backend=given.backend, **options) for case in cases]
         held = pd.concat(inside for _, inside in found)
         cells = (f"{elpd:.1f}, {inside.mean():.0%}" for elpd, inside in found)

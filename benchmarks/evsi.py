@@ -138,9 +138,10 @@ def main() -> None:
     given = parser.parse_args()
     if given.florida:
         file, limit = given.florida / "profiles.csv", dict[str, Any](cover="4in", threshold=1.2)
+        limit |= {"model_error": 0, "convection": "peak"}
         covariates = ["elevation", "condition"]
         fits = {
-            "BSB": cp.fit(file, where={"bridge": "BSB"}, **limit),
+            "BSB": cp.fit(file, where={"bridge": "BSB"}, covariate="none", **limit),
             "SSK, covariates": cp.fit(file, where={"bridge": "SSK"}, covariate=covariates, **limit),
         }
     else:

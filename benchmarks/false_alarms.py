@@ -50,7 +50,7 @@ def main() -> None:
     for case in CASES:
         seeds = range(given.seed, given.seed + given.surveys)
         taken = [columns_taken_up(survey(*case, seed)) for seed in seeds]
-        shares = [np.mean([word in each for each in taken]) for word in ("idle", "condition")]
+        shares = [sum(w in each for each in taken) / len(taken) for w in ("idle", "condition")]
         print(*case, *(f"{100 * share:.1f}" for share in shares), sep=" | ", flush=True)
         passed &= case[2] != 1 or shares[0] <= 0.08
     sys.exit(not passed)

@@ -13,7 +13,6 @@ from pathlib import Path
 import pandas as pd
 
 import chloride_pp as cp
-from chloride_pp.analysis.comparison import existing_fits
 from chloride_pp.support.units import DIFFUSIVITY
 
 from agreement import HEADER, measure
@@ -29,9 +28,12 @@ def main() -> None:
     for bridge, table in pd.read_csv(folder / "profiles.csv").groupby("bridge"):
         compared = measure(bridge, table, cover="4in", threshold=1.2)
         passed.append(compared.agrees and compared.ok)
-        ours = existing_fits(compared)["bn"].summary().loc["D_median", ["q50", "q05", "q95"]] * 1e12
         fitted = published[published["bridge"] == bridge]
-        same = cp.fit(table[table["core"].isin(fitted["core"])]).summary().loc["D_median", "q50"]
+        every, some = (
+            cp.fit(cores, covariate="none").summary().loc["D_median"]
+            for cores in (table, table[table["core"].isin(fitted["core"])])
+        )
+        ours, same = every[["q50", "q05", "q95"]] * 1e12, some["q50"]
         theirs = fitted["D [in2/y]"].median() * DIFFUSIVITY["in2/year"]
         rows.append(
             f"{bridge} | {table['core'].nunique()} | {'{:.3g} ({:.3g} to {:.3g})'.format(*ours)} | "

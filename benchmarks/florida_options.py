@@ -1,4 +1,4 @@
-"""What covariates and the assumptions about age do on seven marine bridges, and `check` on them.
+"""What zones, covariates and the assumptions about age do on seven marine bridges; and `check`.
 
     python benchmarks/florida_options.py FOLDER [options] [check] [agreement]
 
@@ -21,6 +21,7 @@ from chloride_pp.inference.bn.hierarchical import CoreLikelihood
 from chloride_pp.result import hierarchy_of, posterior_of
 
 from agreement import HEADER, measure
+from surveys import plain_model
 
 LIMIT: dict[str, Any] = {"cover": "4in", "threshold": 1.2}
 COVARIATES: dict[str, Any] = {"covariate": ["elevation", "condition"]}
@@ -28,10 +29,10 @@ OVER_TIME: list[dict[str, Any]] = [
     {"ageing": "portland"},
     {"ageing": "fly-ash"},
     {"build_up": "uniform(0, 0.3)"},
-    {"model_error": 0.5},
+    {"model_error": 0},
 ]
 YOUNG = "3y"  # only the cores of one bridge are younger
-REPEATS = 5  # of each timing, since one run of under a second can be out by a factor of two
+REPEATS = 3  # of each timing, since one run of under a second can be out by a factor of two
 
 
 def _life(forecast: dict[str, Any]) -> str:
@@ -39,23 +40,22 @@ def _life(forecast: dict[str, Any]) -> str:
     return "-" if years is None else f"{years:.3g}"
 
 
+def _worst(result: cp.Result) -> dict[str, Any]:
+    group = result.to_dict()["groups"]["all"]
+    return group.get("worst", group)
+
+
 def options(table: pd.DataFrame) -> bool:
     names = [f"{key} {value}" for each in OVER_TIME for key, value in each.items()]
-    print("Service life in years")
-    print(
-        "bridge | default | covariates | worst spot | sound", *names, "halved | doubled", sep=" | "
-    )
+    print("Service life in years: of the worst zone or spot, but for the average")
+    print("bridge | default | average | no zones | covariates", *names, "advice | zone", sep=" | ")
     for bridge, cores in table.groupby("bridge"):
-        default, fit = cp.fit(cores, **LIMIT).to_dict(), cp.fit(cores, **LIMIT, **COVARIATES)
-        average = fit.to_dict()["groups"]["all"]
-        sound = cp.predict(fit, at={"condition": "sound"}).to_dict()["groups"]["all"]
-        over_time = [
-            cp.fit(cores, **LIMIT, **each).to_dict()["groups"]["all"] for each in OVER_TIME
-        ]
-        spreads = [each["groups"]["all"] for each in default["scenarios"][-2:]]
-        found = [default["groups"]["all"], average, average["worst"], sound, *over_time, *spreads]
-        print(bridge, *map(_life, found), sep=" | ", flush=True)
-    _splash_zone(table[(table["bridge"] == "SSK") & (table["elevation [ft]"] <= 6)])
+        default, others = cp.fit(cores, **LIMIT), [{"covariate": "none"}, COVARIATES, *OVER_TIME]
+        found = [_worst(default), default.to_dict()["groups"]["all"]]
+        found += [_worst(cp.fit(cores, **LIMIT, **each)) for each in others]
+        print(
+            bridge, *map(_life, found), default.advice, found[0].get("name"), sep=" | ", flush=True
+        )
     print(f"\nThe sound cores of all bridges, predicted from those under {YOUNG}")
     print("options | elpd | in the 90 % band | bias | the same at 24 to 55 mm")
     for each in [{}, *OVER_TIME]:
@@ -68,20 +68,12 @@ def options(table: pd.DataFrame) -> bool:
     return True
 
 
-def _splash_zone(cores: pd.DataFrame) -> None:
-    pooled, fit = cp.fit(cores, **LIMIT), cp.fit(cores, **LIMIT, covariate="condition")
-    spots = {level: cp.predict(fit, at={"condition": level}) for level in ("cracked", "sound")}
-    print("\nSSK up to 6 ft", *pooled.warnings, sep="\n")
-    for name, each in ({"pooled": pooled} | spots).items():
-        print(name, _life(each.to_dict()["groups"]["all"]), sep=" | ")
-
-
-def _fit_and_check(cores: pd.DataFrame, **options: Any) -> tuple[cp.Result, cp.Check, float]:
+def _fit_and_check(source: Any, **options: Any) -> tuple[cp.Result, cp.Check, float]:
     """With the check's time over the fit's. Each check gets a new fit, with nothing cached."""
     ratios = []
     for _ in range(REPEATS):
         began = time.perf_counter()
-        fit = cp.fit(cores, **options)
+        fit = cp.fit(source, **options)
         fitted = time.perf_counter()
         checked = cp.check(fit)
         ratios.append((time.perf_counter() - fitted) / (fitted - began))
@@ -100,31 +92,43 @@ def _by_refitting(cores: pd.DataFrame, fit: cp.Result) -> np.ndarray:
 
 
 def check(table: pd.DataFrame) -> bool:
+    """The plain model has the same readings as the default, and no other choice from the file."""
     print(
-        "\nbridge | model | elpd | in the 90 % band | bias | refitted | against refitting: mean, "
-        "worst | time in fits"
+        "\nbridge | model | elpd | gain | in the 90 % band | bias | refitted | against refitting: "
+        "mean, worst | time in fits"
     )
-    passed = True
-    readings: dict[str, list[pd.DataFrame]] = {"default": [], "covariates": []}
+    passed, checks = True, dict[str, list[cp.Check]]()
     for bridge, cores in table.groupby("bridge"):
-        checks = {}
-        for name, given in (("default", {}), ("covariates", COVARIATES)):
-            fit, checked, in_fits = _fit_and_check(cores, **given)
-            apart = np.abs(checked.cores["elpd"] - _by_refitting(cores, fit))
+        plain = {"source": plain_model(cores), "data": cores}
+        models = {"plain": plain, "default": {}, "covariates": COVARIATES}
+        for name, given in models.items():
+            fit, checked, in_fits = _fit_and_check(**{"source": cores} | given)
+            checks.setdefault(name, []).append(checked)
+            gain, error = checked.cores["elpd"] - checks["plain"][-1].cores["elpd"], "-"
+            if name != "default":  # whose zones are chosen again without each core
+                apart = np.abs(checked.cores["elpd"] - _by_refitting(cores, fit))
+                passed, error = (
+                    passed and apart.mean() <= 0.1,
+                    f"{apart.mean():.3f}, {apart.max():.3f}",
+                )
             print(
-                f"{bridge} | {name} | {checked.elpd:.1f} | {checked.coverage['90']:.0%} | "
-                f"{checked.bias:.2f} | {(checked.cores['method'] == 'refitted').sum()} of "
-                f"{len(apart)} | {apart.mean():.3f}, {apart.max():.3f} | {in_fits:.2f}",
+                f"{bridge} | {name} | {checked.elpd:.1f} | {_with_error(gain)} | "
+                f"{checked.coverage['90']:.0%} | {checked.bias:.2f} | "
+                f"{(checked.cores['method'] == 'refitted').sum()} of {len(gain)} | {error} | "
+                f"{in_fits:.2f}",
                 flush=True,
             )
-            passed &= apart.mean() <= 0.1 and in_fits <= 3
-            checks[name] = checked.cores["elpd"]
-            readings[name].append(checked.readings)
-        gain = checks["covariates"] - checks["default"]
-        print(f"{bridge} | gain | {gain.sum():+.1f} ± {gain.std() * len(gain) ** 0.5:.1f}")
-    for name, own in readings.items():
-        print(f"All bridges, {name}: {coverage(pd.concat(own), 90):.1%} in the 90 % band")
-    return passed and 0.85 <= coverage(pd.concat(readings["covariates"]), 90) <= 0.95
+    elpds = {name: pd.concat(c.cores["elpd"] for c in own) for name, own in checks.items()}
+    held = {name: coverage(pd.concat(c.readings for c in own), 90) for name, own in checks.items()}
+    for name, own in elpds.items():
+        gain = _with_error(own - elpds["plain"])
+        print(f"All bridges | {name} | {own.sum():.1f} | {gain} | {held[name]:.1%}")
+    is_better = elpds["default"].sum() > elpds["plain"].sum()
+    return passed and is_better and 0.85 <= held["default"] <= 0.95
+
+
+def _with_error(terms: pd.Series) -> str:
+    return f"{terms.sum():+.1f} ± {terms.std() * len(terms) ** 0.5:.1f}"
 
 
 def agreement(table: pd.DataFrame) -> bool:

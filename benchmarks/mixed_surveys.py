@@ -63,7 +63,7 @@ def survey(seed: int) -> tuple[pd.DataFrame, Truth, float, dict[str, str]]:
     )
     ageing, build_up = rng.uniform(0, 0.5, 2) * (rng.random(2) < 0.7) * (ages == "three")
     truth = Truth(
-        age=rng.integers(12, 41),
+        age=float(rng.integers(12, 41)),
         Cs=rng.uniform(0.25, 0.8),
         D=np.exp(rng.uniform(np.log(2e-13), np.log(2e-12))),
         Cs_log_sd=rng.uniform(0.15, 0.35),
@@ -81,7 +81,8 @@ def survey(seed: int) -> tuple[pd.DataFrame, Truth, float, dict[str, str]]:
     if zones == "by text":
         columns["condition"] = np.where(worst, "cracked", "sound")
     elif zones == "by number":
-        columns["elevation [m]"] = rng.uniform(*np.where(worst, [[0], [3]], [[3], [12]])).round(1)
+        low, high = np.where(worst, 0, 3), np.where(worst, 3, 12)
+        columns["elevation [m]"] = np.round(rng.uniform(low, high), 1)
     milder = ~worst & (zones != "none")
     Cs, D = (
         median * rng.lognormal(0, log_sd, count) / rng.uniform(*factor) ** milder

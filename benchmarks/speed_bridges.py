@@ -28,8 +28,14 @@ ESS, CHAINS, PILOT_DRAWS = 1000, 2, 4000
 
 
 def fit_and_forecast(path: str, threshold: str) -> dict[str, Any]:
+    source: Any = path
+    if cp.__version__ != "0.1.0":  # the peers choose nothing from the file
+        from surveys import plain_model
+
+        source = plain_model(path, convection="peak")
+
     def work() -> cp.Result:
-        (result := cp.fit(path, cover="4in", threshold=threshold)).reliability()
+        (result := cp.fit(source, cover="4in", threshold=threshold)).reliability()
         return result
 
     _, seconds, result = timed(work, 5)

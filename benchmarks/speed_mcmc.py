@@ -28,7 +28,7 @@ def ours(paths: list[str], seeds: int) -> list[Found]:
 
     def fit(path: str, seed: int) -> dict[str, Any]:
         began = time.perf_counter()
-        result = cp.fit(path, backend="mcmc", seed=seed)
+        result = cp.fit(path, backend="mcmc", seed=seed, model_error=0)
         whole, checks = time.perf_counter() - began, result.diagnostics
         return result.seconds | {
             "whole": whole,

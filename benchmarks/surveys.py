@@ -1,8 +1,10 @@
 """The synthetic surveys on which bn and mcmc are compared."""
 
 from pathlib import Path
+from typing import Any
 
 import chloride_pp as cp
+from chloride_pp.setup.sources import resolve
 
 SPREAD = cp.HalfNormal(scale=0.75, upper=2.0)
 TOP = 0.5
@@ -22,7 +24,7 @@ MODEL = cp.Model(
         cover=cp.Normal(mean=50, sd=8), threshold=cp.LogNormal(mean=0.08, cov=0.25)
     ),
 )
-"""The default model, for readings that peak near 0.5 %."""
+"""The plain default model, for readings that peak near 0.5 %."""
 
 TRUTH = {"Cs_median": 0.5, "Cs_log_sd": 0.25, "D_median": 8e-13, "D_log_sd": 0.35, "Ci": 0.015}
 KINDS = {
@@ -31,6 +33,11 @@ KINDS = {
     "deep": (list(range(5, 186, 15)), {"noise_floor": 0.005, "noise_rel": 0.05}),
     "noisy": ([5, 15, 25, 35, 50], {"noise_floor": 0.02, "noise_rel": 0.15}),
 }
+
+
+def plain_model(source: Any, **options: Any) -> cp.Model:
+    """The default model of a data file, before anything is chosen from it."""
+    return resolve(source, options)[0]  # type: ignore[arg-type]
 
 
 def write_survey(folder: Path, kind: str, cores: int, seed: int) -> Path:

@@ -48,8 +48,11 @@ class Column:
 
     def describe(self, value: float | str) -> str:
         """As in "elevation = 2 m"."""
-        if self.covariate.zones and len(columns_of_zones(self.covariate.zones)) > 1:
-            return str(value)  # such a zone's name has its columns in it
+        if zones := self.covariate.zones:
+            if len(columns_of_zones(zones)) > 1:
+                return str(value)  # such a zone's name has its columns in it
+            if not any(isinstance(own[0], str) for own in zones[0].where.values()):
+                return f"{self.name} {value}"  # as in "elevation up to 2 m"
         shown = value if self.is_text else f"{value:.4g} {self.covariate.unit or ''}".strip()
         return f"{self.name} = {shown}"
 

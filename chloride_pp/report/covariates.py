@@ -10,7 +10,7 @@ from ..model.columns import Column
 from ..result import Result, hierarchy_of, posterior_of
 from ..support.statistics import LEVELS, even_points
 from . import text
-from .style import FITS, OTHERS, plain, plain_log_labels
+from .style import FITS, OTHERS, plain, plain_log_labels, wrapped
 from .tables import label
 
 _POINTS = 4096  # each a draw, a core whose other values it takes, and a scatter
@@ -61,7 +61,7 @@ def against_covariate(
         ylabel=plain(label(parameter, unit, depth_unit=depth_unit)),
     )
     if column.is_text:
-        axes.set_xticks(range(len(along)), [plain(level, 14) for level in along])
+        axes.set_xticks(range(len(along)), [wrapped(level, 13) for level in along])
     plain_log_labels(axes.yaxis)
 
 

@@ -18,7 +18,7 @@ from ..result.result import forecasts_of
 from ..support.statistics import midpoints
 from ..support.units import CHLORIDE
 from . import text
-from .style import FITS, OTHERS, plain, plain_log_labels
+from .style import FITS, OTHERS, plain, plain_log_labels, wrapped
 from .tables import Results, first_of, label, shown_groups
 
 RELIABILITY_LABELS = "Time since exposure began (years)", "Probability of initiation"
@@ -39,7 +39,7 @@ def _mark_synthetic(axes: Axes, results: Results, side: str) -> None:
 
 
 def _density_axes(axes: Axes, name: str) -> None:
-    axes.set(xlabel=plain(name), yticks=[])
+    axes.set(xlabel=wrapped(name, 28), yticks=[])
     axes.autoscale(axis="y")
     axes.set_ylim(0, 1.06 * axes.get_ylim()[1])
     axes.spines["left"].set_visible(False)

@@ -1,6 +1,7 @@
 """The one look of every figure."""
 
 import math
+import textwrap
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -50,6 +51,12 @@ def plain(words: str, max_length: int = 44) -> str:
     if len(words) > max_length:
         words = words[: max_length - 1] + "…"
     return words.replace("$", r"\$")
+
+
+def wrapped(words: str, width: int, lines: int = 4) -> str:
+    """As `plain`, on a few lines, for a name such as a zone's whose end tells it from others."""
+    rows = textwrap.wrap(printable(words), width, max_lines=lines, placeholder="…")
+    return "\n".join(map(plain, rows))
 
 
 def panels_for(
