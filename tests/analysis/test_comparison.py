@@ -99,8 +99,7 @@ def test_without_a_histogram_the_other_two_are_still_compared(tmp_path):
     document = cp.compare(model, out=tmp_path).to_dict()
     assert document["fits"]["bn-histogram"] is None
     assert document["fits"]["bn"]["groups"]["static"]["reliability"] is None
-    unused, no_histogram = document["warnings"]
-    assert "--covariate cracks" in unused
+    (no_histogram,) = document["warnings"]
     assert "contradicts itself at node C_" in no_histogram
     assert {row["fit"] for row in document["differences"]} == {"bn"}
     assert not (tmp_path / "bn-histogram.nc").exists()

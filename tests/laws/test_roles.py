@@ -37,7 +37,7 @@ def test_a_plain_function_gets_its_roles_from_its_arguments_names(function, role
 
 def both_ways(path, **options):
     """The default model with a bundled law, and the same with that law's function alone."""
-    cp.model_file(path, out=path.with_suffix(".toml"), convection="none", **options)
+    cp.model_file(path, out=path.with_suffix(".toml"), convection="none", model_error=0, **options)
     model = cp.load_model(path.with_suffix(".toml"))
     if "t_ex" in model.parameters:  # a plain function's arguments have no units to convert
         known = {"t_ex": cp.Fixed(value=model.fixed["t_ex"])}

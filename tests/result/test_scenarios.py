@@ -61,7 +61,8 @@ def test_at_one_age_an_option_changes_only_the_future(fit, options, terms):
     changed = cp.predict(fit, **options)
     assert probabilities(changed) == pytest.approx(by_hand(fit, **terms), abs=0.01)
     assert probabilities(changed)[0] == pytest.approx(probabilities(fit)[0], abs=0.002)
-    assert any("what was assumed" in warning for warning in changed.warnings)
+    is_uncertain = any(map(callable, terms.values()))
+    assert any("what was assumed" in warning for warning in changed.warnings) == is_uncertain
     assert not changed.doubts
 
 

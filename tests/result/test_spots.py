@@ -168,11 +168,12 @@ def test_the_grid_takes_a_covariate_too():
 def test_the_back_ends_agree_with_covariates_ageing_and_build_up():
     table = zoned_survey(cores=16, ages=(5, 20))
     changes = {"ageing": "uniform(0, 0.8)", "build_up": "uniform(0, 0.3)", "model_error": 0.3}
-    compared = assert_agree(table, draws=2000, covariate=BOTH, **changes, **OPTIONS)
+    changes = OPTIONS | changes
+    compared = assert_agree(table, draws=2000, covariate=BOTH, **changes)
     sampled = compared.fits["mcmc"]
     draws = sampled.to_arviz(densities=True)
     assert draws.posterior["D_factor"]["level"].values.tolist() == ["condition=cracked"]
-    again = cp.from_draws(draws, table, covariate=BOTH, **changes, **OPTIONS)
+    again = cp.from_draws(draws, table, covariate=BOTH, **changes)
     assert again.summary()["q50"].tolist() == sampled.summary()["q50"].tolist()
     checks = [cp.check(each).cores["elpd"].values for each in compared.fits.values()]
     assert checks[0] == pytest.approx(checks[1], abs=0.2)

@@ -44,8 +44,8 @@ def against_priors(posterior: Posterior) -> Iterator[Finding]:
     chosen = {
         hierarchy.model.law.name_of(ROLES[o]) for o in ROLES.keys() & hierarchy.assumed.choices
     }
-    error = hierarchy.model.law.name_of(Role.MODEL_ERROR)
-    for node in (node for node in hierarchy.nodes if node.name != error or error not in chosen):
+    error = hierarchy.model.law.name_of(Role.MODEL_ERROR)  # no reading is meant to bear on it
+    for node in (node for node in hierarchy.nodes if node.name != error):
         low, _, high = node.prior.cdf(quantiles[node.key])
         if (node.name in chosen or _is_assumed(hierarchy, node)) and high - low > _MOSTLY_PRIOR:
             assumed.append(node.key)

@@ -41,7 +41,7 @@ def test_the_error_estimate_covers_the_distance_to_a_much_finer_network(write, s
         own = result.reliability()
         gaps = statistics(result) - expected, own["probability"] - forecast["probability"]
         errors = (
-            statistics(result, errors=True) + statistics(finer, errors=True),
+            statistics(result, errors=True) + statistics(finer, errors=True) + 1e-100,
             own["probability_error"] + forecast["probability_error"] + 1e-9,
         )
         ratios = np.hstack([np.ravel(abs(g) / e) for g, e in zip(gaps, errors, strict=True)])

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*BLAS")
 
 def assert_same_density(source, **options):
     """Up to a constant, at the same values of the unknowns and of the cores' coordinates."""
-    hierarchy, model = prepare(source, options, 0), cp.pymc_model(source, **options)
+    hierarchy, model = prepare(source, options, 0, follow=True), cp.pymc_model(source, **options)
     density = Density(hierarchy, lambda: None)
     points = density.start + np.random.default_rng(0).uniform(-1, 1, (3, len(density.start)))
     with stack.quiet():
