@@ -82,7 +82,7 @@ def measure(seed: int) -> dict[str, Any]:
 
     shares, covered = {}, []
     for table, errors in [(f(), f(errors=True)) for f in (result.summary, result.population)]:
-        for key, row in table.iloc[:, :5].iterrows():
+        for key, row in table.iloc[:, :5].drop("model_error", errors="ignore").iterrows():
             apart = np.abs(row.to_numpy(float) - finer.statistics[key])
             shares[key] = (apart / AGREEMENT).max() / finer.statistics[key][1]
             covered += list(apart <= errors.loc[key].iloc[:5].to_numpy(float))

@@ -41,6 +41,11 @@ def rows_of(readings, *columns):
     return readings.used[list(columns or ("core", "depth", "value"))].round(6).values.tolist()
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_sound_workbook_is_read_when_warnings_are_errors(saved):
+    assert len(read(saved(book_of(A=PROFILE)), **AGE).used) == 3
+
+
 def awkward():
     """What workbooks/awkward.xls and .ods hold. LibreOffice converted them from this."""
     dates = [datetime.date(2000, 1, 1), datetime.date(2020, 1, 1)]

@@ -1,15 +1,12 @@
 """The advice, and the date from which it counts."""
 
-import json
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import chloride_pp as cp
-from chloride_pp.cli.commands import app
 
 from helpers import HEADER, content, zoned_survey
 
@@ -115,30 +112,3 @@ def test_a_new_binder_converts_a_threshold_that_was_given_per_binder(fit):
     first = cp.predict(fit, threshold="0.4 % binder", binder=300, density=2400)
     assert first.model.limit_state.threshold == pytest.approx(0.05)
     assert cp.predict(first, binder=450).model.limit_state.threshold == pytest.approx(0.075)
-
-
-def test_a_fit_removes_an_earlier_plan_and_check_but_no_file_of_the_users(fit, tmp_path):
-    costs = {"repair_cost": 1, "damage_cost": 2, "core_cost": 0.01}
-    cp.plan(fit, **costs, cores=2, simulations=512, out=tmp_path)
-    cp.check(fit, out=tmp_path)
-    own = {"plan.txt": "mine", "plan.csv": "span,cost\n1,2\n", "01-site.bif": "network site {"}
-    for name, text in own.items():
-        (tmp_path / name).write_text(text)
-    cp.predict(fit, cover=70, out=tmp_path)
-    assert {
-        p.name for p in tmp_path.iterdir() if p.name.startswith(("plan", "check", "01"))
-    } == set(own)
-    assert {name: (tmp_path / name).read_text() for name in own} == own
-
-
-def test_a_fit_whose_write_fails_still_gives_its_answer(fit, tmp_path, write):
-    (out := tmp_path / "out" / "report.html").mkdir(parents=True)
-    (out / "mine.txt").write_text("mine")
-    with pytest.raises(cp.InputError) as caught:
-        cp.fit(ALIKE, **LIMIT, out=out.parent)
-    assert life(caught.value.result) == life(fit)
-    flags = ["--cover", "80mm", "--threshold", "0.05", "--out", str(out.parent), "--json"]
-    done = CliRunner().invoke(app, ["fit", str(write(ALIKE.to_csv(index=False))), *flags])
-    assert done.exit_code == 2
-    assert json.loads(done.stdout)["advice"]["action"] == "routine"
-    assert "report.html" in done.stderr

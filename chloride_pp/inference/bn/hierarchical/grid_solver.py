@@ -65,6 +65,8 @@ def check_size(structure: Structure, states: int | None, core_states: int | None
     if not fits(structure, counts := counts | dict.fromkeys(structure.varying, core_states or 16)):
         entries, total = size(structure, counts)
         smaller = "Ask for fewer states" if states or core_states else "Use --placement compound"
+        if zones := structure.whole.assumed.choices.get("covariate"):
+            smaller += f", or leave out its zones with {zones.undo}"
         raise TooLargeError(
             f"This model is too large for bn's grid: it needs a table of {entries:.2g} entries and "
             f"{total:.2g} operations, and the limits are {MAX_ENTRIES:.2g} and {MAX_WORK:.2g}. "
