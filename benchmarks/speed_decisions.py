@@ -35,7 +35,7 @@ def plans(folder: Path) -> bool:
     ratios = []
     for bridge, table in pd.read_csv(folder / "profiles.csv").groupby("bridge"):
         covariates = [name for name in ("elevation [ft]", "condition") if table[name].nunique() > 1]
-        for name, own in {"default": None, "covariates": covariates}.items():
+        for name, own in {"no zones": "none", "covariates": covariates}.items():
             options: dict[str, Any] = {"cover": "4in", "threshold": 1.2, "covariate": own}
             _, fit, result = timed(lambda: _fit(table, options), 3)  # noqa: B023
             repair = result.reliability()["probability"].values[0, -1]  # so that the choice is open
