@@ -40,7 +40,7 @@ def survey(rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
     return pd.DataFrame(table), (cover / (2 * score)) ** 2 / D
 
 
-def outcomes(surveys: int, backend: str) -> pd.DataFrame:
+def outcomes(surveys: int, backend: str, **more: Any) -> pd.DataFrame:
     """A row for each core: its stated chance, whether it had started, and its life's interval."""
     options: dict[str, Any] = {
         "cover": cp.Normal(mean=COVER[0], sd=COVER[1]),
@@ -51,7 +51,7 @@ def outcomes(surveys: int, backend: str) -> pd.DataFrame:
     rows = []
     for seed in range(surveys):
         table, times = survey(np.random.default_rng(seed))
-        cores = cp.fit(table, backend=backend, seed=seed, **options).cores()
+        cores = cp.fit(table, backend=backend, seed=seed, **options, **more).cores()
         low, _, high = cores["remaining_life"].values.T
         found = {"survey": seed, "chance": cores["now_probability"].values, "started": times <= AGE}
         # An end at zero holds more than its share, so only the others are judged.

@@ -136,7 +136,8 @@ def test_each_group_is_forecast_at_its_own_cover():
 @pytest.mark.slow
 @pytest.mark.parametrize("surveys", [25, pytest.param(200, marks=pytest.mark.exhaustive)])
 def test_each_cores_probability_is_calibrated(surveys):
-    found = core_calibration.outcomes(surveys, "bn")
+    """Synthetic cores follow the law exactly, so the right model for them has no model error."""
+    found = core_calibration.outcomes(surveys, "bn", model_error=0)
     assert core_calibration.by_bin(found)["errors"].abs().max() < 3
     for end in ("sooner", "later"):
         missed = found[end].dropna()
