@@ -136,6 +136,11 @@ class Hierarchy:
         covariates = (self.model.covariates or {}).items()
         return [column_of(name, covariate, self.readings) for name, covariate in covariates]
 
+    @property
+    def is_zoned(self) -> bool:
+        """Whether its only covariates are zones."""
+        return bool(self.columns) and all(column.covariate.zones for column in self.columns)
+
     def describe(self, at: Mapping[str, float | str]) -> str:
         """A spot, as in "elevation = 2 m and condition = cracked"."""
         return " and ".join(c.describe(at[c.name]) for c in self.columns if c.name in at)

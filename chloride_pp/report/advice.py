@@ -56,7 +56,7 @@ def _by_urgency(result: Result, advice: Advice) -> Iterator[str]:
         first = min(sound, key=lambda zone: zone.earliest_end - zone.age)
         end, began = min(first.earliest_end, LONGEST_LIFE), timeline.began(result, first.group)
         by = f"year {text.years(end)}" if began is None else timeline.calendar_year(began, end)
-        names = [zone.group if zone.name != zone.spot else "the structure" for zone in sound]
+        names = [zone.group_name or "the structure" for zone in sound]
         where = text.joined(names, _MAX_ZONES)
         yield f"For {where}, keep to routine inspection, and core again before {by}."
     ends = [(zone, estimate(zone.forecast, "service_life")) for zone in advice.zones]
@@ -65,10 +65,8 @@ def _by_urgency(result: Result, advice: Advice) -> Iterator[str]:
 
 
 def _called(zones: list[Zone]) -> str:
-    names = [f"the spots with {zone.spot}" if zone.spot else "" for zone in zones]
-    groups = [zone.group if zone.name != zone.spot else "" for zone in zones]
-    both = (
-        " in ".join(filter(None, pair)) or "the structure"
-        for pair in zip(names, groups, strict=True)
-    )
-    return text.joined(list(both), _MAX_ZONES)
+    def one(zone: Zone) -> str:
+        spots = f"the spots with {zone.spot}" if zone.spot else ""
+        return " in ".join(filter(None, (spots, zone.group_name))) or "the structure"
+
+    return text.joined(list(map(one, zones)), _MAX_ZONES)

@@ -32,7 +32,8 @@ def _reached(one: xr.Dataset, name: str, began: float | None) -> str:
 
 def _service_life(one: xr.Dataset, began: float | None) -> str:
     life = estimate(one, "service_life")
-    years, why = timeline.years(life, " years"), f" {timeline.OUTSIDE}" * timeline.is_outside(life)
+    years = timeline.years(life, " years")
+    why = f" {timeline.OUTSIDE}" if timeline.is_outside(life) else ""
     return (
         f"The service life, until that probability reaches {100 * one.attrs['target']:g}%, is "
         f"{years}{_reached(one, 'service_life', began)}.{why}"
@@ -90,9 +91,9 @@ def of_zone(result: Result, zone: Zone) -> list[str]:
 
 def worst_in_words(result: Result, zone: Zone) -> str:
     """Names a group's worst spot."""
-    group = "" if zone.name == zone.spot else f" of {zone.group}"
+    group = f" of {zone.group}" if zone.group_name else ""
     own = cores.named(zone.cores, 6)
-    if forecasts.is_zoned(result):
+    if hierarchy_of(result).is_zoned:
         return f"The worst zone{group} is that with {zone.spot} ({own})."
     words = f"The worst spot{group} is that with {zone.spot}"
     if forecasts_of(result).worst[zone.group].from_cores:
@@ -216,7 +217,7 @@ def assumptions(result: Result) -> Iterator[str]:
         "The cores are an independent sample of the concrete asked about, whose exposure stays "
         "as it has been. Cracks are not modelled, except as a covariate or a group."
     )
-    if model.covariates and not forecasts.is_zoned(result):
+    if model.covariates and not hierarchy_of(result).is_zoned:
         yield (
             f"The covariates ({', '.join(model.covariates)}) act on the logarithms, each on its "
             "own, and a number acts in a straight line."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..model.limit_state import damage_limit_of
 from ..readings import ALL
 from ..reliability.today import present
-from ..result import Result
+from ..result import Result, hierarchy_of
 from ..result.advice import Zone, zones_of
 from ..result.result import forecasts_of
 from ..support.units import LONGEST_LIFE
@@ -22,9 +22,9 @@ def zones(result: Result) -> list[Zone]:
 
 def label(result: Result, zone: Zone, brief: bool = False) -> str:
     """For a table, or with `brief` for a legend; "" for a structure that is all one zone."""
-    group = "" if zone.name == zone.spot else zone.group
+    group = zone.group_name
     if zone.spot:
-        kind = "worst zone" if forecasts.is_zoned(result) else "worst spot"
+        kind = "worst zone" if hierarchy_of(result).is_zoned else "worst spot"
         kind += "" if brief else f" ({zone.spot})"
     elif zone.group in forecasts_of(result).worst:
         kind = "average spot"

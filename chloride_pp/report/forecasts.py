@@ -40,12 +40,6 @@ def _header(first: str, one: xr.Dataset) -> list[str]:
     return ["Group", first, "Service life (years)", *(f"P at {y:g} y" for y in one["year"].values)]
 
 
-def is_zoned(result: Result) -> bool:
-    """Whether its only covariates are zones."""
-    columns = hierarchy_of(result).columns
-    return bool(columns) and all(column.covariate.zones for column in columns)
-
-
 def worst_spots(result: Result) -> Iterator[Table]:
     if not (forecasts := _forecasts(result)) or not forecasts.worst:
         return
@@ -57,7 +51,7 @@ def worst_spots(result: Result) -> Iterator[Table]:
             chances = (text.probability(spot.curve(year)) for year in years)
             rows.append([group, describe(spot.at), life, *chances])
         rows.append([group, "Average over the cores", *_row(forecasts.assessed.sel(group=group))])
-    if is_zoned(result):
+    if hierarchy_of(result).is_zoned:
         note = "The worst first. --at gives the whole forecast for any one."
         yield Table("Each zone", note, _header("Zone", forecasts.assessed), rows, labels=2)
     else:

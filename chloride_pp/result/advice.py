@@ -31,6 +31,11 @@ class Zone(NamedTuple):
     spot: str = ""
 
     @property
+    def group_name(self) -> str:
+        """Its `group`, or "" if that is the whole structure."""
+        return "" if self.name == self.spot else self.group
+
+    @property
     def age(self) -> float:
         """That from which the years left count."""
         return float(self.forecast[present(self.forecast)])

@@ -34,7 +34,7 @@ def assess_priors(
         states = States(shuffled, np.full(count, 1 / count), blocks)
         first = {symbol: each[:for_band] for symbol, each in values.items()}
         draws = Lognormals.of(hierarchy, group, first, np.full(for_band, 1 / for_band))
-        now = hierarchy.oldest_age(None if hierarchy.one_population else group)
+        now = hierarchy.now(group)
         population = states.new_core(hierarchy, group)
         found = assess(model.law, of_group(limit, group), population, draws, False, now, True)
         by_another_rule, error, _ = states.initiation(hierarchy, group, limit)

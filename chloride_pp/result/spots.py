@@ -79,7 +79,7 @@ def worst_spot(
     if Lognormals.of_draws(hierarchy, group, draws).spots is None:
         return None
     kinds, own = list(_kinds(hierarchy, group)), of_group(limit, group)
-    zoned = all(column.covariate.zones for column in hierarchy.columns)
+    zoned = hierarchy.is_zoned
     tried = kinds if zoned else _with_any(kinds, _extremes(hierarchy, group, draws))
     spots = []
     for cores in tried:

@@ -55,8 +55,7 @@ class States:
         """The same for each end of the probability's band. A last column is for the cores' age."""
         if (limit := of_group(limit, group)) not in self._bands:
             law, population = hierarchy.model.law, self.new_core(hierarchy, group)
-            now = hierarchy.oldest_age(None if hierarchy.one_population else group)
-            ages = np.append(np.unique(limit.years), now)
+            ages = np.append(np.unique(limit.years), hierarchy.now(group))
             self._bands[limit] = band_of_states(law, limit, population, self.blocks, ages)
         return self._bands[limit]
 
